@@ -1,0 +1,21 @@
+"""Limits on what a file can ask for. docs/damage.md lists them for users."""
+
+MIB = 1 << 20
+
+MAX_CHANNELS = 512
+MAX_DISTINCT_DIVIDERS = 64
+MAX_MARKERS = 1_000_000
+MAX_MARKER_BYTES = 128 * MIB
+# NumPy gives every label the width of the longest.
+MAX_LABEL_CHARACTERS = 32 * MIB
+MAX_JOURNAL_BYTES = 32 * MIB
+MAX_XML_BYTES = 8 * MIB
+# Compressed samples may inflate to the larger of these two.
+MAX_INFLATED_BYTES = 128 * MIB
+MAX_INFLATION_RATIO = 250
+
+MAX_ATC_BYTES = 256 * MIB
+MAX_ATC_BLOCKS = 4096
+MAX_TEXT_BYTES = 64 * MIB
+MAX_ADPCM_BYTES = 16 * MIB
+MAX_POS_HEADER_BYTES = MIB

@@ -1,0 +1,69 @@
+"""Making Neo's look-up functions find our readers, without changing any answer they gave."""
+
+import functools
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import neo
+import neo.io
+import neo.rawio
+
+from ._rawio import PhysioRawIO
+from ._source import StrPath
+
+Reader = type[PhysioRawIO]
+
+
+def register(formats: Sequence[tuple[Reader, Reader]]) -> None:
+    """Add each (RawIO, IO) pair to Neo's tables. A second call changes nothing."""
+    rawios, ios = [pair[0] for pair in formats], [pair[1] for pair in formats]
+    if ios[0] in neo.io.iolist:
+        return
+    neo.rawio.rawiolist.extend(rawios)
+    neo.io.iolist.extend(ios)
+    for io in ios:
+        for extension in io.extensions:
+            neo.io.io_by_extension.setdefault(extension, []).append(io)
+    # The tables alone would let our extensions outvote Neo's in a folder.
+    neo.io.list_candidate_ios = neo.list_candidate_ios = _ios_last(neo.io.list_candidate_ios, ios)
+    neo.rawio.get_rawio = _rawios_last(neo.rawio.get_rawio, rawios)
+
+
+def _by_content(path: StrPath, readers: list[Reader]) -> list[Reader]:
+    return [reader for reader in readers if reader.recognizes(path)] if Path(path).is_file() else []
+
+
+def _ios_last(original: Callable[..., list[Any]], ours: list[Reader]) -> Callable[..., list[Any]]:
+    @functools.wraps(original)
+    def list_candidate_ios(file_or_folder: StrPath, *args: Any, **kwargs: Any) -> list[Any]:
+        recognized = _by_content(file_or_folder, ours)
+        try:
+            by_name = original(file_or_folder, *args, **kwargs)
+        except ValueError:
+            if not recognized:
+                raise
+            by_name = []
+        return sorted(dict.fromkeys([*recognized, *by_name]), key=lambda io: io in ours)
+
+    return list_candidate_ios
+
+
+def _rawios_last(original: Callable[..., Any], ours: list[Reader]) -> Callable[..., Any]:
+    @functools.wraps(original)
+    def get_rawio(filename_or_dirname: StrPath, exclusive_rawio: bool = True) -> Any:
+        path = Path(filename_or_dirname)
+        by_name = original(path, exclusive_rawio=False)
+        theirs = [rawio for rawio in by_name if rawio not in ours]
+        found = _by_content(path, ours) or [rawio for rawio in by_name if rawio in ours]
+        if not exclusive_rawio:
+            return theirs + found
+        if not theirs:
+            return found[0] if len(found) == 1 else None
+        # Neo names a reader only when exactly one extension matches exactly one reader.
+        files = [file for file in path.iterdir() if file.is_file()] if path.is_dir() else [path]
+        claimed = {extension.lower() for extension in theirs[0].extensions}
+        matches = [suffix for suffix in {f.suffix[1:] for f in files} if suffix.lower() in claimed]
+        return theirs[0] if len(theirs) == len(matches) == 1 else None
+
+    return get_rawio

@@ -1,0 +1,147 @@
+"""The one way in which samples leave a file: copied, and scaled, into the caller's arrays."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._source import Source
+
+_BLOCK_BYTES = 1 << 20
+
+
+class Window(NamedTuple):
+    """A request for ``out[:] = samples[start : start + len(out)] * gain + offset``."""
+
+    channel: int
+    start: int
+    out: NDArray[Any]
+    gain: float = 1.0
+    offset: float = 0.0
+
+    @property
+    def stop(self) -> int:
+        """The sample after the last one wanted."""
+        return self.start + len(self.out)
+
+    def store(self, first: int, values: NDArray[Any]) -> None:
+        """Take what is wanted of the channel's samples that begin at ``first``."""
+        begin, end = max(first, self.start), min(first + len(values), self.stop)
+        if begin < end:
+            out = self.out[begin - self.start : end - self.start]
+            scale(values[begin - first : end - first], out, self.gain, self.offset)
+
+
+def scale(values: NDArray[Any], out: NDArray[Any], gain: float, offset: float) -> None:
+    """Compute ``values * gain + offset`` in double precision, whatever ``out`` holds."""
+    if gain == 1 and offset == 0:
+        out[...] = values
+    elif offset == 0:
+        np.multiply(values, gain, out=out, dtype=np.float64)
+    else:
+        product = out if out.dtype == np.float64 else None
+        np.add(np.multiply(values, gain, out=product, dtype=np.float64), offset, out=out)
+
+
+class SampleReader(ABC):
+    """Reads the samples of a recording, and knows nothing else about it."""
+
+    def read(
+        self, seg_index: int, windows: Iterable[tuple[int, int, NDArray[Any], float, float]]
+    ) -> None:
+        """Fill arrays from several channels, of any streams, in one pass over the file.
+
+        Parameters
+        ----------
+        seg_index : int
+            The segment.
+        windows : iterable of tuple
+            Each is ``(channel, start, out, gain, offset)``: the one-dimensional array ``out``
+            receives ``stored * gain + offset`` from sample ``start`` on. ``channel`` is a row
+            of ``header["signal_channels"]``.
+        """
+        wanted = [Window(*window) for window in windows if len(window[2])]
+        for window in wanted:
+            size = self.size(seg_index, window.channel)
+            if window.start < 0 or window.stop > size:
+                raise IndexError(
+                    f"Samples {window.start} to {window.stop} are outside channel "
+                    f"{window.channel}, which has {size}."
+                )
+        if wanted:
+            self.fill(seg_index, wanted)
+
+    @abstractmethod
+    def size(self, seg_index: int, channel: int) -> int:
+        """Return the number of samples of a channel in a segment."""
+
+    @abstractmethod
+    def fill(self, seg_index: int, windows: list[Window]) -> None:
+        """Serve windows that are known to be inside their channels, and not empty."""
+
+
+class Table(ABC):
+    """Samples stored as rows of one type: a frame a row, a channel a column."""
+
+    n_rows: int
+
+    @abstractmethod
+    def rows(self, start: int, stop: int) -> Iterable[tuple[int, NDArray[Any]]]:
+        """Yield blocks that cover these rows, each with the number of its first row."""
+
+
+@dataclass(frozen=True)
+class BinaryTable(Table):
+    """Rows that lie in a file exactly as NumPy would hold them."""
+
+    source: Source
+    offset: int
+    dtype: str
+    n_columns: int
+    n_rows: int
+
+    def rows(self, start: int, stop: int) -> Iterable[tuple[int, NDArray[Any]]]:
+        """Read the rows in blocks that fit the processor's cache."""
+        row_bytes = self.n_columns * np.dtype(self.dtype).itemsize
+        step = max(1, _BLOCK_BYTES // row_bytes)
+        with self.source.open() as file:
+            for first in range(start, stop, step):
+                size = min(step, stop - first) * row_bytes
+                data = file.read(self.offset + first * row_bytes, size)
+                yield first, np.frombuffer(data, self.dtype).reshape(-1, self.n_columns)
+
+
+class Column(NamedTuple):
+    """Where one channel of one segment is stored."""
+
+    table: Table
+    number: int
+
+
+class ColumnReader(SampleReader):
+    """Reads channels that are columns of tables, given by segment and then by channel."""
+
+    def __init__(self, columns: Sequence[Sequence[Column | None]]) -> None:
+        self._columns = columns
+
+    def size(self, seg_index: int, channel: int) -> int:
+        """Return the table's length, or 0 where a segment lacks the channel."""
+        column = self._columns[seg_index][channel]
+        return column.table.n_rows if column else 0
+
+    def fill(self, seg_index: int, windows: list[Window]) -> None:
+        """Read each table once, for all the windows in it."""
+        by_table: dict[Table, list[tuple[Window, int]]] = {}
+        for window in windows:
+            column = self._columns[seg_index][window.channel]
+            assert column is not None
+            by_table.setdefault(column.table, []).append((window, column.number))
+        for table, wanted in by_table.items():
+            start = min(window.start for window, _ in wanted)
+            stop = max(window.stop for window, _ in wanted)
+            for first, rows in table.rows(start, stop):
+                for window, number in wanted:
+                    window.store(first, rows[:, number])

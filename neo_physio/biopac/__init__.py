@@ -1,0 +1,1 @@
+"""BIOPAC AcqKnowledge and Student Lab files."""

@@ -1,0 +1,83 @@
+"""What the markers mean: events, intervals, and the starts of acquisitions."""
+
+import re
+from collections import Counter
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from .._model import Events
+from .graphfile import GraphFile
+from .marker_types import APPEND, DEFAULT, PAIRS, type_name
+from .markers import Marker
+
+_APPEND_TEXT = re.compile(r"Segment \d+(,.*)?")
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def appends(markers: list[Marker]) -> list[Marker]:
+    """Return the markers that begin an acquisition."""
+    found, typed = [], False
+    for marker in markers:
+        typed = typed or marker.code == APPEND
+        # Only the text tells in old files, and in the converted part of newer ones.
+        by_text = not typed and marker.code in ("", DEFAULT)
+        if marker.code == APPEND or (by_text and _APPEND_TEXT.fullmatch(marker.text.strip())):
+            found.append(marker)
+    return found
+
+
+def created(marker: Marker) -> datetime | None:
+    """Return when a marker was made, if the file knows."""
+    return _EPOCH + timedelta(milliseconds=marker.created_ms) if marker.created_ms else None
+
+
+def marker_events(graph_file: GraphFile) -> tuple[Events, ...]:
+    """Return all markers as events and, if there are any, the begin/end pairs as epochs."""
+    markers, tick_ms = graph_file.markers, graph_file.graph.tick_ms
+    numbers = Counter(channel.hardware_number for channel in graph_file.channels)
+    channel_ids = {
+        channel.hardware_number: str(index)
+        for index, channel in enumerate(graph_file.channels)
+        if channel.hardware_number >= 0 and numbers[channel.hardware_number] == 1
+    }
+    pairs = _pairs(markers)
+    durations = np.zeros(len(markers))
+    for begin, end in pairs.items():
+        durations[begin] = (markers[end].tick - markers[begin].tick) * tick_ms / 1000
+    created_ms = np.array([marker.created_ms for marker in markers], dtype=np.int64)
+    dates = np.char.add(created_ms.astype("datetime64[ms]").astype("U23"), "+00:00")
+    events = Events(
+        "Markers",
+        np.array([marker.tick for marker in markers], dtype=np.float64) * tick_ms / 1000,
+        np.array([marker.text for marker in markers], dtype=str),
+        {
+            "type_codes": np.array([marker.code for marker in markers], dtype=str),
+            "type_names": np.array([type_name(marker.code) for marker in markers], dtype=str),
+            "channel_ids": np.array(
+                [channel_ids.get(m.hardware_number, "") for m in markers], dtype=str
+            ),
+            "hardware_numbers": np.array([m.hardware_number for m in markers], dtype=np.int64),
+            "created": np.where(created_ms > 0, dates, ""),
+            "pair_durations": durations,
+        },
+    )
+    if not pairs:
+        return (events,)
+    begins = sorted(pairs)
+    chosen = events.select(np.array(begins))
+    labels = [markers[index].text or PAIRS[markers[index].code][1] for index in begins]
+    spans = chosen.annotations.pop("pair_durations")
+    return events, Events("Intervals", chosen.times, np.array(labels), chosen.annotations, spans)
+
+
+def _pairs(markers: list[Marker]) -> dict[int, int]:
+    """Match each end to the latest open begin of its type on its channel."""
+    unmatched: dict[tuple[str, int], list[int]] = {}
+    pairs = {}
+    for index, marker in enumerate(markers):
+        if marker.code in PAIRS:
+            unmatched.setdefault((PAIRS[marker.code][0], marker.hardware_number), []).append(index)
+        elif begins := unmatched.get((marker.code, marker.hardware_number)):
+            pairs[begins.pop()] = index
+    return pairs

@@ -1,0 +1,271 @@
+"""The graph and channel headers, and the table of sample types.
+
+Sources: BIOPAC's application notes 155 (Macintosh) and 156 (Windows), and real files for
+version 4 and later, which no document covers.
+"""
+
+import enum
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from .._errors import FormatError
+from .._layout import ByteOrder, Layout
+from .._limits import MAX_CHANNELS, MAX_DISTINCT_DIVIDERS
+from .._source import OpenFile
+from .._text import decode
+
+
+class Dialect(enum.Enum):
+    """The three families of the format."""
+
+    WINDOWS = "Windows"
+    MACINTOSH = "Macintosh"
+    MODERN = "version 4 or later"
+
+
+_GRAPH = Layout(
+    revision=(2, "i"),
+    length=(6, "i"),
+    n_channels=(10, "h"),
+    axis=(12, "h"),
+    tick_ms=(16, "d"),
+    first_time_ms=(78, "d"),
+    modern_compressed=(972, "i"),
+    windows_compressed=(1936, "i"),
+    n_extra_blocks=(2398, "h"),
+)
+_CHANNEL = Layout(
+    length=(0, "i"),
+    name=(6, "40s"),
+    unit=(68, "20s"),
+    count=(88, "i"),
+    gain=(92, "d"),
+    offset=(100, "d"),
+    hardware_number=(108, "h"),
+)
+_CHANNEL_EXTRAS = {
+    Dialect.WINDOWS: Layout(description=(122, "128s"), divider=(250, "h")),
+    Dialect.MODERN: Layout(divider=(152, "h"), description=(180, "1024s")),
+}
+_AXES = {
+    Dialect.WINDOWS: ("time", "time", "frequency", "arbitrary"),
+    Dialect.MACINTOSH: ("time", "frequency", "time of day", "arbitrary"),
+    Dialect.MODERN: ("time", "frequency", "time of day", "arbitrary"),
+}
+_ENCODINGS = {Dialect.WINDOWS: "cp1252", Dialect.MACINTOSH: "mac_roman", Dialect.MODERN: "utf-8"}
+# By (bytes, type code); the codes 0 and 1 both mean floating point.
+_DTYPES = {(size, 2): f"int{8 * size}" for size in (1, 2, 4, 8)} | {
+    (size, code): f"float{8 * size}" for size in (4, 8) for code in (0, 1)
+}
+# A file stores no program version: these come from note 156 and from files of known origin.
+_PROGRAMS = {
+    30: "before 2.0",
+    31: "2.0 beta",
+    32: "2.0",
+    33: "2.0.7",
+    34: "3.0",
+    35: "3.0.3",
+    36: "3.5",
+    37: "BSL 3.6",
+    38: "3.7.0",
+    39: "3.7.3",
+    41: "3.8.1",
+    42: "BSL 3.7",
+    43: "3.8.2",
+    44: "BSL 3.8",
+    45: "3.9.0",
+    61: "4.0 beta",
+    68: "4.0",
+    76: "4.0.1",
+    83: "4.1.0",
+    84: "4.1.1",
+    108: "4.2.0",
+    124: "4.3.0",
+    128: "4.4.0",
+    132: "5.0.1",
+}
+SIGNATURE_BYTES = 24
+_FIRST_MODERN_REVISION = 61
+_LATE_TABLE_BYTES = 1 << 14
+
+
+@dataclass(frozen=True)
+class Graph:
+    """What holds for the whole file."""
+
+    revision: int
+    order: ByteOrder
+    dialect: Dialect
+    encoding: str
+    axis: str
+    tick_ms: float
+    first_time_ms: float
+    compressed: bool
+
+    @property
+    def program_version(self) -> str:
+        """The earliest version of the program known to write this revision."""
+        known = max(revision for revision in _PROGRAMS if revision <= self.revision)
+        return _PROGRAMS[known] if known == self.revision else f"after {_PROGRAMS[known]}"
+
+    def int32(self, file: OpenFile, offset: int) -> int:
+        """Read an int32, or give -1 where the file has none."""
+        data = file.read(offset, 4)
+        return int(struct.unpack(self.order + "i", data)[0]) if len(data) == 4 else -1
+
+
+@dataclass(frozen=True)
+class ChannelHeader:
+    """One channel, as its header describes it."""
+
+    name: str
+    unit: str
+    description: str
+    hardware_number: int
+    count: int
+    divider: int
+    gain: float
+    offset: float
+    position: int
+
+
+def byte_order(head: bytes) -> ByteOrder | None:
+    """Return the byte order in which these bytes begin an AcqKnowledge file, if any."""
+    orders: tuple[ByteOrder, ...] = ("<", ">")
+    for order in orders:
+        fields = _GRAPH.unpack(head, order)
+        if 30 <= fields.revision < 4096 and SIGNATURE_BYTES <= fields.length < 1 << 24:
+            return order
+    return None
+
+
+def read_headers(file: OpenFile, encoding: str | None) -> tuple[Graph, list[ChannelHeader], int]:
+    """Return the graph, its channels, and the stated offset of the table of sample types."""
+    source = file.source
+    head = file.read(0, _GRAPH.size)
+    order = byte_order(head)
+    if order is None:
+        advice = "mne_physio.read_raw chooses a reader by content."
+        raise source.error("graph header", 2, "this is not an AcqKnowledge file", advice)
+    length = _GRAPH.unpack(head, order).length
+    if length > file.size:
+        raise source.error("graph header", file.size, "the file is cut short inside it")
+    fields = _GRAPH.unpack(head[:length], order)
+    if not 0 <= fields.n_channels <= MAX_CHANNELS:
+        problem = f"it claims {fields.n_channels} channels, and the limit is {MAX_CHANNELS}"
+        raise source.error("graph header", 10, problem)
+
+    if fields.revision >= _FIRST_MODERN_REVISION:
+        dialect, compressed = Dialect.MODERN, fields.modern_compressed
+    elif order == "<":
+        dialect, compressed = Dialect.WINDOWS, fields.revision >= 41 and fields.windows_compressed
+    else:
+        dialect, compressed = Dialect.MACINTOSH, False
+    axis = _AXES[dialect][fields.axis] if 0 <= fields.axis <= 3 else f"unknown ({fields.axis})"
+    if not axis.startswith("time"):
+        problem = f"its horizontal axis is {axis}, so it is not a time series"
+        raise source.error("graph header", 12, problem, "Export it from AcqKnowledge as text.")
+    if not 1e-6 <= fields.tick_ms <= 1e9:
+        raise source.error("graph header", 16, f"{fields.tick_ms} ms is no sample interval")
+    graph = Graph(
+        revision=fields.revision,
+        order=order,
+        dialect=dialect,
+        encoding=encoding or _ENCODINGS[dialect],
+        axis=axis,
+        tick_ms=fields.tick_ms,
+        first_time_ms=fields.first_time_ms,
+        compressed=bool(compressed),
+    )
+
+    # The count of blocks before the channel headers is not always true: try it first.
+    stated = min(max(fields.n_extra_blocks, 0), 64) if fields.revision >= 124 else 0
+    errors = []
+    for n_blocks in dict.fromkeys([stated, 0, 1] if dialect is Dialect.MODERN else [0]):
+        offset = length
+        for _ in range(n_blocks):
+            offset += max(graph.int32(file, offset), 0)
+        try:
+            return graph, *_read_channels(file, graph, offset, fields.n_channels)
+        except FormatError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _read_channels(
+    file: OpenFile, graph: Graph, offset: int, n_channels: int
+) -> tuple[list[ChannelHeader], int]:
+    channels = []
+    for index in range(n_channels):
+        length = graph.int32(file, offset)
+        if not _CHANNEL.size <= length <= file.size - offset:
+            problem = "it is cut short, or its length is impossible"
+            raise file.source.error(f"header of channel {index}", offset, problem)
+        channels.append(_read_channel(file, graph, offset, length))
+        offset += length
+    if len({channel.divider for channel in channels}) > MAX_DISTINCT_DIVIDERS:
+        problem = f"they have more different rates than the limit of {MAX_DISTINCT_DIVIDERS}"
+        raise file.source.error("channel headers", channels[0].position, problem)
+
+    code = graph.order + ("i" if graph.dialect is Dialect.MODERN else "H")
+    field = file.read(offset, struct.calcsize(code))
+    length = struct.unpack(code, field)[0] if len(field) == struct.calcsize(code) else -1
+    if not 0 <= length <= file.size - offset:
+        raise file.source.error(
+            "foreign data", offset, "it is cut short, or its length is impossible"
+        )
+    return channels, offset + length
+
+
+def _read_channel(file: OpenFile, graph: Graph, offset: int, length: int) -> ChannelHeader:
+    data = file.read(offset, min(length, _CHANNEL_EXTRAS[Dialect.MODERN].size))
+    fields = _CHANNEL.unpack(data, graph.order)
+    description, divider = b"", 0
+    if layout := _CHANNEL_EXTRAS.get(graph.dialect):
+        extras = layout.unpack(data, graph.order)
+        description, divider = extras.description, extras.divider
+    if fields.count < 0 or divider < 0:
+        problem = f"its sample count ({fields.count}) or rate divider ({divider}) is negative"
+        raise file.source.error("channel header", offset, problem)
+
+    def text(field: bytes) -> str:
+        return decode(field, graph.encoding, maybe_cut=0 not in field[:-1]).strip()
+
+    return ChannelHeader(
+        name=text(fields.name),
+        unit=text(fields.unit),
+        description=text(description),
+        hardware_number=fields.hardware_number,
+        count=fields.count,
+        divider=divider or 1,
+        gain=fields.gain,
+        offset=fields.offset,
+        position=offset,
+    )
+
+
+def type_tables(
+    file: OpenFile, graph: Graph, stated: int, n_channels: int
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield the offset and types of whatever reads as the table, from its stated place on."""
+    entry = struct.Struct(graph.order + "hh")
+    size = entry.size * n_channels
+    data = file.read(stated, size + _LATE_TABLE_BYTES)
+    if len(data) < size:
+        raise file.source.error("sample types", stated, "the file is cut short inside them")
+    entries = list(entry.iter_unpack(data[:size]))
+    if all(1 <= width <= 16 and 0 <= code <= 2 for width, code in entries):
+        for index, (width, code) in enumerate(entries):
+            if (width, code) not in _DTYPES and code:
+                kind = f"{width}-byte {'integer' if code == 2 else 'float'}"
+                raise file.source.error(
+                    "sample types",
+                    stated + index * entry.size,
+                    f"channel {index} holds {kind} samples, which are not supported",
+                    "Save the file again with a current AcqKnowledge.",
+                )
+    one_entry = b"|".join(re.escape(entry.pack(*key)) for key in _DTYPES)
+    for match in re.finditer(b"(?=((?:%b){%d}))" % (one_entry, n_channels), data):
+        yield stated + match.start(), [_DTYPES[key] for key in entry.iter_unpack(match[1])]

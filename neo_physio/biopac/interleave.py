@@ -1,0 +1,184 @@
+"""Uncompressed samples.
+
+At each tick of the base clock every channel, in file order, stores a sample if the tick is a
+multiple of its divider and it has samples left. The layout is therefore periodic between the
+ticks at which channels run out, and any sample's offset has a closed form.
+"""
+
+import bisect
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._samples import SampleReader, Window
+from .._source import OpenFile, Source
+from .._threads import run_all, thread_count
+
+# A block and its rearranged copy should stay in the processor's cache.
+_BLOCK_BYTES = 1 << 20
+
+
+def ceil_div(numerator: int, denominator: int) -> int:
+    """Divide, rounding up."""
+    return -(-numerator // denominator)
+
+
+class Track(NamedTuple):
+    """What decides where a channel's samples lie."""
+
+    dtype: np.dtype[Any]
+    divider: int
+    length: int
+
+    @property
+    def end(self) -> int:
+        """The tick at which its next sample would have been due."""
+        return self.length * self.divider
+
+
+def bytes_before(tracks: Sequence[Track], tick: int) -> int:
+    """Return the size of all that is stored before a tick."""
+    return sum(t.dtype.itemsize * min(t.length, ceil_div(tick, t.divider)) for t in tracks)
+
+
+def whole_samples(tracks: Sequence[Track], n_bytes: int) -> list[int]:
+    """Return how many samples of each channel lie wholly within the first bytes."""
+    ticks = range(max((track.end for track in tracks), default=0) + 1)
+    tick = bisect.bisect_right(ticks, n_bytes, key=lambda t: bytes_before(tracks, t)) - 1
+    used, counts = bytes_before(tracks, tick), []
+    for track in tracks:
+        due = tick % track.divider == 0 and tick < track.end
+        used += track.dtype.itemsize * due
+        counts.append(min(track.length, ceil_div(tick, track.divider)) + (due and used <= n_bytes))
+    return counts
+
+
+class _Phase:
+    """A run of ticks in which the same channels store samples."""
+
+    def __init__(self, tracks: Sequence[Track], start: int, stop: int) -> None:
+        self.start, self.stop = start, stop
+        self.tracks = {c: track for c, track in enumerate(tracks) if track.end > start}
+        self.finished_bytes = sum(t.dtype.itemsize * t.length for t in tracks if t.end <= start)
+        # Bytes stored when a divider's tick comes: by all channels, and by those before each.
+        self.weights: dict[int, int] = {}
+        self.leads: dict[int, dict[int, int]] = {}
+        for channel, track in self.tracks.items():
+            self.leads[channel] = dict(self.weights)
+            self.weights[track.divider] = self.weights.get(track.divider, 0) + track.dtype.itemsize
+        self.period = math.lcm(*self.weights)
+        bytes_a_tick = sum(weight / divider for divider, weight in self.weights.items())
+        self.block_ticks = max(1, int(_BLOCK_BYTES / bytes_a_tick))
+        self.periodic = self.period <= self.block_ticks
+        if self.periodic:
+            self.block_ticks -= self.block_ticks % self.period
+        self.alignment = math.gcd(*(track.dtype.itemsize for track in self.tracks.values()))
+
+    def bytes_before(self, tick: Any) -> Any:
+        """Return the offset of a tick, or of an array of ticks."""
+        stored = sum(ceil_div(tick, divider) * weight for divider, weight in self.weights.items())
+        return self.finished_bytes + stored
+
+    def offsets(self, channel: int, first: int, count: int) -> NDArray[np.int64]:
+        """Return the offsets of consecutive samples of a channel."""
+        divider = self.tracks[channel].divider
+        computed = min(count, self.period // divider)
+        ticks = np.arange(first, first + computed, dtype=np.int64) * divider
+        offsets: NDArray[np.int64] = self.bytes_before(ticks)
+        for other, weight in self.leads[channel].items():
+            offsets += (ticks % other == 0) * weight
+        if computed == count:
+            return offsets
+        period_bytes = self.bytes_before(self.period) - self.finished_bytes
+        repeats = np.arange(ceil_div(count, computed), dtype=np.int64) * period_bytes
+        return (repeats[:, None] + offsets).ravel()[:count]
+
+
+@dataclass(frozen=True)
+class InterleavedSamples(SampleReader):
+    """Reads windows of the interleaved section, of which a cut file has only ``counts``."""
+
+    source: Source
+    offset: int
+    tracks: tuple[Track, ...]
+    counts: tuple[int, ...]
+    max_threads: int | None
+
+    def size(self, seg_index: int, channel: int) -> int:
+        """Return the number of intact samples."""
+        return self.counts[channel]
+
+    def fill(self, seg_index: int, windows: list[Window]) -> None:
+        """Give each thread an equal stretch of the ticks that the windows cover."""
+        start = min(w.start * self.tracks[w.channel].divider for w in windows)
+        stop = max((w.stop - 1) * self.tracks[w.channel].divider for w in windows) + 1
+        n_bytes = bytes_before(self.tracks, stop) - bytes_before(self.tracks, start)
+        n_threads = thread_count(n_bytes, self.max_threads)
+        cuts = [start + (stop - start) * i // n_threads for i in range(n_threads + 1)]
+
+        def read_stretch(ticks: tuple[int, int]) -> None:
+            with self.source.open() as file:
+                for phase in self._phases(*ticks):
+                    self._read_phase(file, phase, [w for w in windows if w.channel in phase.tracks])
+
+        run_all(read_stretch, list(itertools.pairwise(cuts)), n_threads)
+
+    def _phases(self, start: int, stop: int) -> Iterator[_Phase]:
+        ends = sorted({track.end for track in self.tracks if start < track.end < stop})
+        for ticks in itertools.pairwise([start, *ends, stop]):
+            yield _Phase(self.tracks, *ticks)
+
+    def _read_phase(self, file: OpenFile, phase: _Phase, windows: list[Window]) -> None:
+        buffer = np.empty(0, np.uint8)
+        # In a periodic phase every block has the layout of the first.
+        patterns: dict[int, _Pattern] = {}
+        for tick in range(phase.start, phase.stop, phase.block_ticks):
+            stop = min(tick + phase.block_ticks, phase.stop)
+            begin = phase.bytes_before(tick)
+            n_bytes = phase.bytes_before(stop) - begin
+            if n_bytes > len(buffer):
+                buffer = np.empty(n_bytes, np.uint8)
+            on_disk = min(n_bytes, file.size - self.offset - begin)
+            file.read_into(self.offset + begin, buffer.data[:on_disk])
+            if not phase.periodic:
+                patterns.clear()
+            for window in windows:
+                divider = phase.tracks[window.channel].divider
+                first = ceil_div(tick, divider)
+                count = ceil_div(stop, divider) - first
+                if count and first < window.stop and first + count > window.start:
+                    if window.channel not in patterns:
+                        patterns[window.channel] = _Pattern(
+                            phase, window.channel, first, count, begin
+                        )
+                    window.store(first, patterns[window.channel].gather(buffer, count))
+
+
+class _Pattern:
+    """Where one channel's samples lie within a block."""
+
+    def __init__(self, phase: _Phase, channel: int, first: int, count: int, begin: int) -> None:
+        self.dtype, divider, _ = phase.tracks[channel]
+        self.stride = 0
+        if divider == phase.period:
+            self.first = int(phase.offsets(channel, first, 1)[0]) - begin
+            self.stride = phase.bytes_before(divider) - phase.finished_bytes
+        else:
+            self.step = phase.alignment
+            self.indexes = (phase.offsets(channel, first, count) - begin) // self.step
+
+    def gather(self, block: NDArray[np.uint8], count: int) -> NDArray[Any]:
+        """Return the channel's first samples in a block."""
+        if self.stride:
+            return np.ndarray(count, self.dtype, block, self.first, (self.stride,))
+        # A sample wider than its neighbours can begin at any of their positions.
+        positions = (len(block) - self.dtype.itemsize) // self.step + 1
+        candidates: NDArray[Any] = np.ndarray(positions, self.dtype, block, 0, (self.step,))
+        if self.step == self.dtype.itemsize:
+            return candidates.take(self.indexes[:count])
+        return candidates[self.indexes[:count]]

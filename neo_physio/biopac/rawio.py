@@ -1,0 +1,120 @@
+"""RawIO for BIOPAC AcqKnowledge files.
+
+Sources: BIOPAC's application notes 155 and 156, and real files for version 4 and later.
+"""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+from .._model import Channel, Contents
+from .._rawio import PhysioRawIO
+from .._source import OnDamage, Source, StrPath, first_bytes
+from .._units import known_unit
+from .graphfile import GraphFile, read_graph_file
+from .headers import SIGNATURE_BYTES, byte_order
+from .segments import make_spans
+
+
+class BiopacRawIO(PhysioRawIO):
+    """Low-level reader of BIOPAC AcqKnowledge and Student Lab files.
+
+    Parameters
+    ----------
+    filename : path-like
+        The file, under any name.
+    split_segments : bool
+        Give one segment for each appended acquisition, instead of one for the file.
+    encoding : str or None
+        The encoding of text. The default is Windows-1252, Mac Roman or UTF-8, by dialect.
+    on_damage : {"warn", "raise"}
+        Whether to read the intact part of a damaged file, with a warning, or to refuse it.
+    snapshot : int or None
+        Which snapshot of a compressed file to read. The default is the first that fits
+        the channel headers.
+    max_threads : int or None
+        The most threads that a large read may use. The default is the environment variable
+        ``NEO_PHYSIO_MAX_THREADS``, or else the number of processors, up to four.
+    """
+
+    name = "BIOPAC AcqKnowledge"
+    description = "Reads BIOPAC AcqKnowledge and Student Lab files"
+    extensions: ClassVar[list[str]] = ["acq"]
+
+    def __init__(
+        self,
+        filename: StrPath,
+        *,
+        split_segments: bool = False,
+        encoding: str | None = None,
+        on_damage: OnDamage = "warn",
+        snapshot: int | None = None,
+        max_threads: int | None = None,
+    ) -> None:
+        PhysioRawIO.__init__(self, filename, on_damage)
+        if encoding is not None:
+            "".encode(encoding)  # refuses an unknown name now, not at the first accent
+        if max_threads is not None and max_threads < 1:
+            raise ValueError(f"max_threads must be at least 1, not {max_threads}.")
+        self.split_segments = split_segments
+        self.encoding = encoding
+        self.snapshot = snapshot
+        self.max_threads = max_threads
+
+    @classmethod
+    def recognizes(cls, filename: StrPath) -> bool:
+        """Tell whether a file begins with a graph header."""
+        return byte_order(first_bytes(filename, SIGNATURE_BYTES)) is not None
+
+    @classmethod
+    def recordings_in(cls, folder: StrPath) -> list[Path]:
+        """List the recordings directly inside a folder, leaving out graph templates."""
+        return [path for path in super().recordings_in(folder) if path.suffix.lower() != ".gtl"]
+
+    def _read_contents(self) -> Contents:
+        source = Source.at(self.filename, self.on_damage)
+        graph_file = read_graph_file(source, self.encoding, self.snapshot, self.max_threads)
+        spans, samples = make_spans(graph_file, self.split_segments)
+        annotations = _block_annotations(graph_file)
+        if "rec_datetime" in spans[0].annotations:
+            annotations["rec_datetime"] = spans[0].annotations["rec_datetime"]
+        return Contents(_channels(graph_file), spans, samples, annotations, (self.filename,))
+
+
+def _channels(graph_file: GraphFile) -> list[Channel]:
+    return [
+        Channel(
+            name=header.name,
+            rate=1000 / graph_file.graph.tick_ms / header.divider,
+            dtype=graph_file.dtypes[index],
+            unit=known_unit(header.unit, header.name),
+            gain=header.gain,
+            offset=header.offset,
+            annotations={
+                "hardware_numbers": header.hardware_number,
+                "descriptions": header.description,
+                "original_units": header.unit,
+                "damaged": index in graph_file.damaged,
+            },
+        )
+        for index, header in enumerate(graph_file.channels)
+    ]
+
+
+def _block_annotations(graph_file: GraphFile) -> dict[str, Any]:
+    graph = graph_file.graph
+    annotations = {
+        "revision": graph.revision,
+        "program_version": graph.program_version,
+        "dialect": graph.dialect.value,
+        "encoding": graph.encoding,
+        "compressed": graph.compressed,
+        "snapshot": graph_file.snapshot,
+        "base_sampling_rate": 1000 / graph.tick_ms,
+        "horizontal_axis": graph.axis,
+        "time_of_day": graph.first_time_ms / 1000 if graph.axis == "time of day" else None,
+        "journal": graph_file.journal.text,
+        "journal_html": graph_file.journal.html or None,
+        "history": graph_file.history[0],
+        "history_xml": graph_file.history[1] or None,
+    }
+    return {key: value for key, value in annotations.items() if value is not None}

@@ -1,0 +1,55 @@
+"""Cutting a graph into one segment for each appended acquisition."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._model import Span
+from .._samples import SampleReader, Window
+from .events import appends, created, marker_events
+from .graphfile import GraphFile
+from .interleave import ceil_div
+
+
+@dataclass(frozen=True)
+class _SegmentedSamples(SampleReader):
+    whole: SampleReader
+    dividers: tuple[int, ...]
+    ticks: tuple[int, ...]
+
+    def first(self, seg_index: int, channel: int) -> int:
+        due = ceil_div(self.ticks[seg_index], self.dividers[channel])
+        return min(due, self.whole.size(0, channel))
+
+    def size(self, seg_index: int, channel: int) -> int:
+        return self.first(seg_index + 1, channel) - self.first(seg_index, channel)
+
+    def fill(self, seg_index: int, windows: list[Window]) -> None:
+        shifted = [w._replace(start=w.start + self.first(seg_index, w.channel)) for w in windows]
+        self.whole.fill(0, shifted)
+
+
+def make_spans(graph_file: GraphFile, split: bool) -> tuple[list[Span], SampleReader]:
+    """Return the segments, all on the file's one time axis, and a reader of their samples."""
+    samples, tick_ms = graph_file.samples, graph_file.graph.tick_ms
+    dividers = tuple(channel.divider for channel in graph_file.channels)
+    end = max((samples.size(0, c) * divider for c, divider in enumerate(dividers)), default=0)
+    # Of two appends at one tick, the earlier recorded nothing.
+    dates = {marker.tick: created(marker) for marker in appends(graph_file.markers)}
+    boundaries = [tick for tick in dates if 0 < tick < end]
+    ticks = (0, *(boundaries if split else ()), end)
+    times = [tick * tick_ms / 1000 for tick in ticks]
+    all_events = marker_events(graph_file)
+
+    spans = []
+    for index, tick in enumerate(ticks[:-1]):
+        annotations: dict[str, object] = {}
+        if date := dates.get(tick):
+            annotations["rec_datetime"] = date
+        if boundaries and not split:
+            annotations["append_times"] = np.array(boundaries) * tick_ms / 1000
+        limits = [times[index], times[index + 1] if index + 2 < len(ticks) else np.inf]
+        events = tuple(e.select(slice(*np.searchsorted(e.times, limits))) for e in all_events)
+        starts = tuple(ceil_div(tick, divider) * divider * tick_ms / 1000 for divider in dividers)
+        spans.append(Span(times[index], times[index + 1], events, annotations, starts))
+    return spans, _SegmentedSamples(samples, dividers, ticks) if len(spans) > 1 else samples
