@@ -1,0 +1,29 @@
+"""MNE-Python readers for BIOPAC AcqKnowledge, AliveCor ATC and Carstens articulograph files."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._acq import read_raw_acq
+    from ._formats import read_raw
+
+__all__ = [
+    "read_raw",
+    "read_raw_acq",
+]
+
+# Imported on first use, so that the command's --help does not wait for MNE.
+_MODULES = {
+    "read_raw": "_formats",
+    "read_raw_acq": "_acq",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(f".{_MODULES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

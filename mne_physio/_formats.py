@@ -1,0 +1,71 @@
+"""The table of formats, and choosing among them."""
+
+import errno
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import neo_physio
+from neo_physio import FormatError
+
+from . import _acq
+from ._raw import RawPhysio
+from ._recording import Recording, StrPath
+
+
+class Format(NamedTuple):
+    """A format's Neo reader, its public MNE function, and what that function opens with."""
+
+    rawio: Any
+    read_raw: Callable[..., RawPhysio]
+    open: Callable[..., Recording]
+
+
+FORMATS = (Format(neo_physio.BiopacRawIO, _acq.read_raw_acq, _acq.open_acq),)
+
+
+def recognize(fname: StrPath) -> Format | None:
+    """Return the format that a path's content shows, if any."""
+    return next((known for known in FORMATS if known.rawio.recognizes(fname)), None)
+
+
+def identify(fname: StrPath) -> Format:
+    """Choose a format by content, then by name."""
+    path = Path(fname)
+    if found := recognize(path):
+        return found
+    if not path.exists():
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(fname))
+    if path.is_dir():
+        raise FormatError(f"{path} is a folder, not a recording. Pass a file inside it.")
+    for known in FORMATS:
+        if path.suffix[1:].lower() in known.rawio.extensions:
+            return known
+    if path.is_file() and not path.stat().st_size:
+        raise FormatError(f"{path} is empty. Check that it was copied whole.")
+    names = ", ".join(known.rawio.name for known in FORMATS)
+    raise FormatError(f"{path} is in none of the formats read here ({names}). Try mne.io.read_raw.")
+
+
+def read_raw(fname: StrPath, **options: Any) -> RawPhysio:
+    """Read a recording in any of the formats, chosen by content and then by name.
+
+    Parameters
+    ----------
+    fname : path-like
+        The recording.
+    **options
+        Keyword arguments of the format's own function, such as ``preload``, ``include``,
+        ``exclude``, ``ch_types``, ``on_damage`` and ``verbose``.
+
+    Returns
+    -------
+    mne.io.BaseRaw
+
+    Raises
+    ------
+    neo_physio.FormatError
+        If the file is in none of the formats, has no samples, or is too damaged to read.
+    """
+    return identify(fname).read_raw(fname, **options)

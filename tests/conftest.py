@@ -1,0 +1,13 @@
+import os
+
+import matplotlib
+import mne
+from hypothesis import HealthCheck, settings
+
+matplotlib.use("agg")
+mne.set_log_level("WARNING")
+
+_common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=60, derandomize=True, **_common)
+settings.register_profile("long", max_examples=3000, derandomize=False, **_common)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))

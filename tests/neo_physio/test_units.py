@@ -1,0 +1,42 @@
+import pytest
+import quantities as pq
+
+from neo_physio import BiopacIO, _units
+
+from ..builders.acq import Acq, Channel, noise
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        *((text, pq.V) for text in ["V", "Volts", "volts"]),
+        *((text, pq.uV) for text in ["microV", "micro V", "µV", "μV"]),
+        *((text, pq.uS) for text in ["microsiemens", "microsiemen", "μsiemens", "uS", "umho"]),
+        *((text, pq.dimensionless) for text in ["", "BPU", "9**9**9**9", "__import__('os')"]),
+        ("ms", pq.ms),
+        ("mS", pq.mS),
+        ("C", pq.degC),
+        ("g", pq.standard_free_fall),
+        ("CMH2O", pq.cmH2O),
+        ("BPM", 1 / pq.min),
+        ("%", pq.percent),
+        ("ml/min", pq.mL / pq.min),
+        ("L/sec", pq.L / pq.s),
+        ("Ohms/sec", pq.ohm / pq.s),
+        ("degrees", pq.deg),
+    ],
+)
+def test_unit_texts(tmp_path, text, unit):
+    io = BiopacIO(Acq([Channel(noise(9), unit=text)]).write(tmp_path / "file.acq"))
+    signal = io.read_segment().analogsignals[0]
+    assert signal.dimensionality == unit.dimensionality
+    assert signal.array_annotations["original_units"] == [text]
+
+
+def test_every_unit_of_ours_is_known_to_quantities():
+    for unit in {*_units._SYMBOLS.values(), *_units._SPELLINGS}:
+        assert pq.Quantity(1, unit).dimensionality.string != "dimensionless"
+
+
+def test_g_on_a_force_transducer_is_no_acceleration():
+    assert _units.known_unit("g", "Force - TSD125") == "dimensionless"

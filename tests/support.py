@@ -1,0 +1,115 @@
+"""What several test modules need."""
+
+import os
+import subprocess
+import sys
+import warnings
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+from neo.test.rawiotest import rawio_compliance
+
+from neo_physio import FormatWarning
+
+ROOT = Path(__file__).parents[1]
+DATA = Path(os.environ.get("MNE_PHYSIO_DATA", ROOT.parent / "shared" / "data"))
+
+
+def real(name):
+    """Return the path of a real recording. Without it a test skips, but under CI it fails."""
+    if not (DATA / name).exists():
+        reason = f"the real recording {name} is not in {DATA} (set MNE_PHYSIO_DATA)"
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+    return DATA / name
+
+
+def real_names(pattern, without=()):
+    """List real recordings to parametrize on; with none, the pattern makes ``real`` say so."""
+    paths = [path for path in sorted(DATA.glob(pattern)) if path.name not in without]
+    return [path.relative_to(DATA).as_posix() for path in paths] or [pattern]
+
+
+@contextmanager
+def no_format_warnings():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FormatWarning)
+        yield
+
+
+@contextmanager
+def format_warnings():
+    """Collect the texts of the FormatWarnings in a block."""
+    texts = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield texts
+    texts += [str(w.message) for w in caught if w.category is FormatWarning]
+
+
+def parsed(rawio_class, path, **options):
+    rawio = rawio_class(path, **options)
+    rawio.parse_header()
+    return rawio
+
+
+def channel_data(rawio, seg_index=0, scaled=False, window=(None, None)):
+    """Return every channel's samples, in the file's order, through Neo's public calls."""
+    streams = list(rawio.header["signal_streams"]["id"])
+    found = []
+    for channel in rawio.header["signal_channels"]:
+        which = {
+            "stream_index": streams.index(channel["stream_id"]),
+            "channel_ids": [channel["id"]],
+        }
+        chunk = rawio.get_analogsignal_chunk(0, seg_index, *window, **which)
+        if scaled:
+            chunk = rawio.rescale_signal_raw_to_float(chunk, "float64", **which)
+        found.append(chunk[:, 0])
+    return found
+
+
+def assert_channels_equal(found, expected):
+    assert len(found) == len(expected)
+    for one, other in zip(found, expected, strict=True):
+        np.testing.assert_array_equal(one, other)
+
+
+def check_compliance(rawio):
+    for check in (
+        "header_is_total",
+        "check_signal_stream_buffer_hierachy",
+        "count_element",
+        "read_analogsignals",
+        "read_spike_times",
+        "read_spike_waveforms",
+        "read_events",
+        "has_annotations",
+    ):
+        getattr(rawio_compliance, check)(rawio)
+
+
+def patched(path, offset, data):
+    content = bytearray(path.read_bytes())
+    content[offset : offset + len(data)] = data
+    path.write_bytes(content)
+    return path
+
+
+def cut(path, size):
+    path.write_bytes(path.read_bytes()[:size])
+    return path
+
+
+def run_python(code, *arguments, **environment):
+    """Run code in a new interpreter and return what it prints."""
+    done = subprocess.run(
+        [sys.executable, "-c", code, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        env=os.environ | environment,
+        timeout=300,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
