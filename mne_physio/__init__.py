@@ -5,17 +5,27 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ._acq import read_raw_acq
+    from ._atc import read_evokeds_atc, read_raw_atc
+    from ._carstens import read_raw_ag50x, read_raw_ag100
     from ._formats import read_raw
 
 __all__ = [
+    "read_evokeds_atc",
     "read_raw",
     "read_raw_acq",
+    "read_raw_ag50x",
+    "read_raw_ag100",
+    "read_raw_atc",
 ]
 
 # Imported on first use, so that the command's --help does not wait for MNE.
 _MODULES = {
     "read_raw": "_formats",
     "read_raw_acq": "_acq",
+    "read_raw_atc": "_atc",
+    "read_evokeds_atc": "_atc",
+    "read_raw_ag100": "_carstens",
+    "read_raw_ag50x": "_carstens",
 }
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import neo_physio
 from neo_physio import FormatError
 
-from . import _acq
+from . import _acq, _atc, _carstens
 from ._raw import RawPhysio
 from ._recording import Recording, StrPath
 
@@ -22,7 +22,13 @@ class Format(NamedTuple):
     open: Callable[..., Recording]
 
 
-FORMATS = (Format(neo_physio.BiopacRawIO, _acq.read_raw_acq, _acq.open_acq),)
+# The AG100 is last because only names tell it.
+FORMATS = (
+    Format(neo_physio.BiopacRawIO, _acq.read_raw_acq, _acq.open_acq),
+    Format(neo_physio.AliveCorRawIO, _atc.read_raw_atc, _atc.open_atc),
+    Format(neo_physio.AG50xRawIO, _carstens.read_raw_ag50x, _carstens.open_ag50x),
+    Format(neo_physio.AG100RawIO, _carstens.read_raw_ag100, _carstens.open_ag100),
+)
 
 
 def recognize(fname: StrPath) -> Format | None:

@@ -47,6 +47,11 @@ class Signal:
     timestamped: Callable[[], tuple[Floats, NDArray[Any]]] | None = None
 
     @property
+    def is_audio(self) -> bool:
+        """Whether this has the name of an articulograph's sound."""
+        return re.fullmatch(r"audio(_\d+)?", self.name) is not None
+
+    @property
     def unit_text(self) -> str:
         """The unit of the values in words that users know."""
         if self.unit in ("dimensionless", "1/min", "percent", "g_0"):

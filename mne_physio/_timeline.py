@@ -46,7 +46,11 @@ class Timeline:
         self.starts = [0, *itertools.accumulate(lengths)]
         self.n_times = self.starts[-1]
 
-        stored = sum(s.sizes[segment] for s in recording.signals for segment in self.segments)
+        stored = sum(
+            len(s.timestamped()[0]) if s.timestamped else s.sizes[segment]
+            for s in recording.signals
+            for segment in self.segments
+        )
         if len(signals) * self.n_times > max(_ALWAYS_ALLOWED_VALUES, _MAX_GROWTH * stored):
             raise FormatError(
                 f"{recording.files[0]}: at {self.rate:g} Hz its {stored} samples would become "

@@ -3,10 +3,21 @@
 from ._bundled import sample_path
 from ._errors import FormatError, FormatWarning
 from ._registration import register as _register
+from .alivecor.io import AliveCorIO
+from .alivecor.rawio import AliveCorRawIO
 from .biopac.io import BiopacIO
 from .biopac.rawio import BiopacRawIO
+from .carstens.ag50x_rawio import AG50xRawIO
+from .carstens.ag100_rawio import AG100RawIO
+from .carstens.io import AG100IO, AG50xIO
 
 __all__ = [
+    "AG100IO",
+    "AG50xIO",
+    "AG50xRawIO",
+    "AG100RawIO",
+    "AliveCorIO",
+    "AliveCorRawIO",
     "BiopacIO",
     "BiopacRawIO",
     "FormatError",
@@ -17,5 +28,8 @@ __all__ = [
 _register(
     [
         (BiopacRawIO, BiopacIO),
+        (AliveCorRawIO, AliveCorIO),
+        (AG50xRawIO, AG50xIO),
+        (AG100RawIO, AG100IO),
     ]
 )

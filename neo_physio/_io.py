@@ -66,8 +66,13 @@ class PhysioIO(PhysioRawIO, BaseFromRaw):
             segment.analogsignals = signals
         for name, found in proxies.items():
             setattr(segment, name, found if lazy else [p.load(time_slice, False) for p in found])
+        # Neo has no proxy for these, so even a lazy segment gets them loaded.
+        segment.irregularlysampledsignals = self._irregular_signals(to_seconds(time_slice))
         segment.check_relationships()
         return segment
+
+    def _irregular_signals(self, seconds: Seconds) -> list[Any]:
+        return []
 
     def _load_signals(
         self, seg_index: int, proxies: Any, group_mode: str, seconds: Seconds

@@ -1,9 +1,10 @@
 """The one way in which samples leave a file: copied, and scaled, into the caller's arrays."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,6 +87,7 @@ class SampleReader(ABC):
 class Table(ABC):
     """Samples stored as rows of one type: a frame a row, a channel a column."""
 
+    source: Source
     n_rows: int
 
     @abstractmethod
@@ -103,6 +105,15 @@ class BinaryTable(Table):
     n_columns: int
     n_rows: int
 
+    @classmethod
+    def filling(cls, source: Source, offset: int, dtype: str, n_columns: int) -> Self:
+        """Take the rest of a file as rows, and report a partial last one."""
+        n_rows, spare = divmod(source.size - offset, n_columns * np.dtype(dtype).itemsize)
+        if spare:
+            outcome = f"The {n_rows} whole frames are kept."
+            source.damage("last frame", source.size - spare, "it is cut short", outcome)
+        return cls(source, offset, dtype, n_columns, n_rows)
+
     def rows(self, start: int, stop: int) -> Iterable[tuple[int, NDArray[Any]]]:
         """Read the rows in blocks that fit the processor's cache."""
         row_bytes = self.n_columns * np.dtype(self.dtype).itemsize
@@ -112,6 +123,27 @@ class BinaryTable(Table):
                 size = min(step, stop - first) * row_bytes
                 data = file.read(self.offset + first * row_bytes, size)
                 yield first, np.frombuffer(data, self.dtype).reshape(-1, self.n_columns)
+
+
+class DecodedTable(Table):
+    """Rows that only decoding a whole, small file gives. The latest few are remembered."""
+
+    @abstractmethod
+    def decode(self) -> NDArray[Any]:
+        """Return all the rows."""
+
+    def rows(self, start: int, stop: int) -> Iterable[tuple[int, NDArray[Any]]]:
+        """Return all the rows as one block."""
+        with self.source.open() as file:
+            rows = _decoded(self, file.stamp())
+        if len(rows) < self.n_rows:
+            raise self.source.error("samples", 0, "the file has changed", "Open it again.")
+        return [(0, rows)]
+
+
+@functools.lru_cache(maxsize=4)
+def _decoded(table: DecodedTable, stamp: tuple[int, ...]) -> NDArray[Any]:
+    return table.decode()
 
 
 class Column(NamedTuple):

@@ -109,6 +109,11 @@ class OpenFile:
                 raise self._shrunk(offset + filled)
             filled += count
 
+    def stamp(self) -> tuple[int, ...]:
+        """Return numbers that change when the file does."""
+        status = os.fstat(self._file.fileno())
+        return status.st_ino, status.st_mtime_ns, status.st_ctime_ns
+
     def find(self, pattern: re.Pattern[bytes], start: int, within: int) -> int | None:
         """Return the offset of the first match of a short pattern, in bounded memory."""
         start = max(start, 0)

@@ -96,7 +96,8 @@ class _Phase:
             return offsets
         period_bytes = self.bytes_before(self.period) - self.finished_bytes
         repeats = np.arange(ceil_div(count, computed), dtype=np.int64) * period_bytes
-        return (repeats[:, None] + offsets).ravel()[:count]
+        offsets = (repeats[:, None] + offsets).ravel()
+        return offsets[:count]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from ..builders.acq import Acq, Channel, Marker, noise
 from ..support import run_python
 
 
-@pytest.fixture(scope="module", params=["plain", "compressed"])
+@pytest.fixture(scope="module", params=["plain", "compressed", "atc", "ag100"])
 def path(request, tmp_path_factory):
     if request.param in ("atc", "ag100"):
         return sample_path(request.param)
@@ -124,7 +124,7 @@ def test_content_decides_whatever_the_name(tmp_path, name):
 def test_locale_and_time_zone_change_nothing():
     code = """
 import mne_physio, neo_physio
-for kind in ("acq",):
+for kind in ("acq", "atc", "ag100"):
     raw = mne_physio.read_raw(neo_physio.sample_path(kind), verbose=False)
     print(ascii([raw.info["meas_date"], raw.info["description"], list(raw.annotations), raw.get_data().sum()]))
 """

@@ -1,0 +1,1 @@
+"""AliveCor (Kardia) ATC files."""

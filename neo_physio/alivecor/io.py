@@ -1,0 +1,45 @@
+"""Neo IO for AliveCor ATC files."""
+
+from typing import Any
+
+import numpy as np
+import quantities as pq
+from neo import IrregularlySampledSignal
+
+from .._io import PhysioIO, Seconds
+from .._source import StrPath
+from .rawio import AliveCorRawIO
+
+
+class AliveCorIO(AliveCorRawIO, PhysioIO):
+    """Read an AliveCor ATC file as a Block of leads, beats and acceleration.
+
+    Parameters
+    ----------
+    filename : path-like
+        The file, under any name.
+    **options
+        The keyword arguments of :class:`AliveCorRawIO`.
+    """
+
+    supported_objects = (*PhysioIO.supported_objects, IrregularlySampledSignal)
+
+    def __init__(self, filename: StrPath, **options: Any) -> None:
+        AliveCorRawIO.__init__(self, filename, **options)
+        self._open()
+
+    def _irregular_signals(self, seconds: Seconds) -> list[IrregularlySampledSignal]:
+        times, values = self.get_acceleration()
+        if not len(times):
+            return []
+        start, stop = seconds
+        kept = (times >= (start or 0)) & (times <= (np.inf if stop is None else stop))
+        signal = IrregularlySampledSignal(
+            times[kept] * pq.s,
+            values[kept],
+            units=pq.standard_free_fall,
+            name="Acceleration",
+            file_origin=self.filename,
+            array_annotations={"channel_names": np.array(["acc_x", "acc_y", "acc_z"])},
+        )
+        return [signal]

@@ -1,0 +1,40 @@
+"""Neo IOs for Carstens articulographs."""
+
+from typing import Any
+
+from .._io import PhysioIO
+from .._source import StrPath
+from .ag50x_rawio import AG50xRawIO
+from .ag100_rawio import AG100RawIO
+
+
+class AG100IO(AG100RawIO, PhysioIO):
+    """Read a Carstens AG100 study as a Block with one Segment for each sweep.
+
+    Parameters
+    ----------
+    filename : path-like
+        Any file of the study, its stem, or its folder.
+    **options
+        The keyword arguments of :class:`AG100RawIO`.
+    """
+
+    def __init__(self, filename: StrPath, **options: Any) -> None:
+        AG100RawIO.__init__(self, filename, **options)
+        self._open()
+
+
+class AG50xIO(AG50xRawIO, PhysioIO):
+    """Read a Carstens AG500 or AG501 position file, and its audio, as a Block.
+
+    Parameters
+    ----------
+    filename : path-like
+        The position file.
+    **options
+        The keyword arguments of :class:`AG50xRawIO`.
+    """
+
+    def __init__(self, filename: StrPath, **options: Any) -> None:
+        AG50xRawIO.__init__(self, filename, **options)
+        self._open()

@@ -1,0 +1,29 @@
+"""Names of sensors, and the arguments that both articulograph readers share."""
+
+import math
+from collections.abc import Mapping
+
+SensorNames = Mapping[int, str] | None
+
+# Neo keeps 64 characters of a channel's name, and the suffix needs some.
+_MAX_NAME_LENGTH = 56
+
+
+def name_sensors(n_sensors: int, chosen: SensorNames) -> list[str]:
+    """Return ``Ch1``, ``Ch2`` and so on, except where the user has a name for the sensor."""
+    chosen = chosen or {}
+    if unknown := [number for number in chosen if number not in range(1, n_sensors + 1)]:
+        raise ValueError(f"sensor_names has {unknown}, but the sensors are 1 to {n_sensors}.")
+    names = [chosen.get(number, f"Ch{number}") for number in range(1, n_sensors + 1)]
+    if len(set(names)) < len(names) or not all(0 < len(name) <= _MAX_NAME_LENGTH for name in names):
+        raise ValueError(
+            f"Sensors need distinct names of 1 to {_MAX_NAME_LENGTH} characters: {names}."
+        )
+    return names
+
+
+def check_rate(sampling_rate: float | None) -> float | None:
+    """Refuse a ``sampling_rate`` argument that is no rate."""
+    if sampling_rate is not None and not (sampling_rate > 0 and math.isfinite(sampling_rate)):
+        raise ValueError(f"sampling_rate must be a positive number of Hz, not {sampling_rate}.")
+    return None if sampling_rate is None else float(sampling_rate)

@@ -1,0 +1,98 @@
+"""The sampling rate of an AG100 study, which no file states in a known unit."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import FormatError, warn
+from .sweeps import Sweep
+
+AUDIO_RATE = 16_000.0
+_AUDIO_BLOCK_SECONDS = 0.016
+
+
+class _Estimate(NamedTuple):
+    """A rate, and the range of rates that its evidence allows."""
+
+    source: str
+    rate: float
+    lowest: float
+    highest: float
+
+    def allows(self, rate: float) -> bool:
+        return self.lowest * (1 - 1e-9) <= rate <= self.highest * (1 + 1e-9)
+
+
+def _over(source: str, frames: float, seconds: float, margin: float) -> _Estimate:
+    highest = frames / (seconds - margin) if seconds > margin else np.inf
+    return _Estimate(source, frames / seconds, frames / (seconds + margin), highest)
+
+
+def _from_table(sweeps: Sequence[Sweep], candidates: list[float]) -> _Estimate | None:
+    times = max((s.times_ms for s in sweeps if s.times_ms is not None), key=len, default=None)
+    if times is None or len(times) < 2:
+        return None
+    steps = np.diff(times)
+    steps = steps[np.abs(steps - np.median(steps)) <= 1.001]  # without the gaps of deleted rows
+    if not steps.sum() > 1e-3:
+        return None
+    if np.ptp(steps) < 1e-6:
+        rate = round(1000 / float(steps.mean()), 9)
+        return _Estimate("table", rate, rate, rate)
+    # The times were rounded, so the last is good to a millisecond: take a round period that fits.
+    estimate = _over("table", len(steps), float(steps.sum()) / 1000, 0.001)
+    tenths = max(round(10_000 / estimate.rate), 1)
+    fitting = [rate for rate in [*candidates, 10_000 / tenths] if estimate.allows(rate)]
+    return estimate._replace(rate=fitting[0]) if fitting else estimate
+
+
+def _from_audio(sweeps: Sequence[Sweep], candidates: list[float]) -> _Estimate | None:
+    estimates = []
+    for sweep in sweeps:
+        if sweep.n_frames and (seconds := sweep.n_audio_samples / AUDIO_RATE):
+            margin = _AUDIO_BLOCK_SECONDS + seconds / sweep.n_frames
+            estimates.append(_over("audio", sweep.n_frames, seconds, margin))
+    if not estimates:
+        return None
+    # A sweep with a cut file is outvoted; among the rest the longest is the most exact.
+    typical = sorted(estimate.rate for estimate in estimates)[len(estimates) // 2]
+    best = min((e for e in estimates if e.allows(typical)), key=lambda e: e.highest - e.lowest)
+    for rate in sorted(candidates, key=lambda rate: abs(np.log(rate / best.rate))):
+        if 2 * sum(estimate.allows(rate) for estimate in estimates) >= len(estimates):
+            best = next(e for e in [best, *estimates] if e.allows(rate))
+            return best._replace(source="audio and cMessPeriode", rate=rate)
+    return best
+
+
+def choose_rate(
+    path: str, argument: float | None, sweeps: Sequence[Sweep], period: int
+) -> tuple[float, str]:
+    """Return the rate and its source, and warn of assumptions and disagreements."""
+    # cMessPeriode may count milliseconds or tenths of one.
+    candidates = [1000 / period, 10_000 / period] if period else []
+    given = None if argument is None else _Estimate("argument", argument, argument, argument)
+    found = (given, _from_table(sweeps, candidates), _from_audio(sweeps, candidates))
+    estimates = [estimate for estimate in found if estimate]
+    if not estimates:
+        if not candidates:
+            raise FormatError(
+                f"{path}: no table, audio or cMessPeriode tells the sampling rate of this study. "
+                "Pass sampling_rate= in Hz."
+            )
+        warn(
+            f"{path}: the rate of {candidates[0]:g} Hz rests on the assumption that "
+            f"cMessPeriode ({period}) is in ms. Pass sampling_rate= if you know it."
+        )
+        return candidates[0], "cMessPeriode"
+
+    best = estimates[0]
+    others = [f"the {e.source} ({e.rate:g} Hz)" for e in estimates[1:] if not e.allows(best.rate)]
+    if candidates and not any(map(best.allows, candidates)):
+        others.append(f"cMessPeriode ({candidates[0]:g} or {candidates[1]:g} Hz)")
+    if others:
+        warn(
+            f"{path}: sources of the sampling rate disagree. {best.rate:g} Hz from the "
+            f"{best.source} is used, against {' and '.join(others)}."
+        )
+    return best.rate, best.source
