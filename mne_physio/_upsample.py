@@ -36,7 +36,8 @@ def upsample(
         part = out[begin : begin + CHUNK]
         position = start + begin
         low, high = position * down // up, (position + len(part) - 1) * down // up + 2
-        values = source.take(np.arange(low - first, high - first), mode="clip")
+        stored = source[low - first : high - first]
+        values = np.concatenate([stored, np.full(high - low - len(stored), source[-1])])
         if down == 1 and up <= CHUNK:
             skipped = position - low * up
             part[:] = _by_whole_factor(values, up, hold)[skipped : skipped + len(part)]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from ._source import Source
@@ -36,15 +37,29 @@ class Window(NamedTuple):
             scale(values[begin - first : end - first], out, self.gain, self.offset)
 
 
-def scale(values: NDArray[Any], out: NDArray[Any], gain: float, offset: float) -> None:
+def scale(values: NDArray[Any], out: NDArray[Any], gain: Any, offset: Any) -> None:
     """Compute ``values * gain + offset`` in double precision, whatever ``out`` holds."""
-    if gain == 1 and offset == 0:
-        out[...] = values
-    elif offset == 0:
-        np.multiply(values, gain, out=out, dtype=np.float64)
-    else:
+    if np.count_nonzero(offset):
         product = out if out.dtype == np.float64 else None
         np.add(np.multiply(values, gain, out=product, dtype=np.float64), offset, out=out)
+    elif np.count_nonzero(gain != 1):
+        np.multiply(values, gain, out=out, dtype=np.float64)
+    else:
+        out[...] = values
+
+
+def as_matrix(windows: Sequence[Window]) -> NDArray[Any] | None:
+    """Return the windows' arrays as one, if they are evenly spaced rows for the same samples."""
+    if (
+        len({(w.start, len(w.out), w.out.dtype, w.out.strides, id(w.out.base)) for w in windows})
+        > 1
+    ):
+        return None
+    first = windows[0].out
+    steps = set(np.diff([window.out.ctypes.data for window in windows]).tolist())
+    if len(steps) != 1 or first.base is None:
+        return None
+    return as_strided(first, (len(windows), len(first)), (steps.pop(), *first.strides))
 
 
 class SampleReader(ABC):

@@ -1,6 +1,7 @@
 """Spreading large reads over threads."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -36,5 +37,25 @@ def run_all(function: Callable[[Task], None], tasks: Sequence[Task], n_threads: 
         for task in tasks:
             function(task)
         return
-    with ThreadPoolExecutor(n_threads) as pool:
-        list(pool.map(function, tasks))
+    waiting = deque(tasks)
+
+    def work() -> None:
+        try:
+            while (task := _next(waiting)) is not None:
+                function(task)
+        finally:
+            waiting.clear()  # after an error or Ctrl-C, the others stop too
+
+    # The caller works too: it is already running, which a short read notices.
+    with ThreadPoolExecutor(n_threads - 1) as pool:
+        helpers = [pool.submit(work) for _ in range(min(n_threads, len(tasks)) - 1)]
+        work()
+    for helper in helpers:
+        helper.result()
+
+
+def _next(waiting: deque[Task]) -> Task | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None

@@ -27,10 +27,15 @@ except ImportError:
     deflate = None  # type: ignore[assignment]
 
 _InflateError: type[Exception] = zlib.error  # type: ignore[assignment]
-_INPUT_BYTES = 1 << 16
+_INPUT_BYTES = 1 << 17
 _BLOCK_BYTES = 1 << 18
+_SCALE_BLOCK_SAMPLES = 1 << 17
 _SALVAGE_BYTES = 1 << 6
-# A saved state takes up to 110 kB.
+# Inflating a byte takes about as long as copying this many.
+_INFLATION_COST = 8
+# Up to here, checking every stream takes a few hundredths of a second and is done at open.
+_SMALL_BYTES = 1 << 24
+# A saved state takes up to 170 kB.
 _MAX_CHECKPOINTS = 256
 # Consecutive windows overlap by a sample when a channel is interpolated.
 _OVERLAP_BYTES = 1 << 6
@@ -106,6 +111,7 @@ class CompressedSamples(SampleReader):
         self.source, self.streams, self.max_threads = source, streams, max_threads
         self.counts = [stream.length for stream in streams]
         self.inflated_bytes = sum(stream.length * stream.dtype.itemsize for stream in streams)
+        self.small = self.inflated_bytes <= _SMALL_BYTES
         self._spacing = max(_BLOCK_BYTES, self.inflated_bytes // _MAX_CHECKPOINTS)
         self._indexes = [_Index() for _ in streams]
         self._reported: set[int] = set()
@@ -127,7 +133,8 @@ class CompressedSamples(SampleReader):
         for window in windows:
             stream, checked = self.streams[window.channel], self._indexes[window.channel].verdict
             n_bytes += (len(window.out) if checked else stream.length) * stream.dtype.itemsize
-        run_all(self._fill_window, windows, thread_count(n_bytes, self.max_threads))
+        n_threads = thread_count(n_bytes * (1 if self.small else _INFLATION_COST), self.max_threads)
+        run_all(self._fill_window, windows, n_threads)
         for window in windows:
             verdict = self._indexes[window.channel].verdict
             assert verdict is not None
@@ -182,7 +189,7 @@ class CompressedSamples(SampleReader):
         if len(data) != stream.length * stream.dtype.itemsize:
             return False
         values = np.frombuffer(data, stream.dtype)
-        step = _BLOCK_BYTES // out.itemsize
+        step = _SCALE_BLOCK_SAMPLES
         for first in range(0, len(values), step):
             window.store(first, values[first : first + step])
         return True

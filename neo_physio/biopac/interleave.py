@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._samples import SampleReader, Window
+from .._samples import SampleReader, Window, as_matrix, scale
 from .._source import OpenFile, Source
 from .._threads import run_all, thread_count
 
 # A block and its rearranged copy should stay in the processor's cache.
-_BLOCK_BYTES = 1 << 20
+_BLOCK_BYTES = 1 << 19
 
 
 def ceil_div(numerator: int, denominator: int) -> int:
@@ -56,6 +56,19 @@ def whole_samples(tracks: Sequence[Track], n_bytes: int) -> list[int]:
         used += track.dtype.itemsize * due
         counts.append(min(track.length, ceil_div(tick, track.divider)) + (due and used <= n_bytes))
     return counts
+
+
+class _Block(NamedTuple):
+    """The bytes of a run of ticks, and their offset in the section."""
+
+    start: int
+    stop: int
+    offset: int
+    data: NDArray[np.uint8]
+
+    def samples(self, divider: int) -> tuple[int, int]:
+        """Return the range of a channel's samples that it holds."""
+        return ceil_div(self.start, divider), ceil_div(self.stop, divider)
 
 
 class _Phase:
@@ -96,8 +109,7 @@ class _Phase:
             return offsets
         period_bytes = self.bytes_before(self.period) - self.finished_bytes
         repeats = np.arange(ceil_div(count, computed), dtype=np.int64) * period_bytes
-        offsets = (repeats[:, None] + offsets).ravel()
-        return offsets[:count]
+        return np.ravel(repeats[:, None] + offsets)[:count]
 
 
 @dataclass(frozen=True)
@@ -121,11 +133,19 @@ class InterleavedSamples(SampleReader):
         n_bytes = bytes_before(self.tracks, stop) - bytes_before(self.tracks, start)
         n_threads = thread_count(n_bytes, self.max_threads)
         cuts = [start + (stop - start) * i // n_threads for i in range(n_threads + 1)]
+        plain = len({(track.dtype, track.divider) for track in self.tracks}) == 1
+        whole_frames = plain and [w.channel for w in windows] == list(range(len(self.tracks)))
+        matrix = as_matrix(windows) if whole_frames else None
 
         def read_stretch(ticks: tuple[int, int]) -> None:
             with self.source.open() as file:
                 for phase in self._phases(*ticks):
-                    self._read_phase(file, phase, [w for w in windows if w.channel in phase.tracks])
+                    blocks = self._blocks(file, phase)
+                    if matrix is not None:
+                        _store_frames(blocks, self.tracks[0], windows, matrix)
+                    else:
+                        active = [window for window in windows if window.channel in phase.tracks]
+                        _store_channels(blocks, phase, active)
 
         run_all(read_stretch, list(itertools.pairwise(cuts)), n_threads)
 
@@ -134,10 +154,8 @@ class InterleavedSamples(SampleReader):
         for ticks in itertools.pairwise([start, *ends, stop]):
             yield _Phase(self.tracks, *ticks)
 
-    def _read_phase(self, file: OpenFile, phase: _Phase, windows: list[Window]) -> None:
+    def _blocks(self, file: OpenFile, phase: _Phase) -> Iterator[_Block]:
         buffer = np.empty(0, np.uint8)
-        # In a periodic phase every block has the layout of the first.
-        patterns: dict[int, _Pattern] = {}
         for tick in range(phase.start, phase.stop, phase.block_ticks):
             stop = min(tick + phase.block_ticks, phase.stop)
             begin = phase.bytes_before(tick)
@@ -146,18 +164,37 @@ class InterleavedSamples(SampleReader):
                 buffer = np.empty(n_bytes, np.uint8)
             on_disk = min(n_bytes, file.size - self.offset - begin)
             file.read_into(self.offset + begin, buffer.data[:on_disk])
-            if not phase.periodic:
-                patterns.clear()
-            for window in windows:
-                divider = phase.tracks[window.channel].divider
-                first = ceil_div(tick, divider)
-                count = ceil_div(stop, divider) - first
-                if count and first < window.stop and first + count > window.start:
-                    if window.channel not in patterns:
-                        patterns[window.channel] = _Pattern(
-                            phase, window.channel, first, count, begin
-                        )
-                    window.store(first, patterns[window.channel].gather(buffer, count))
+            yield _Block(tick, stop, begin, buffer[:n_bytes])
+
+
+def _store_channels(blocks: Iterator[_Block], phase: _Phase, windows: list[Window]) -> None:
+    """Pick each window's samples out of each block."""
+    # In a periodic phase every block has the layout of the first.
+    patterns: dict[int, _Pattern] = {}
+    for block in blocks:
+        if not phase.periodic:
+            patterns.clear()
+        for window in windows:
+            channel = window.channel
+            first, stop = block.samples(phase.tracks[channel].divider)
+            if max(first, window.start) < min(stop, window.stop):
+                if channel not in patterns:
+                    patterns[channel] = _Pattern(phase, channel, first, stop - first, block.offset)
+                window.store(first, patterns[channel].gather(block.data, stop - first))
+
+
+def _store_frames(
+    blocks: Iterator[_Block], track: Track, windows: list[Window], out: NDArray[Any]
+) -> None:
+    """Scale all channels in one call a block: many short calls would queue for the GIL."""
+    gains = np.array([[window.gain] for window in windows])
+    offsets = np.array([[window.offset] for window in windows])
+    for block in blocks:
+        first, stop = block.samples(track.divider)
+        # Swapping bytes is several times faster before the transpose than after it.
+        frames = block.data.view(track.dtype).astype(track.dtype.newbyteorder("="), copy=False)
+        columns = slice(first - windows[0].start, stop - windows[0].start)
+        scale(frames.reshape(-1, len(windows)).T, out[:, columns], gains, offsets)
 
 
 class _Pattern:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._errors import warn
-from .._limits import MAX_INFLATED_BYTES, MAX_INFLATION_RATIO, MIB
+from .._limits import MAX_INFLATED_BYTES, MAX_INFLATION_RATIO
 from .._source import OpenFile
 from .headers import ChannelHeader, Graph, type_tables
 from .inflate import CompressedSamples, Stream
@@ -16,8 +16,6 @@ from .signatures import has_later_sections
 from .snapshots import Snapshot, StoredChannel
 
 _MAX_TABLES_TRIED = 256
-# Checking this much takes a few hundredths of a second, and settles the channels' lengths.
-_CHECK_AT_OPEN_BYTES = 16 * MIB
 _DEFLATE_BEST_RATIO = 1032
 
 Headers = Sequence[ChannelHeader]
@@ -169,7 +167,6 @@ def locate_compressed(
         streams.append(Stream(label, stored.offset, stored.n_bytes, dtype, length))
 
     samples = CompressedSamples(source, streams, max_threads)
-    small = samples.inflated_bytes <= _CHECK_AT_OPEN_BYTES
     limit = max(MAX_INFLATED_BYTES, MAX_INFLATION_RATIO * file.size)
     suspect, total = set(), 0
     for index, stream in enumerate(streams):
@@ -177,7 +174,7 @@ def locate_compressed(
         overstated = stream.length * stream.dtype.itemsize > _DEFLATE_BEST_RATIO * stream.n_bytes
         if (
             stream.length
-            and (small or cut or overstated)
+            and (samples.small or cut or overstated)
             and samples.check_now(file, index).suspect
         ):
             suspect.add(index)
