@@ -7,9 +7,16 @@ if TYPE_CHECKING:
     from ._acq import read_raw_acq
     from ._atc import read_evokeds_atc, read_raw_atc
     from ._carstens import read_raw_ag50x, read_raw_ag100
+    from ._describe import file_info, list_events
     from ._formats import read_raw
+    from .export._batch import convert
+    from .export._plot import plot
 
 __all__ = [
+    "convert",
+    "file_info",
+    "list_events",
+    "plot",
     "read_evokeds_atc",
     "read_raw",
     "read_raw_acq",
@@ -26,6 +33,10 @@ _MODULES = {
     "read_evokeds_atc": "_atc",
     "read_raw_ag100": "_carstens",
     "read_raw_ag50x": "_carstens",
+    "file_info": "_describe",
+    "list_events": "_describe",
+    "plot": "export._plot",
+    "convert": "export._batch",
 }
 
 

@@ -5,14 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
-
 from neo_physio import BiopacRawIO
 
 from ._channels import ChannelTypes, Names, choose, matching, mne_unit, unique_names, with_lines
 from ._raw import Preload, RawPhysio, Verbose
 from ._recording import Mark, Recording, Signal, StrPath, block_details, marks_on, stored_channels
-from ._timeline import Timeline, Upsample
+from ._timeline import Upsample, midlevel
 
 _CODE_NAME = "STI 014"
 _DIGITAL_NUMBERS = range(20, 36)
@@ -171,13 +169,7 @@ def _infer_type(signal: Signal) -> str:
 
 def _as_trigger(recording: Recording, signal: Signal, threshold: float | None) -> Signal:
     if threshold is None:
-        low, high = np.inf, -np.inf
-        for _, block in Timeline(recording, [signal]).blocks():
-            low, high = (
-                np.fmin.reduce(block[0], initial=low),
-                np.fmax.reduce(block[0], initial=high),
-            )
-        threshold = (low + high) / 2 if low <= high else 0.0
+        threshold = midlevel(recording, signal)
     return replace(
         signal, ch_type="stim", threshold=threshold, unit="dimensionless", original_unit=""
     )

@@ -157,6 +157,7 @@ def open_ag100(
     return replace(
         recording,
         segments=tuple(mark.segment for mark in marks),
+        segment_starts=tuple(rawio.segment_t_start(0, mark.segment) for mark in marks),
         marks=tuple(marks),
         info={
             "device_info": {"type": "Carstens", "model": "AG100"},

@@ -1,7 +1,9 @@
 """The table of formats, and choosing among them."""
 
 import errno
+import inspect
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -52,6 +54,32 @@ def identify(fname: StrPath) -> Format:
         raise FormatError(f"{path} is empty. Check that it was copied whole.")
     names = ", ".join(known.rawio.name for known in FORMATS)
     raise FormatError(f"{path} is in none of the formats read here ({names}). Try mne.io.read_raw.")
+
+
+def open_recording(
+    fname: StrPath, options: dict[str, Any], *, any_audio: bool = False
+) -> Recording:
+    """Open a file with those reader options that its format has: a batch can mix formats."""
+    check_options(options)
+    known = identify(fname)
+    accepted = _option_names(known)
+    if unused := sorted(set(options) - accepted):
+        message = f"{fname}: ignoring {', '.join(unused)}, which {known.rawio.name} does not have."
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    defaults = {"audio": None} if any_audio and "audio" in accepted else {}
+    given = {key: value for key, value in options.items() if key in accepted - {"upsample"}}
+    return known.open(fname, **(defaults | given))
+
+
+def check_options(options: dict[str, Any]) -> None:
+    """Refuse a misspelt option."""
+    if unknown := set(options).difference(*map(_option_names, FORMATS)):
+        raise TypeError(f"No reader has the options {sorted(unknown)}.")
+
+
+def _option_names(known: Format) -> set[str]:
+    names = set(inspect.signature(known.read_raw).parameters)
+    return names - {"fname", "preload", "verbose"} | {"upsample"}
 
 
 def read_raw(fname: StrPath, **options: Any) -> RawPhysio:

@@ -1,14 +1,15 @@
 """The only module that uses MNE's private names."""
 
 import copy
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from mne.io import BaseRaw
 
+from ._text import to_ascii
 from ._timeline import Timeline
 
 
@@ -65,10 +66,7 @@ class _FifName(str):
     """A name that MNE can save: its slice goes in an ASCII field, its ``str`` in an extension."""
 
     def __getitem__(self, key: Any) -> str:
-        plain = unicodedata.normalize("NFKD", "".join(self))
-        return "".join(c if c.isascii() else "_" for c in plain if not unicodedata.combining(c))[
-            key
-        ]
+        return to_ascii("".join(self))[key]
 
     def __str__(self) -> str:
         return _fif_escaped(["".join(self)])[0]
@@ -95,3 +93,17 @@ def fit_for_fif(raw: Any) -> Iterator[Any]:
     finally:
         # A Raw deletes its memory-mapped file when it is collected.
         vars(stand_in).pop("_data", None)
+
+
+class _WithoutTimes(TimelineRaw):
+    @property
+    def times(self) -> Any:
+        # The writer builds the whole time axis only to take its length and its first value.
+        return np.broadcast_to(0.0, self.n_times)
+
+
+def save_in_bounded_memory(raw: TimelineRaw, path: Path, fmt: str) -> None:
+    """Save a whole lazy Raw without holding anything as long as the recording."""
+    with fit_for_fif(raw) as stand_in:
+        stand_in.__class__ = _WithoutTimes
+        stand_in.save(path, fmt=fmt, verbose="error")

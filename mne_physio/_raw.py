@@ -119,8 +119,7 @@ def make_info(recording: Recording, signals: tuple[Signal, ...], rate: float) ->
         info[key] = value
     start = recording.start
     if start is not None and start.year in _FIF_YEARS:
-        # MNE's convention for a clock time without a zone is to label it UTC.
-        info.set_meas_date(start.astimezone(UTC) if start.tzinfo else start.replace(tzinfo=UTC))
+        info.set_meas_date(recording.start_utc)
         if start.tzinfo and start.tzinfo is not UTC:
             set_utc_offset(info, start.isoformat()[-6:])
     return info

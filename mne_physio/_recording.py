@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -39,6 +39,7 @@ class Signal:
     original_unit: str = ""
     ch_type: str = "misc"
     damaged: bool = False
+    dtype: str = "int16"
     # Set for a trigger, which is 1 above this value and 0 otherwise.
     threshold: float | None = None
     # Set for a stimulus code, which is made of these digital lines and their bits.
@@ -80,6 +81,8 @@ class Recording:
     signals: tuple[Signal, ...]
     marks: tuple[Mark, ...] = ()
     segments: tuple[int, ...] = (0,)
+    # When each of them began, pauses included.
+    segment_starts: tuple[float, ...] = (0.0,)
     # Times at which acquisitions were joined within the first segment.
     breaks: tuple[float, ...] = ()
     start: datetime | None = None
@@ -93,6 +96,13 @@ class Recording:
     def stored_signals(self) -> list[Signal]:
         """The channels in the file, without those made from them."""
         return [signal for signal in self.signals if not signal.lines] or list(self.signals)
+
+    @property
+    def start_utc(self) -> datetime | None:
+        """The start in UTC. As in MNE, a clock time without a zone is labelled UTC."""
+        if self.start is None:
+            return None
+        return self.start.astimezone(UTC) if self.start.tzinfo else self.start.replace(tzinfo=UTC)
 
     def anonymized(self) -> "Recording":
         """Return the recording without dates, identifiers or journal."""
@@ -141,6 +151,7 @@ def stored_channels(rawio: Any) -> Iterator[tuple[Signal, dict[str, Any]]]:
             gain=float(row["gain"]),
             offset=float(row["offset"]),
             unit=unit,
+            dtype=str(row["dtype"]),
             original_unit=own.get("original_units", "" if unit == "dimensionless" else unit),
             damaged=own.get("damaged", False),
         )

@@ -20,7 +20,7 @@ Upsample = Literal["linear", "hold"]
 _MAX_GROWTH = 128
 _ALWAYS_ALLOWED_VALUES = 1 << 25
 _BLOCK_VALUES = 1 << 19
-_DIGITAL_THRESHOLD = 0.5
+DIGITAL_THRESHOLD = 0.5
 
 
 class Timeline:
@@ -42,7 +42,7 @@ class Timeline:
         rates = {s.rate for s in signals} | {line.rate for s in signals for line, _ in s.lines}
         self.ratios = {rate: rate_ratio(rate, self.rate) for rate in rates}
         if lengths is None:
-            lengths = [self._natural_length(segment) for segment in self.segments]
+            lengths = [natural_length(signals, segment) for segment in self.segments]
         self.starts = [0, *itertools.accumulate(lengths)]
         self.n_times = self.starts[-1]
 
@@ -57,14 +57,6 @@ class Timeline:
                 f"{len(signals) * self.n_times}, over the limit of {_MAX_GROWTH} times as many. "
                 "Choose channels of similar rate with include=, or read it through Neo."
             )
-
-    def _natural_length(self, segment: int) -> int:
-        """Reach the last stored sample, then go on only while no channel has to be padded."""
-        lines = [line for signal in self.signals for line, _ in signal.lines]
-        extents = {(s.sizes[segment], self.ratios[s.rate]) for s in [*self.signals, *lines]}
-        needed = max((math.ceil((size - 1) / r) + 1 for size, r in extents if size), default=0)
-        ends = (math.ceil(size / ratio) for size, ratio in extents)
-        return min((end for end in ends if end >= needed), default=needed)
 
     def read(self, start: int, stop: int) -> Floats:
         """Return a window of all the channels."""
@@ -147,7 +139,7 @@ class Timeline:
             rows |= {line.channel: row for line, row in zip(missing, fetched, strict=True)}
             bits = np.zeros(len(part), np.uint16)
             for line, bit in code.lines:
-                bits |= (rows[line.channel] > _DIGITAL_THRESHOLD) * np.uint16(1 << bit)
+                bits |= (rows[line.channel] > DIGITAL_THRESHOLD) * np.uint16(1 << bit)
             part[:] = bits
 
     def padding(self) -> list[Mark]:
@@ -178,6 +170,34 @@ class Timeline:
                 for (a, b), names in gaps.items()
             ]
         return marks
+
+
+def natural_length(signals: Sequence[Signal], segment: int) -> int:
+    """Count at the highest rate to the last stored sample, and on while no channel is padded."""
+    clock = max(signal.rate for signal in signals)
+    lines = [line for signal in signals for line, _ in signal.lines]
+    shapes = {(signal.sizes[segment], signal.rate) for signal in [*signals, *lines]}
+    extents = [(size, rate_ratio(rate, clock)) for size, rate in shapes]
+    needed = max((math.ceil((size - 1) / ratio) + 1 for size, ratio in extents if size), default=0)
+    ends = (math.ceil(size / ratio) for size, ratio in extents)
+    return min((end for end in ends if end >= needed), default=needed)
+
+
+def segment_edges(recording: Recording) -> list[float]:
+    """Return the time at which each joined segment begins, and at which the last ends."""
+    if not recording.signals:
+        return [0.0, 0.0]
+    rate = max(signal.rate for signal in recording.signals)
+    lengths = (natural_length(recording.signals, segment) for segment in recording.segments)
+    return [total / rate for total in itertools.accumulate(lengths, initial=0)]
+
+
+def midlevel(recording: Recording, signal: Signal) -> float:
+    """Return the level halfway between a channel's extremes."""
+    low, high = np.inf, -np.inf
+    for _, (values,) in Timeline(recording, [signal]).blocks():
+        low, high = np.fmin.reduce(values, initial=low), np.fmax.reduce(values, initial=high)
+    return float(low + high) / 2 if low <= high else 0.0
 
 
 def require_samples(recording: Recording) -> None:

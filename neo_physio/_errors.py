@@ -7,7 +7,7 @@ from types import FrameType
 from neo.core import NeoReadWriteError
 
 
-class FormatError(ValueError, NeoReadWriteError):
+class FormatError(NeoReadWriteError, ValueError):
     """A file is not in the expected format, or is too damaged to read.
 
     The message names the file, the part, the byte offset and what to try.

@@ -59,11 +59,10 @@ def whole_samples(tracks: Sequence[Track], n_bytes: int) -> list[int]:
 
 
 class _Block(NamedTuple):
-    """The bytes of a run of ticks, and their offset in the section."""
+    """The bytes of a run of ticks."""
 
     start: int
     stop: int
-    offset: int
     data: NDArray[np.uint8]
 
     def samples(self, divider: int) -> tuple[int, int]:
@@ -78,11 +77,9 @@ class _Phase:
         self.start, self.stop = start, stop
         self.tracks = {c: track for c, track in enumerate(tracks) if track.end > start}
         self.finished_bytes = sum(t.dtype.itemsize * t.length for t in tracks if t.end <= start)
-        # Bytes stored when a divider's tick comes: by all channels, and by those before each.
+        # The bytes stored at each multiple of a divider.
         self.weights: dict[int, int] = {}
-        self.leads: dict[int, dict[int, int]] = {}
-        for channel, track in self.tracks.items():
-            self.leads[channel] = dict(self.weights)
+        for track in self.tracks.values():
             self.weights[track.divider] = self.weights.get(track.divider, 0) + track.dtype.itemsize
         self.period = math.lcm(*self.weights)
         bytes_a_tick = sum(weight / divider for divider, weight in self.weights.items())
@@ -90,26 +87,49 @@ class _Phase:
         self.periodic = self.period <= self.block_ticks
         if self.periodic:
             self.block_ticks -= self.block_ticks % self.period
-        self.alignment = math.gcd(*(track.dtype.itemsize for track in self.tracks.values()))
 
-    def bytes_before(self, tick: Any) -> Any:
-        """Return the offset of a tick, or of an array of ticks."""
+    def bytes_before(self, tick: int) -> int:
+        """Return the offset of a tick."""
         stored = sum(ceil_div(tick, divider) * weight for divider, weight in self.weights.items())
         return self.finished_bytes + stored
 
-    def offsets(self, channel: int, first: int, count: int) -> NDArray[np.int64]:
-        """Return the offsets of consecutive samples of a channel."""
-        divider = self.tracks[channel].divider
-        computed = min(count, self.period // divider)
-        ticks = np.arange(first, first + computed, dtype=np.int64) * divider
-        offsets: NDArray[np.int64] = self.bytes_before(ticks)
-        for other, weight in self.leads[channel].items():
-            offsets += (ticks % other == 0) * weight
-        if computed == count:
-            return offsets
-        period_bytes = self.bytes_before(self.period) - self.finished_bytes
-        repeats = np.arange(ceil_div(count, computed), dtype=np.int64) * period_bytes
-        return np.ravel(repeats[:, None] + offsets)[:count]
+
+class _Pattern:
+    """Where each channel's samples lie in a block: worked out for one period, then repeated."""
+
+    def __init__(self, phase: _Phase, block: _Block) -> None:
+        self.tracks = phase.tracks
+        dividers = np.array([track.divider for track in self.tracks.values()], np.int64)
+        widths = np.array([track.dtype.itemsize for track in self.tracks.values()], np.int64)
+        firsts = -(-block.start // dividers)
+        counts = -(-min(block.stop, block.start + phase.period) // dividers) - firsts
+        ends = counts.cumsum()
+        owners = np.repeat(np.arange(len(counts)), counts)
+        ticks = (np.arange(ends[-1]) + (firsts + counts - ends)[owners]) * dividers[owners]
+        # The file's order: by tick and, the sort being stable, then by channel.
+        order = np.argsort(ticks, kind="stable")
+        sizes = widths[owners[order]]
+        offsets = np.empty_like(sizes)
+        offsets[order] = sizes.cumsum() - sizes
+        self.offsets = dict(zip(self.tracks, np.split(offsets, ends[:-1]), strict=True))
+        self.period_bytes = int(sizes.sum())
+        self.alignment = math.gcd(*widths.tolist())
+        self.indexes: dict[int, NDArray[np.int64]] = {}
+
+    def gather(self, block: NDArray[np.uint8], channel: int, count: int) -> NDArray[Any]:
+        """Return the samples of a channel in a block."""
+        dtype, offsets = self.tracks[channel].dtype, self.offsets[channel]
+        if len(offsets) == 1:
+            return np.ndarray(count, dtype, block, int(offsets[0]), (self.period_bytes,))
+        if channel not in self.indexes:
+            periods = np.arange(ceil_div(count, len(offsets)))[:, None] * self.period_bytes
+            self.indexes[channel] = np.ravel(periods + offsets) // self.alignment
+        # A sample wider than its neighbours can begin at any of their positions.
+        positions = (len(block) - dtype.itemsize) // self.alignment + 1
+        candidates: NDArray[Any] = np.ndarray(positions, dtype, block, 0, (self.alignment,))
+        if self.alignment == dtype.itemsize:
+            return candidates.take(self.indexes[channel][:count])
+        return candidates[self.indexes[channel][:count]]
 
 
 @dataclass(frozen=True)
@@ -164,23 +184,20 @@ class InterleavedSamples(SampleReader):
                 buffer = np.empty(n_bytes, np.uint8)
             on_disk = min(n_bytes, file.size - self.offset - begin)
             file.read_into(self.offset + begin, buffer.data[:on_disk])
-            yield _Block(tick, stop, begin, buffer[:n_bytes])
+            yield _Block(tick, stop, buffer[:n_bytes])
 
 
 def _store_channels(blocks: Iterator[_Block], phase: _Phase, windows: list[Window]) -> None:
     """Pick each window's samples out of each block."""
-    # In a periodic phase every block has the layout of the first.
-    patterns: dict[int, _Pattern] = {}
+    pattern = None
     for block in blocks:
-        if not phase.periodic:
-            patterns.clear()
+        # In a periodic phase every block has the layout of the first.
+        if pattern is None or not phase.periodic:
+            pattern = _Pattern(phase, block)
         for window in windows:
-            channel = window.channel
-            first, stop = block.samples(phase.tracks[channel].divider)
+            first, stop = block.samples(phase.tracks[window.channel].divider)
             if max(first, window.start) < min(stop, window.stop):
-                if channel not in patterns:
-                    patterns[channel] = _Pattern(phase, channel, first, stop - first, block.offset)
-                window.store(first, patterns[channel].gather(block.data, stop - first))
+                window.store(first, pattern.gather(block.data, window.channel, stop - first))
 
 
 def _store_frames(
@@ -195,28 +212,3 @@ def _store_frames(
         frames = block.data.view(track.dtype).astype(track.dtype.newbyteorder("="), copy=False)
         columns = slice(first - windows[0].start, stop - windows[0].start)
         scale(frames.reshape(-1, len(windows)).T, out[:, columns], gains, offsets)
-
-
-class _Pattern:
-    """Where one channel's samples lie within a block."""
-
-    def __init__(self, phase: _Phase, channel: int, first: int, count: int, begin: int) -> None:
-        self.dtype, divider, _ = phase.tracks[channel]
-        self.stride = 0
-        if divider == phase.period:
-            self.first = int(phase.offsets(channel, first, 1)[0]) - begin
-            self.stride = phase.bytes_before(divider) - phase.finished_bytes
-        else:
-            self.step = phase.alignment
-            self.indexes = (phase.offsets(channel, first, count) - begin) // self.step
-
-    def gather(self, block: NDArray[np.uint8], count: int) -> NDArray[Any]:
-        """Return the channel's first samples in a block."""
-        if self.stride:
-            return np.ndarray(count, self.dtype, block, self.first, (self.stride,))
-        # A sample wider than its neighbours can begin at any of their positions.
-        positions = (len(block) - self.dtype.itemsize) // self.step + 1
-        candidates: NDArray[Any] = np.ndarray(positions, self.dtype, block, 0, (self.step,))
-        if self.step == self.dtype.itemsize:
-            return candidates.take(self.indexes[:count])
-        return candidates[self.indexes[:count]]

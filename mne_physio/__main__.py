@@ -1,0 +1,6 @@
+"""Run the command as ``python -m mne_physio``."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Conversion to other formats, and plots."""

@@ -1,0 +1,141 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from click.testing import CliRunner
+from distributed import LocalCluster
+
+from mne_physio.cli import main
+from neo_physio import sample_path
+
+from ...builders.acq import Acq, Channel, Marker, noise
+from ...support import cut, run_python
+
+
+def run(*arguments, status=0):
+    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False, color=True)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def test_help_imports_nothing_heavy():
+    code = """
+import sys
+from mne_physio.cli import main
+main(["convert", "--help"], standalone_mode=False)
+print({"numpy", "mne", "neo", "matplotlib"} & set(sys.modules))
+"""
+    assert run_python(code).endswith("set()")
+
+
+def test_demo(tmp_path):
+    output = run("demo", "--out", tmp_path / "demo.png").stdout
+    assert (output.count("Neo:"), output.count("MNE:"), output.count("synthetic ")) == (3, 3, 3)
+    assert (tmp_path / "demo.png").stat().st_size > 50_000
+
+
+def test_info():
+    lines = [line.split() for line in run("info", sample_path("acq")).stdout.splitlines()]
+    assert ["EDA", "-", "GSR100C", "gsr", "microsiemens", "125", "7500"] in lines
+    assert ["17.0000", "Loud", "tone"] in lines
+    assert "No person was recorded" in run("info", sample_path("acq"), "--journal").stdout
+
+
+def test_info_json_with_reader_options():
+    paths = sample_path("ag100"), sample_path("acq")
+    result = run(
+        "info", "--json", *paths, "--sweep", 2, "--sensor-name", "1=tip", "--include", "tip_x|ECG"
+    )
+    study, graph = json.loads(result.stdout)
+    assert study["channels"] == [
+        {"name": "tip_x", "type": "misc", "unit": "mm", "sampling_rate": 250, "samples": 400}
+    ]
+    assert (study["duration"], graph["duration"], "journal" in graph) == (1.6, 60, False)
+    assert "ignoring sensor_names, sweep" in result.stderr
+    (ecg,) = json.loads(run("info", "--json", sample_path("atc"), "--ch-type", "I=bio").stdout)
+    assert ecg["channels"][0]["type"] == "bio"
+    assert "NAME=TYPE" in run("info", paths[1], "--ch-type", "bio", status=2).stderr
+
+
+def test_events_go_on_past_a_bad_file(tmp_path):
+    result = run("events", tmp_path / "missing.acq", sample_path("ag100"), status=1)
+    assert [line.split("\t")[:3] for line in result.stdout.splitlines()] == [
+        ["onset", "duration", "description"],
+        ["0.0", "1.6", "sweep 1"],
+        ["1.6", "1.6", "sweep 2"],
+    ]
+    assert "missing.acq" in result.stderr
+
+
+def test_escape_codes_do_not_reach_the_terminal(tmp_path):
+    text = "\x1b[31m\x9b\x07"
+    built = Acq([Channel(noise(99), text, text)], [Marker(1, text), Marker(-1, text)], journal=text)
+    path = built.write(tmp_path / "a.acq")
+    for arguments in (["info", "--journal"], ["info", "--json"], ["events"]):
+        output = run(*arguments, path).output
+        assert "[31m" in output
+        assert not set("\x1b\x9b\x07") & set(output)
+
+
+def test_plot(tmp_path):
+    run("plot", sample_path("acq"), "--out", tmp_path / "a.pdf", "--style", "ecg", "--duration", 10)
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+    assert (
+        "--overwrite"
+        in run("plot", sample_path("acq"), "--out", tmp_path / "a.pdf", status=1).stderr
+    )
+
+
+def test_convert_summary(tmp_path):
+    damaged = cut(Acq([Channel(noise(99))]).write(tmp_path / "cut.acq"), -100)
+    arguments = "convert", damaged, sample_path("atc"), "--to", "csv", "--out", tmp_path / "out"
+    result = run(*arguments, "--on-damage", "raise", status=1)
+    assert result.stdout == "1 converted, 0 skipped, 1 failed\n"
+    assert ("cut.acq: samples at byte" in result.stderr, "2/2" in result.stderr) == (True, True)
+    result = run(*arguments, "--skip-existing")
+    assert (result.stdout, "warning: " in result.stderr) == (
+        "1 converted, 1 skipped, 0 failed\n",
+        True,
+    )
+
+
+def test_convert_on_a_dask_cluster(tmp_path):
+    with LocalCluster(
+        n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        inputs = sample_path("acq"), sample_path("ag100")
+        run(
+            "convert",
+            *inputs,
+            "--to",
+            "fif",
+            "--out",
+            tmp_path,
+            "--scheduler",
+            cluster.scheduler_address,
+        )
+        assert cluster.scheduler.n_tasks == 2
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "SYNTH_raw.fif",
+        "synthetic_raw.fif",
+    ]
+
+
+@pytest.mark.skipif(
+    sys.platform == "win32", reason="Windows cannot send these signals to a process"
+)
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_interrupt_leaves_nothing(tmp_path, name):
+    path, out = Acq([Channel(noise(20_000_000))]).write(tmp_path / "a.acq"), tmp_path / "out"
+    # A shell that starts the tests in the background leaves them ignoring SIGINT.
+    code = "import signal; signal.signal(2, signal.default_int_handler); from mne_physio.cli import main; main()"
+    command = [sys.executable, "-c", code, "convert", path, "--to", "csv", "--out", out]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not list(out.glob(".*/a.csv")):
+            time.sleep(0.02)
+        process.send_signal(getattr(signal, name))
+        assert "Traceback" not in process.stderr.read()
+    assert (process.returncode, list(out.iterdir())) == (130, [])
