@@ -1,0 +1,112 @@
+"""A mutated file gives a result or a FormatError, and nothing else."""
+
+import contextlib
+import warnings
+
+import numpy as np
+import pytest
+import soundfile
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mne_physio import read_evokeds_atc, read_raw
+from neo_physio import AG100IO, AG50xIO, AliveCorIO, BiopacIO, FormatError
+
+from . import strategies
+from .builders import acq, atc, carstens
+from .strategies import mutate, structure
+from .support import real
+from .test_properties import folder
+
+generators = st.integers(0, 2**32).map(np.random.default_rng)
+
+
+def survive(io_class, path, neo_options=None, **mne_options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        with contextlib.suppress(FormatError):
+            assert io_class(path, on_damage="warn", **(neo_options or {})).read_block().segments
+        with contextlib.suppress(FormatError):
+            assert read_raw(path, on_damage="warn", verbose="error", **mne_options).get_data().size
+        if io_class is AliveCorIO:
+            with contextlib.suppress(FormatError):
+                assert all(evoked.data.size for evoked in read_evokeds_atc(path, on_damage="warn"))
+
+
+def mutate_file(path, rng):
+    data = path.read_bytes()
+    path.write_bytes(mutate(data, rng, structure(data)))
+    return path
+
+
+@given(strategies.acq_files(), generators)
+def test_built_acq(built, rng):
+    built.markers += [
+        acq.Marker(2, "Segment 2", "apnd", created=1_600_000_000_000),
+        acq.Marker(3, "", "selb", 1),
+        acq.Marker(4, "", "sele", 1),
+    ]
+    built.history = "<ackHistory><Level1><chan>1</chan></Level1></ackHistory>"
+    with folder() as tmp:
+        survive(
+            BiopacIO,
+            mutate_file(built.write(tmp / "a.acq"), rng),
+            {"split_segments": bool(rng.integers(2))},
+        )
+
+
+@given(strategies.atc_files(), generators)
+def test_built_atc(built, rng):
+    with folder() as tmp:
+        survive(
+            AliveCorIO,
+            mutate_file(atc.write(tmp / "a.atc", [*built[0], atc.lead("I", [1, 2], "avg")]), rng),
+        )
+
+
+@given(strategies.studies(), generators)
+def test_built_ag100(built, rng):
+    with folder() as tmp:
+        carstens.write_study(tmp, built[0], protocol="notes", **built[1])
+        (tmp / f"TEST.A{built[0][0].number:02}").write_bytes(rng.bytes(128))
+        for path in rng.choice(sorted(tmp.iterdir()), 3, replace=False):
+            path.unlink() if rng.random() < 0.25 else mutate_file(path, rng)
+        survive(AG100IO, tmp, audio=True, audio_codec="oki")
+
+
+@given(strategies.pos_files(), generators)
+def test_built_ag50x(built, rng):
+    with folder() as tmp:
+        path = carstens.write_pos(
+            tmp / "a.pos", built[0], keys=["recorded=2016-11-21T17:54:58"], **built[1]
+        )
+        soundfile.write(tmp / "a.wav", np.zeros(9), 8000, "PCM_24")
+        target = path if rng.random() < 0.6 else tmp / "a.wav"
+        target.write_bytes(mutate(target.read_bytes(), rng, list(range(100))))
+        survive(AG50xIO, path, audio=True)
+
+
+@pytest.mark.parametrize(
+    ("io_class", "name"),
+    [
+        (BiopacIO, "acq/unequal-lengths-r38.acq"),
+        (BiopacIO, "acq/r35_test.acq"),
+        (BiopacIO, "acq/digital-trigger-r132.acq"),
+        (BiopacIO, "acq/nojournal-3.8.1-c.acq"),
+        (BiopacIO, "acq/physio-5.0.1-c.acq"),
+        (AliveCorIO, "atc/6_lead_ab.atc"),
+        (AG50xIO, "ema/ag500.pos"),
+    ],
+)
+def test_real_files(io_class, name):
+    data = real(name).read_bytes()
+    places = [place for place in structure(data) if place < 14_000 or place > len(data) - 200]
+
+    @given(generators)
+    def check(rng):
+        with folder() as tmp:
+            path = tmp / name.partition("/")[2]
+            path.write_bytes(mutate(data, rng, places))
+            survive(io_class, path)
+
+    check()
