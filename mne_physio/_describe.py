@@ -1,5 +1,6 @@
 """What is in a recording, as plain data."""
 
+from dataclasses import replace
 from typing import Any
 
 from ._formats import open_recording
@@ -27,11 +28,14 @@ def file_info(fname: StrPath, **options: Any) -> dict[str, Any]:
         as from :func:`list_events`, and ``journal``, which for the AG100 is the protocol.
     """
     recording = open_recording(fname, options, any_audio=True)
+    # Sweeps are joined as the Raw joins them, where audio counts only on request.
+    timed = tuple(s for s in recording.signals if options.get("audio") or not s.is_audio)
+    joined = replace(recording, signals=timed) if timed and recording.plane else recording
     return {
         "file": recording.files[0],
         "format": recording.format,
         "start": recording.start.isoformat() if recording.start else None,
-        "duration": segment_edges(recording)[-1],
+        "duration": segment_edges(joined)[-1],
         "segments": len(recording.segments) + len(recording.breaks),
         "channels": [
             {
@@ -43,7 +47,7 @@ def file_info(fname: StrPath, **options: Any) -> dict[str, Any]:
             }
             for signal in recording.stored_signals
         ],
-        "events": _events(recording),
+        "events": _events(joined),
         "journal": recording.details.get("journal") or recording.details.get("protocol", ""),
     }
 

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,19 +12,45 @@ from ._text import to_ascii
 from ._timeline import Timeline
 
 
+class _TimeAxis:
+    """Has the length and the single values of ``raw.times``, without its memory."""
+
+    def __init__(self, n_times: int, rate: float) -> None:
+        self._samples, self._rate = range(n_times), rate
+
+    def __len__(self) -> int:
+        return len(self._samples)
+
+    def __getitem__(self, index: int) -> float:
+        return self._samples[index] / self._rate
+
+
 class TimelineRaw(BaseRaw):
     """A lazy Raw whose samples come from a Timeline."""
 
-    def __init__(self, info: Any, timeline: Timeline, filename: str, preload: Any) -> None:
-        super().__init__(
-            info,
-            preload=preload,
-            last_samps=[timeline.n_times - 1],
-            filenames=[filename],
-            raw_extras=[{"timeline": timeline}],
-        )
+    _spare_times = False
+
+    def __init__(
+        self, info: Any, timeline: Timeline, filename: str, annotations: Any, preload: Any
+    ) -> None:
+        with sparing_times(self):
+            super().__init__(
+                info,
+                preload=preload,
+                last_samps=[timeline.n_times - 1],
+                filenames=[filename],
+                raw_extras=[{"timeline": timeline}],
+            )
+            self.set_annotations(annotations, emit_warning=False)
         # Set afterwards, because the constructor turns every unit outside SI into "n/a".
         self._orig_units = {signal.name: signal.original_unit for signal in timeline.signals}
+
+    @property
+    def times(self) -> Any:
+        """Time points."""
+        if self._spare_times:
+            return _TimeAxis(self.n_times, self.info["sfreq"])
+        return super().times
 
     def _read_segment_file(
         self, data: Any, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
@@ -40,6 +65,16 @@ class TimelineRaw(BaseRaw):
             needed = np.empty((len(picks), stop - start))
             timeline.read_into(needed, picks, start)
             data[:] = mult @ needed
+
+
+@contextmanager
+def sparing_times(raw: TimelineRaw) -> Iterator[None]:
+    """Keep MNE from building a whole time axis where it wants only its length or an end."""
+    raw._spare_times = True
+    try:
+        yield
+    finally:
+        del raw._spare_times
 
 
 def original_units(raw: Any) -> dict[str, str]:
@@ -93,17 +128,3 @@ def fit_for_fif(raw: Any) -> Iterator[Any]:
     finally:
         # A Raw deletes its memory-mapped file when it is collected.
         vars(stand_in).pop("_data", None)
-
-
-class _WithoutTimes(TimelineRaw):
-    @property
-    def times(self) -> Any:
-        # The writer builds the whole time axis only to take its length and its first value.
-        return np.broadcast_to(0.0, self.n_times)
-
-
-def save_in_bounded_memory(raw: TimelineRaw, path: Path, fmt: str) -> None:
-    """Save a whole lazy Raw without holding anything as long as the recording."""
-    with fit_for_fif(raw) as stand_in:
-        stand_in.__class__ = _WithoutTimes
-        stand_in.save(path, fmt=fmt, verbose="error")

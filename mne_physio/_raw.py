@@ -48,7 +48,6 @@ class RawPhysio(TimelineRaw):
         marks = annotation_marks(recording, timeline, timeline.padding())
         with nullcontext() if verbose is None else mne.use_log_level(verbose):
             info = make_info(recording, timeline.signals, timeline.rate)
-            super().__init__(info, timeline, recording.files[0], preload)
             annotations = mne.Annotations(
                 onset=[mark.onset for mark in marks],
                 duration=[mark.duration for mark in marks],
@@ -56,7 +55,7 @@ class RawPhysio(TimelineRaw):
                 ch_names=[mark.ch_names for mark in marks],
                 extras=[mark.extras for mark in marks],
             )
-            self.set_annotations(annotations, emit_warning=False)
+            super().__init__(info, timeline, recording.files[0], annotations, preload)
 
     @property
     def ch_units(self) -> dict[str, str]:

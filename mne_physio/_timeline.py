@@ -19,6 +19,8 @@ Upsample = Literal["linear", "hold"]
 # Upsampling and padding may multiply the number of values by this, or else reach the minimum.
 _MAX_GROWTH = 128
 _ALWAYS_ALLOWED_VALUES = 1 << 25
+# About 30 years: MNE works out the date of the last sample.
+_MAX_SECONDS = 1e9
 _BLOCK_VALUES = 1 << 19
 DIGITAL_THRESHOLD = 0.5
 
@@ -56,6 +58,11 @@ class Timeline:
                 f"{recording.files[0]}: at {self.rate:g} Hz its {stored} samples would become "
                 f"{len(signals) * self.n_times}, over the limit of {_MAX_GROWTH} times as many. "
                 "Choose channels of similar rate with include=, or read it through Neo."
+            )
+        if self.n_times / self.rate > _MAX_SECONDS:
+            raise FormatError(
+                f"{recording.files[0]}: it would last {self.n_times / self.rate:.3g} s, over the "
+                f"limit of {_MAX_SECONDS:g}. Its rate or its timestamps must be damaged."
             )
 
     def read(self, start: int, stop: int) -> Floats:
@@ -230,4 +237,6 @@ def annotation_marks(recording: Recording, clock: Timeline, padding: Sequence[Ma
     ]
     origins = [start / clock.rate for start in clock.starts]
     marks = placed_marks(recording, origins, [*boundaries, *padding])
-    return [mark for mark in marks if round(mark.onset * clock.rate, 6) <= clock.n_times]
+    inside = [mark for mark in marks if round(mark.onset * clock.rate, 6) <= clock.n_times]
+    # The end of a pair of markers can lie in what a cut file has lost.
+    return [m._replace(duration=origins[-1]) if m.duration > origins[-1] else m for m in inside]

@@ -31,7 +31,8 @@ def register(formats: Sequence[tuple[Reader, Reader]]) -> None:
 
 
 def _by_content(path: StrPath, readers: list[Reader]) -> list[Reader]:
-    return [reader for reader in readers if reader.recognizes(path)] if Path(path).is_file() else []
+    # A format of many files is told by their names, some as generic as ".cfg".
+    return [r for r in readers if r.rawmode == "one-file" and r.recognizes(path)]
 
 
 def _ios_last(original: Callable[..., list[Any]], ours: list[Reader]) -> Callable[..., list[Any]]:

@@ -131,6 +131,11 @@ CASES = {
         "refused",
         "limit",
     ),
+    "atc centuries": (
+        lambda p: atc.write(p, [atc.acceleration([0, 2**62], np.ones((2, 3)))]),
+        "refused",
+        "would last",
+    ),
     "pos sensors": (
         lambda p: patched(carstens.write_pos(p, np.ones((1, 10, 7))), 41, b"1e9\n"),
         "refused",

@@ -1,6 +1,7 @@
 """The reader options that every command takes."""
 
 import functools
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -88,3 +89,9 @@ def reader_options(command: Command) -> Command:
     for name, (flag, text, settings) in reversed(_OPTIONS.items()):
         decorated = click.option(flag, name, help=text, **settings)(decorated)
     return decorated
+
+
+def in_flags(message: str) -> str:
+    """Turn advice such as ``on_damage="warn"`` into the flag that does the same."""
+    pattern = rf'\b({"|".join(_OPTIONS)})=(?:"(\w+)"|(?=[ .,]))'
+    return re.sub(pattern, lambda m: f"{_OPTIONS[m[1]][0]} {m[2] or ''}".strip(), message)

@@ -6,13 +6,14 @@ from typing import Any
 import click
 
 from .._text import one_line
+from ._options import in_flags
 
 _EVENTS_SHOWN = 20
 
 
 def complain(kind: str, message: object) -> None:
     """Print a warning or an error."""
-    click.echo(f"{kind}: {one_line(str(message))}", err=True)
+    click.echo(f"{kind}: {one_line(in_flags(str(message)))}", err=True)
 
 
 def print_info(info: dict[str, Any]) -> None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from .._mne_private import save_in_bounded_memory
+from .._mne_private import sparing_times
 from .._raw import RawPhysio
 from ._request import Outputs, Request
 
@@ -14,6 +14,7 @@ def fif_outputs(request: Request) -> Outputs:
 
     def write(path: Path) -> None:
         raw = RawPhysio(recording, upsample=request.upsample, verbose="error")
-        save_in_bounded_memory(raw, path, "double" if wide else "single")
+        with sparing_times(raw):
+            raw.save(path, fmt="double" if wide else "single", verbose="error")
 
     return {request.path("_raw.fif"): write}

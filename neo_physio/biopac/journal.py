@@ -44,15 +44,18 @@ def read_journal(file: OpenFile, graph: Graph, start: int, n_markers: int) -> Jo
         return Journal()
     length = _WINDOWS_HEADER.unpack(file.read(offset, _WINDOWS_HEADER.size)).length
     begin = offset + _WINDOWS_HEADER.size
-    fits = 0 <= length <= min(file.size - begin, MAX_JOURNAL_BYTES)
-    data = file.read(begin, length) if fits else b""
-    # Text that runs on past a NUL has taken in the next section.
-    if not fits or data.partition(b"\0")[2].strip(b"\0"):
+    if not 0 <= length <= min(file.size - begin, MAX_JOURNAL_BYTES):
         file.source.damage("journal", offset, _bad_length(length), _LOST)
         return Journal()
-    return Journal(
-        unify_newlines(decode(data, graph.encoding)), "", begin + length + _WINDOWS_GAP_BYTES
-    )
+    data, following = file.read(begin, length), file.read(begin + length, 1)
+    end = begin + length + _WINDOWS_GAP_BYTES
+    if following and not snapshot_section_at(file, graph, end):
+        takes_in_more = data.partition(b"\0")[2].strip(b"\0")
+        stops_in_text = graph.revision >= 41 and following >= b" "
+        if takes_in_more or stops_in_text:
+            outcome = "Its text may be incomplete; the signals are not affected."
+            file.source.damage("journal", offset, _bad_length(length), outcome)
+    return Journal(unify_newlines(decode(data, graph.encoding)), "", end)
 
 
 def _bad_length(length: int) -> str:

@@ -17,6 +17,7 @@ _MACINTOSH_ITEM = Layout(tick=(0, "i"), text_length=(8, "H"))
 # The notes leave open whether a legacy section's length counts its header.
 _LENGTH_SLACK = _HEADER.size
 _PLAUSIBLE_ITEM_BYTES = 1024
+_LONGEST_ITEM_BYTES = 66_000
 
 
 class Marker(NamedTuple):
@@ -75,79 +76,83 @@ def markers_begin_at(file: OpenFile, graph: Graph, start: int) -> bool:
 
 def read_markers(file: OpenFile, graph: Graph, start: int) -> MarkerSection:
     """Read the section, trusting neither its length nor its count. Reports nothing."""
-    item, header_size = _geometry(graph)
-    room = file.size - start
-    if room < header_size:
+    if file.size - start < _geometry(graph)[1]:
         return MarkerSection([], None, "the file ends before its markers")
+    return _read_as_stated(file, graph, start) or _salvage(file, graph, start)
+
+
+def _read_as_stated(file: OpenFile, graph: Graph, start: int) -> MarkerSection | None:
+    """Return the section if its count of items adds up to its length."""
     length, count = _stated(file, graph, start)
-    length_fits = header_size <= length <= min(room, MAX_MARKER_BYTES)
-    count_fits = 0 <= count <= MAX_MARKERS
-    length_leads_on = markers_begin_at(file, graph, start)
+    slack = 0 if graph.dialect is Dialect.MODERN else _LENGTH_SLACK
+    longest = min(file.size - start + slack, MAX_MARKER_BYTES)
+    if not (0 <= count <= MAX_MARKERS and 0 <= length <= longest):
+        return None
+    markers, ends = _walk(file.read(start, length + slack), graph, count, wary=False)
+    if len(markers) < count or abs(ends[-1] - length) > slack:
+        return None
+    # Samples of zero would pass for an empty section.
+    if not any(file.read(start, _HEADER.size)) and not markers_can_end_at(
+        file, graph, start + ends[-1]
+    ):
+        return None
+    return MarkerSection(markers, start + ends[-1])
 
-    if count_fits and 0 <= length <= min(room + _LENGTH_SLACK, MAX_MARKER_BYTES):
-        markers, ends = _walk(file.read(start, length + _LENGTH_SLACK), graph, count)
-        agrees = abs(ends[-1] - length) <= (graph.dialect is not Dialect.MODERN) * _LENGTH_SLACK
-        # Samples of zero would pass for an empty section.
-        real = count or graph.dialect is Dialect.MODERN
-        if (
-            len(markers) == count
-            and agrees
-            and (real or markers_can_end_at(file, graph, start + ends[-1]))
-        ):
-            return MarkerSection(markers, start + ends[-1])
 
+def _salvage(file: OpenFile, graph: Graph, start: int) -> MarkerSection:
+    """Go by whichever of the length, the count and the items themselves still makes sense."""
+    length, count = _stated(file, graph, start)
     problem = f"its length ({length}) and count ({count}) do not match its contents"
     if count > MAX_MARKERS:
         problem += f", or it passes the limit of {MAX_MARKERS} markers"
-    size = length if length_leads_on else room
-    markers, ends = _walk(file.read(start, min(size, MAX_MARKER_BYTES)), graph, MAX_MARKERS)
-    if length_leads_on:
+    room, item_size = file.size - start, _geometry(graph)[0].size
+    length_holds = markers_begin_at(file, graph, start)
+    # These bytes may be gigabytes of samples, so look at a few before reading more.
+    for most in (2 * _LONGEST_ITEM_BYTES, MAX_MARKER_BYTES):
+        data = file.read(start, min(length if length_holds else room, most))
+        markers, ends = _walk(data, graph, MAX_MARKERS, wary=True)
+        if ends[-1] < _LONGEST_ITEM_BYTES:
+            break
+
+    has_text = any(marker.text for marker in markers)
+    if length_holds:
         return MarkerSection(markers, start + length, problem)
-    if any(marker.text for marker in markers) and markers_can_end_at(file, graph, start + ends[-1]):
+    if has_text and markers_can_end_at(file, graph, start + ends[-1]):
         return MarkerSection(markers, start + ends[-1], problem)
-    consistent = (
-        count_fits and 0 < count * item.size <= length <= (count + 1) * _PLAUSIBLE_ITEM_BYTES
-    )
-    if consistent and not length_fits:
-        problem = "the file is cut short inside it"
-    if count_fits and 0 < count <= len(markers) and any(m.text for m in markers[:count]):
+    if has_text and 0 < count <= len(markers):
         return MarkerSection(markers[:count], start + ends[count], problem)
-    recognized = consistent and (
-        any(marker.text for marker in markers) or room - ends[-1] < item.size + 256
+    plausible = (
+        count <= MAX_MARKERS
+        and 0 < count * item_size <= length <= (count + 1) * _PLAUSIBLE_ITEM_BYTES
     )
-    return MarkerSection(markers[:count] if recognized else [], None, problem, recognized)
+    if plausible and (has_text or room - ends[-1] < _PLAUSIBLE_ITEM_BYTES):
+        return MarkerSection(markers[:count], None, "it is cut short" if length > room else problem)
+    return MarkerSection([], None, problem, recognized=False)
 
 
-def _walk(data: bytes, graph: Graph, limit: int) -> tuple[list[Marker], list[int]]:
-    """Read items until one makes no sense. Also return where each begins, and the last ends."""
+def _walk(data: bytes, graph: Graph, limit: int, *, wary: bool) -> tuple[list[Marker], list[int]]:
+    """Read items, if wary only while they look right. Also return the offsets between them."""
     item, offset = _geometry(graph)
     modern = graph.dialect is Dialect.MODERN
     markers: list[Marker] = []
     ends = [offset]
     while len(markers) < limit and offset + item.size <= len(data):
-        if not modern and data[offset : offset + 4] in (MARKER_BLOCK_TAG, JOURNAL_TAG):
+        if wary and data[offset : offset + 4] in (MARKER_BLOCK_TAG, JOURNAL_TAG):
             break
         fields = item.unpack(data, graph.order, offset)
         begin = offset + item.size
         offset = begin + fields.text_length
-        text = data[begin:offset]
         # Note 156 counts the NUL in a text's length, but the Windows program does not.
-        if graph.dialect is Dialect.WINDOWS and not text.endswith(b"\0"):
+        if graph.dialect is Dialect.WINDOWS and not data[begin:offset].endswith(b"\0"):
             offset += 1
-            text = data[begin:offset]
-        if (
-            offset > len(data)
-            or text[-1:] not in (b"", b"\0")
-            or (modern and not _is_code(fields.code))
-        ):
+        text = data[begin:offset]
+        if offset > len(data):
             break
-        marker = Marker(fields.tick, decode(text, graph.encoding))
-        if modern:
-            created_ms = getattr(fields, "created_ms", 0)
-            marker = Marker(
-                *marker[:2], decode_code(fields.code), fields.hardware_number, created_ms
-            )
-        markers.append(marker)
+        if wary and (text[-1:] not in (b"", b"\0") or (modern and not _is_code(fields.code))):
+            break
+        code, number = (decode_code(fields.code), fields.hardware_number) if modern else ("", -1)
+        created_ms = getattr(fields, "created_ms", 0)
+        markers.append(Marker(fields.tick, decode(text, graph.encoding), code, number, created_ms))
         ends.append(offset)
     return markers, ends
 

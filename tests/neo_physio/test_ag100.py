@@ -106,7 +106,8 @@ def test_opens_from_any_file_stem_or_folder_in_any_case(tmp_path):
         assert_channels_equal(channel_data(AG100IO(path))[:-1], columns(sweep))
     for path in [tmp_path, *tmp_path.glob("*.[Tt][Ii][Mm]"), *tmp_path.glob("*.003")]:
         assert type(neo.io.get_io(path)) is AG100IO
-    assert "cfg" not in neo.io.io_by_extension
+    with pytest.raises(ValueError, match="cfg is not a supported format"):
+        neo.io.get_io(*tmp_path.glob("*.[Cc][Ff][Gg]"))
 
 
 def test_bad_paths_and_arguments(tmp_path):

@@ -136,6 +136,14 @@ def test_power_cut_in_a_real_file(path, name, end, counts_at):
 
 
 @pytest.mark.parametrize("dialect", DIALECTS)
+def test_bytes_after_a_file_without_markers_are_no_samples(path, dialect):
+    built = build(dialect)
+    built.markers = []
+    path.write_bytes(built.write(path).read_bytes() + noise(500).tobytes())
+    assert_channels_equal(channel_data(BiopacIO(path)), samples_of(built))
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
 def test_template_is_no_power_cut(path, dialect):
     built = build(dialect, 0)
     built.markers = []
@@ -168,7 +176,7 @@ def test_overwritten_markers_never_cost_the_signals(path, dialect, compressed, f
 
 @pytest.mark.parametrize("dialect", ["windows", "modern"])
 @pytest.mark.parametrize("compressed", [False, True])
-@pytest.mark.parametrize("length", [-1, 20, 2**31 - 1])
+@pytest.mark.parametrize("length", [-1, 2, 20, 2**31 - 1])
 def test_nonsense_journal_length(path, dialect, compressed, length):
     built = build(dialect, compressed=compressed)
     offset = marker_offset(built) + len(built.marker_section()) + 6 * built.windows

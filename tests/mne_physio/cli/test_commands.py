@@ -95,6 +95,7 @@ def test_convert_summary(tmp_path):
     result = run(*arguments, "--on-damage", "raise", status=1)
     assert result.stdout == "1 converted, 0 skipped, 1 failed\n"
     assert ("cut.acq: samples at byte" in result.stderr, "2/2" in result.stderr) == (True, True)
+    assert "Pass --on-damage warn to" in result.stderr
     result = run(*arguments, "--skip-existing")
     assert (result.stdout, "warning: " in result.stderr) == (
         "1 converted, 1 skipped, 0 failed\n",

@@ -101,11 +101,11 @@ def test_edf(source, tmp_path):
 @pytest.mark.parametrize(("to", "separator"), [("csv", ","), ("tsv", "\t")])
 def test_tables(source, tmp_path, to, separator):
     events, samples = (
-        pd.read_csv(path, sep=separator, float_precision="round_trip", keep_default_na=False)
+        pd.read_csv(path, sep=separator, keep_default_na=False, dtype=str)
         for path in converted(source.path, to, tmp_path)
     )
-    assert_array_equal(samples["time (s)"], source.raw.times)
-    assert_array_equal(samples.to_numpy()[:, 1:].T, source.raw.get_data())
+    assert_array_equal(samples["time (s)"].to_numpy(object).astype(float), source.raw.times)
+    assert_array_equal(samples.to_numpy(object).astype(float)[:, 1:].T, source.raw.get_data())
     units = source.raw.ch_units
     assert all(
         column.startswith(name) for column, name in zip(samples.columns[1:], units, strict=True)
