@@ -39,13 +39,20 @@ class Window(NamedTuple):
 
 def scale(values: NDArray[Any], out: NDArray[Any], gain: Any, offset: Any) -> None:
     """Compute ``values * gain + offset`` in double precision, whatever ``out`` holds."""
-    if np.count_nonzero(offset):
-        product = out if out.dtype == np.float64 else None
-        np.add(np.multiply(values, gain, out=product, dtype=np.float64), offset, out=out)
-    elif np.count_nonzero(gain != 1):
-        np.multiply(values, gain, out=out, dtype=np.float64)
-    else:
-        out[...] = values
+    multiplies, adds = np.count_nonzero(gain != 1), np.count_nonzero(offset)
+    # Three plain passes within the cache beat NumPy's buffered casting.
+    work = (
+        out
+        if out.dtype == np.float64 or not (multiplies or adds)
+        else np.empty_like(out, np.float64)
+    )
+    work[...] = values
+    if multiplies:
+        work *= gain
+    if adds:
+        work += offset
+    if work is not out:
+        out[...] = work
 
 
 def as_matrix(windows: Sequence[Window]) -> NDArray[Any] | None:

@@ -29,7 +29,7 @@ except ImportError:
 _InflateError: type[Exception] = zlib.error  # type: ignore[assignment]
 _INPUT_BYTES = 1 << 17
 _BLOCK_BYTES = 1 << 18
-_SCALE_BLOCK_SAMPLES = 1 << 17
+_SCALE_BLOCK_SAMPLES = 1 << 18
 _SALVAGE_BYTES = 1 << 6
 # Inflating a byte takes about as long as copying this many.
 _INFLATION_COST = 8

@@ -20,7 +20,7 @@ from .._source import OpenFile, Source
 from .._threads import run_all, thread_count
 
 # A block and its rearranged copy should stay in the processor's cache.
-_BLOCK_BYTES = 1 << 19
+_BLOCK_BYTES = 1 << 20
 
 
 def ceil_div(numerator: int, denominator: int) -> int:

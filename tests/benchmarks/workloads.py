@@ -11,7 +11,7 @@ RATE = 2000
 MIXED = (1, 1, 2, 2, 4, 8, 512, 1)
 
 
-def best_times(*functions, repeats=5):
+def best_times(*functions, repeats=9):
     """Time functions in turn, so that a busy moment hits all alike, and keep each one's best."""
     times = [[] for _ in functions]
     for _ in range(repeats):
