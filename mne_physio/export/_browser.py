@@ -14,7 +14,7 @@ from ._plot_traces import title
 
 _DEFAULT_SECONDS = 10.0
 # What fits the browser's margin.
-_NAME_WIDTH = 13
+_NAME_WIDTH = 10
 _ROWS = 12
 _PROBES = 8
 _PROBE_VALUES = 1 << 21
@@ -27,7 +27,7 @@ def browse(
     duration = duration or _DEFAULT_SECONDS
     signals, names = [], []
     for signal, span in zip(recording.signals, _spans(recording, duration), strict=True):
-        name = label(signal.name[:_NAME_WIDTH])
+        name = label(signal.name[:_NAME_WIDTH].rstrip(" -,"))
         if signal.ch_type == "stim" or not span:
             names.append(name)
             signals.append(signal)

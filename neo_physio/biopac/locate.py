@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .headers import ChannelHeader, Graph, type_tables
 from .inflate import CompressedSamples, Stream
 from .interleave import InterleavedSamples, Track, whole_samples
 from .markers import MarkerSection, markers_begin_at, read_markers
+from .power_cut import recount, samples_go_on
 from .signatures import has_later_sections
 from .snapshots import Snapshot, StoredChannel
 
@@ -65,40 +67,32 @@ def locate_interleaved(
         Track(np.dtype(dtype).newbyteorder(graph.order), channel.divider, channel.count)
         for channel, dtype in zip(channels, dtypes, strict=True)
     )
-    stated = [channel.count for channel in channels]
+    stated = tuple(channel.count for channel in channels)
     end = start + _stored_bytes(channels, dtypes)
-    section, counts = None, stated
+    samples = InterleavedSamples(source, start, tracks, stated, max_threads)
     if end > file.size:
         if has_later_sections(file, graph, start):
             problem = "the sample counts reach past the end of a file that is otherwise complete"
             raise source.error("channel headers", channels[0].position, problem)
-        counts = whole_samples(tracks, file.size - start)
+        samples = replace(samples, counts=tuple(whole_samples(tracks, file.size - start)))
         outcome = (
-            f"{sum(counts)} of {sum(stated)} samples are kept; "
+            f"{sum(samples.counts)} of {sum(stated)} samples are kept; "
             "the rest, the markers and the journal are lost."
         )
         source.damage("samples", file.size, "the file is cut short inside them", outcome)
-    else:
-        section = read_markers(file, graph, end)
-        if channels and not section.recognized and _samples_go_on(file, graph, end, any(stated)):
-            tracks = tuple(track._replace(length=file.size) for track in tracks)
-            section, counts = None, whole_samples(tracks, file.size - start)
-            problem = (
-                "they go on past their stated counts and no markers follow, as after a power cut"
-            )
-            outcome = (
-                f"The rest of the file is read as samples ({sum(counts)}, not {sum(stated)}); "
-                "the markers and the journal are missing."
-            )
-            source.damage("samples", end, problem, outcome)
-    return InterleavedSamples(source, start, tracks, tuple(counts), max_threads), section
+        return samples, None
 
-
-def _samples_go_on(file: OpenFile, graph: Graph, end: int, has_counts: bool) -> bool:
-    rest = file.read(end, 1 << 16)
-    # A run of one byte is a wiped marker section, but samples may well begin with zeros.
-    overwritten = not rest.strip(b"\0") or (rest[0] != 0 and rest[:8] == rest[:1] * 8)
-    return not (has_counts and overwritten) and not has_later_sections(file, graph, end)
+    section = read_markers(file, graph, end)
+    if section.recognized or not channels or not samples_go_on(file, graph, end, any(stated)):
+        return samples, section
+    samples = recount(samples)
+    problem = "they go on past their stated counts and no markers follow, as after a power cut"
+    outcome = (
+        f"The rest of the file is read as samples ({sum(samples.counts)}, not {sum(stated)}), so "
+        "check the end of each signal; the markers and the journal are missing."
+    )
+    source.damage("samples", end, problem, outcome)
+    return samples, None
 
 
 def choose_snapshot(

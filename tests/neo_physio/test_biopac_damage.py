@@ -123,9 +123,29 @@ def test_power_cut(path, dialect, stated_share, silent_start):
     assert_channels_equal(channel_data(read_warned(path, "power cut")), samples_of(built))
 
 
+def test_power_cut_at_any_byte(path):
+    built = build(count=200)
+    built.channels.reverse()
+    layout = [(c.samples.dtype, c.divider, len(c.samples)) for c in built.channels]
+    for channel in built.channels:
+        channel.stated_count = 0
+    headers, data = built.headers(), b"".join(built.interleaved())
+    for size in range(len(data) - 70, len(data)):
+        path.write_bytes(headers + data[:size])
+        assert_channels_equal(
+            channel_data(read_warned(path, "power cut")),
+            read_tick_by_tick(data[:size], ">", layout),
+        )
+
+
 @pytest.mark.parametrize(
     ("name", "end", "counts_at"),
-    [("r35_test", 140938, [410, 542]), ("digital-trigger-r132", 29966, [2542, 4370, 6198, 8026])],
+    [
+        # Its slow channel lacks a last sample, which shifts the rest.
+        ("physio-5.0.1", 1371928, [2542, 4370, 6198, 8026]),
+        ("r35_test", 140938, [410, 542]),
+        ("digital-trigger-r132", 29966, [2542, 4370, 6198, 8026]),
+    ],
 )
 def test_power_cut_in_a_real_file(path, name, end, counts_at):
     cut(shutil.copyfile(real(f"acq/{name}.acq"), path), end)
