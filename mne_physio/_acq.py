@@ -107,21 +107,16 @@ def open_acq(
     """Open a file with the arguments of ``read_raw_acq``."""
     rawio = BiopacRawIO(fname, **options)
     rawio.parse_header()
-    details = block_details(rawio)
     signals = _typed_signals(rawio)
     triggers = matching(signals, stim_channel, "stim_channel")
     chosen = choose(signals, include, exclude, ch_types)
     segment = rawio.raw_annotations["blocks"][0]["segments"][0]
-    recording = Recording(
-        format=rawio.name,
-        files=rawio.source_files(),
-        samples=rawio.sample_reader(),
-        signals=chosen,
+    recording = Recording.of(
+        rawio,
+        chosen,
         marks=marks_on(_markers(rawio, signals), chosen),
         breaks=tuple(segment.get("append_times", ())),
-        start=details.get("rec_datetime"),
-        info={"description": details["journal"] or None},
-        details=details,
+        info={"description": block_details(rawio)["journal"] or None},
     )
     return replace(
         recording,

@@ -135,19 +135,15 @@ def open_atc(
         "model": details["recorder_hardware"],
         "serial": details.get("device_SN"),
     }
-    return Recording(
-        format=rawio.name,
-        files=rawio.source_files(),
-        samples=rawio.sample_reader(),
-        signals=choose(signals, include, exclude, ch_types),
+    return Recording.of(
+        rawio,
+        choose(signals, include, exclude, ch_types),
         marks=tuple(Mark(0, time, 0.0, label) for time, label in beats if time < end),
-        start=details.get("rec_datetime"),
         info={
             "line_freq": details.get("mains_frequency"),
             "device_info": {key: value for key, value in device.items() if value},
             "description": details["recorder_software"] or None,
         },
-        details=details,
     )
 
 

@@ -11,7 +11,7 @@ from neo_physio import AG50xRawIO, AG100RawIO, FormatError, FormatWarning
 
 from ._channels import ChannelTypes, Names, choose
 from ._raw import Preload, RawPhysio, Verbose
-from ._recording import Mark, Recording, StrPath, block_details, stored_channels
+from ._recording import Mark, Recording, StrPath, stored_channels
 from ._timeline import Upsample
 
 
@@ -208,12 +208,4 @@ def _open(
         warnings.warn(message, FormatWarning, stacklevel=4)
     if audio is not None and not audio:
         signals = [signal for signal in signals if not signal.is_audio]
-    details = block_details(rawio)
-    return rawio, Recording(
-        format=rawio.name,
-        files=rawio.source_files(),
-        samples=rawio.sample_reader(),
-        signals=choose(signals, include, exclude, ch_types),
-        start=details.get("rec_datetime"),
-        details=details,
-    )
+    return rawio, Recording.of(rawio, choose(signals, include, exclude, ch_types))

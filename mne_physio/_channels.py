@@ -91,7 +91,8 @@ def choose(
     """Apply the three arguments that every reader has. The file's order is kept."""
     included = matching(signals, include, "include") or {signal.name for signal in signals}
     excluded = matching(signals, exclude, "exclude", strict=False)
-    chosen = [signal for signal in signals if signal.name in included - excluded]
+    kept = included - excluded
+    chosen = [signal for signal in signals if signal.name in kept]
     types = _types_by_name(signals, chosen, ch_types)
 
     result = []

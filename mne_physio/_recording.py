@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,6 +91,20 @@ class Recording:
     details: dict[str, Any] = field(default_factory=dict)
     # For articulographs: the two coordinates that span the midsagittal plane.
     plane: str = ""
+
+    @classmethod
+    def of(cls, rawio: Any, signals: tuple[Signal, ...], **fields: Any) -> Self:
+        """Take from a parsed RawIO what every format gives alike."""
+        details = block_details(rawio)
+        return cls(
+            format=rawio.name,
+            files=rawio.source_files(),
+            samples=rawio.sample_reader(),
+            signals=signals,
+            start=details.get("rec_datetime"),
+            details=details,
+            **fields,
+        )
 
     @property
     def stored_signals(self) -> list[Signal]:

@@ -120,7 +120,7 @@ class Timeline:
         self.samples.read(segment, windows)
 
         for signal, source, first, row in slow:
-            hold = self.hold or signal.ch_type == "stim" or signal.threshold is not None
+            hold = self.hold or signal.ch_type == "stim"
             upsample(source, first, row, start, self.ratios[signal.rate], hold)
         for signal, row in zip(signals, out, strict=True):
             size = signal.sizes[segment]

@@ -8,10 +8,10 @@ from .._recording import Mark, Recording, Signal
 from .._timeline import Timeline, annotation_marks, natural_length, require_samples, segment_edges
 
 
-def by_rate(signals: Sequence[Signal]) -> dict[float, list[Signal]]:
+def by_rate(signals: Sequence[Signal]) -> list[list[Signal]]:
     """Group channels by rate, the fastest first."""
     rates = sorted({signal.rate for signal in signals}, reverse=True)
-    return {rate: [signal for signal in signals if signal.rate == rate] for rate in rates}
+    return [[signal for signal in signals if signal.rate == rate] for rate in rates]
 
 
 def aligned_edges(recording: Recording) -> list[float]:
@@ -37,7 +37,7 @@ def native_timelines(
         edges.append(own_end if stop is None else round(stop * rate))
         return Timeline(recording, signals, lengths=[b - a for a, b in itertools.pairwise(edges)])
 
-    groups = list(by_rate(recording.stored_signals).values())
+    groups = by_rate(recording.stored_signals)
     timelines = [timeline(signals, total) for signals in groups]
     padding = [mark for one in timelines for mark in one.padding()]
     return timelines, annotation_marks(recording, timeline(groups[0][:1], total or end), padding)

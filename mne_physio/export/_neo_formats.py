@@ -71,7 +71,7 @@ def _signals(recording: Recording, t_start: float) -> Iterator[Any]:
     (segment,) = recording.segments
     present = [signal for signal in recording.stored_signals if signal.sizes[segment]]
     values: dict[str, Any] = {}
-    for group in by_rate([signal for signal in present if not signal.timestamped]).values():
+    for group in by_rate([signal for signal in present if not signal.timestamped]):
         timeline = Timeline(recording, group)
         values |= zip(
             (signal.name for signal in group), timeline.read(0, timeline.n_times), strict=True

@@ -38,13 +38,12 @@ def _write(timeline: Timeline, path: Path) -> None:
     if abs(rate - timeline.rate) > 1e-6:
         raise ValueError(f"WAV holds only whole rates, not {timeline.rate:g} Hz. Convert to csv.")
     frames = timeline.read(0, timeline.n_times).T
-    counts = frames * 32768
-    if timeline.signals[0].is_audio and np.array_equal(
-        counts, np.clip(counts.round(), -32768, 32767)
-    ):
-        wavfile.write(path, rate, counts.astype(np.int16, order="C"))
-    else:
-        wavfile.write(path, rate, frames.astype(np.float32, order="C"))
+    if timeline.signals[0].is_audio:
+        counts = frames * 32768
+        if np.array_equal(counts, np.clip(counts.round(), -32768, 32767)):
+            wavfile.write(path, rate, counts.astype(np.int16, order="C"))
+            return
+    wavfile.write(path, rate, frames.astype(np.float32, order="C"))
 
 
 def _write_names(timeline: Timeline, path: Path) -> None:

@@ -110,9 +110,9 @@ class CompressedSamples(SampleReader):
     def __init__(self, source: Source, streams: Sequence[Stream], max_threads: int | None) -> None:
         self.source, self.streams, self.max_threads = source, streams, max_threads
         self.counts = [stream.length for stream in streams]
-        self.inflated_bytes = sum(stream.length * stream.dtype.itemsize for stream in streams)
-        self.small = self.inflated_bytes <= _SMALL_BYTES
-        self._spacing = max(_BLOCK_BYTES, self.inflated_bytes // _MAX_CHECKPOINTS)
+        inflated_bytes = sum(stream.length * stream.dtype.itemsize for stream in streams)
+        self.small = inflated_bytes <= _SMALL_BYTES
+        self._spacing = max(_BLOCK_BYTES, inflated_bytes // _MAX_CHECKPOINTS)
         self._indexes = [_Index() for _ in streams]
         self._reported: set[int] = set()
 
@@ -189,9 +189,8 @@ class CompressedSamples(SampleReader):
         if len(data) != stream.length * stream.dtype.itemsize:
             return False
         values = np.frombuffer(data, stream.dtype)
-        step = _SCALE_BLOCK_SAMPLES
-        for first in range(0, len(values), step):
-            window.store(first, values[first : first + step])
+        for first in range(0, len(values), _SCALE_BLOCK_SAMPLES):
+            window.store(first, values[first : first + _SCALE_BLOCK_SAMPLES])
         return True
 
     def _cursor_before(self, channel: int, position: int) -> _Cursor:

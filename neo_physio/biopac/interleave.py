@@ -76,22 +76,12 @@ class _Phase:
     def __init__(self, tracks: Sequence[Track], start: int, stop: int) -> None:
         self.start, self.stop = start, stop
         self.tracks = {c: track for c, track in enumerate(tracks) if track.end > start}
-        self.finished_bytes = sum(t.dtype.itemsize * t.length for t in tracks if t.end <= start)
-        # The bytes stored at each multiple of a divider.
-        self.weights: dict[int, int] = {}
-        for track in self.tracks.values():
-            self.weights[track.divider] = self.weights.get(track.divider, 0) + track.dtype.itemsize
-        self.period = math.lcm(*self.weights)
-        bytes_a_tick = sum(weight / divider for divider, weight in self.weights.items())
+        self.period = math.lcm(*(track.divider for track in self.tracks.values()))
+        bytes_a_tick = sum(track.dtype.itemsize / track.divider for track in self.tracks.values())
         self.block_ticks = max(1, int(_BLOCK_BYTES / bytes_a_tick))
         self.periodic = self.period <= self.block_ticks
         if self.periodic:
             self.block_ticks -= self.block_ticks % self.period
-
-    def bytes_before(self, tick: int) -> int:
-        """Return the offset of a tick."""
-        stored = sum(ceil_div(tick, divider) * weight for divider, weight in self.weights.items())
-        return self.finished_bytes + stored
 
 
 class _Pattern:
@@ -176,15 +166,16 @@ class InterleavedSamples(SampleReader):
 
     def _blocks(self, file: OpenFile, phase: _Phase) -> Iterator[_Block]:
         buffer = np.empty(0, np.uint8)
+        begin = bytes_before(self.tracks, phase.start)
         for tick in range(phase.start, phase.stop, phase.block_ticks):
             stop = min(tick + phase.block_ticks, phase.stop)
-            begin = phase.bytes_before(tick)
-            n_bytes = phase.bytes_before(stop) - begin
+            n_bytes = bytes_before(self.tracks, stop) - begin
             if n_bytes > len(buffer):
                 buffer = np.empty(n_bytes, np.uint8)
             on_disk = min(n_bytes, file.size - self.offset - begin)
             file.read_into(self.offset + begin, buffer.data[:on_disk])
             yield _Block(tick, stop, buffer[:n_bytes])
+            begin += n_bytes
 
 
 def _store_channels(blocks: Iterator[_Block], phase: _Phase, windows: list[Window]) -> None:

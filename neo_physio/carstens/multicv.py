@@ -47,6 +47,13 @@ def open_table(source: Source) -> tuple[TextTable, dict[ColumnKey, int], NDArray
     return TextTable(source, len(values)), columns, times_ms
 
 
+def is_usual(steps_ms: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Tell the ordinary steps of a time column from the gaps of deleted rows."""
+    # Whole milliseconds make the steps of a 2.5 ms clock differ by one.
+    usual: NDArray[np.bool_] = np.abs(steps_ms - np.median(steps_ms)) <= 1.001
+    return usual
+
+
 def _parse(source: Source, *, report: bool) -> _Parsed:
     text = decode_document(source.read_all(MAX_TEXT_BYTES), "cp437")
     lines = enumerate(text.lower().split("\n"), 1)

@@ -37,8 +37,7 @@ class StudyFiles:
     @property
     def convincing(self) -> bool:
         """Whether there is more to go by than names that split archives have too."""
-        kinds = {"tim" if e == "tim" else e[0] for e in self.paths}
-        return bool(self.sweep_numbers) and ("d" in kinds or len(kinds - set("012")) > 0)
+        return bool(self.sweep_numbers) and not all(map(str.isdigit, self.paths))
 
 
 def studies_in(folder: StrPath, only: str | None = None) -> dict[str, StudyFiles]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._errors import FormatError, warn
+from .multicv import is_usual
 from .sweeps import Sweep
 
 AUDIO_RATE = 16_000.0
@@ -34,7 +35,7 @@ def _from_table(sweeps: Sequence[Sweep], candidates: list[float]) -> _Estimate |
     if times is None or len(times) < 2:
         return None
     steps = np.diff(times)
-    steps = steps[np.abs(steps - np.median(steps)) <= 1.001]  # without the gaps of deleted rows
+    steps = steps[is_usual(steps)]
     if not steps.sum() > 1e-3:
         return None
     if np.ptp(steps) < 1e-6:

@@ -9,7 +9,7 @@ from .._errors import FormatError, warn
 from .._samples import BinaryTable, Column
 from .._source import OnDamage, Source
 from .adpcm import NibbleTable
-from .multicv import ColumnKey, open_table
+from .multicv import ColumnKey, is_usual, open_table
 from .study_files import StudyFiles
 
 BANK_SIZE = 5
@@ -100,10 +100,8 @@ def _add_table(sweep: Sweep, source: Source, n_sensors: int) -> None:
         if key[0] <= n_sensors:
             sweep.columns.setdefault(key, Column(table, number))
     steps = np.diff(sweep.times_ms)
-    # Whole milliseconds make the steps of a 2.5 ms clock differ by one.
-    uneven = np.abs(steps - np.median(steps)) > 1.001 if len(steps) else steps
-    if uneven.any():
-        problem = f"its time column is uneven, first after row {int(np.argmax(uneven)) + 1}"
+    if len(steps) and not (usual := is_usual(steps)).all():
+        problem = f"its time column is uneven, first after row {int(np.argmin(usual)) + 1}"
         source.damage(
             "table", 0, problem, "The rows are taken as evenly spaced, so later times are off."
         )
