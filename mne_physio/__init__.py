@@ -4,13 +4,13 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ._acq import read_raw_acq
-    from ._atc import read_evokeds_atc, read_raw_atc
-    from ._carstens import read_raw_ag50x, read_raw_ag100
-    from ._describe import file_info, list_events
-    from ._formats import read_raw
-    from .export._batch import convert
-    from .export._plot import plot
+    from .batch.convert import convert
+    from .formats.acq import read_raw_acq
+    from .formats.atc import read_evokeds_atc, read_raw_atc
+    from .formats.carstens import read_raw_ag50x, read_raw_ag100
+    from .formats.describe import file_info, list_events
+    from .formats.table import read_raw
+    from .plots.plot import plot
 
 __all__ = [
     "convert",
@@ -27,16 +27,16 @@ __all__ = [
 
 # Imported on first use, so that the command's --help does not wait for MNE.
 _MODULES = {
-    "read_raw": "_formats",
-    "read_raw_acq": "_acq",
-    "read_raw_atc": "_atc",
-    "read_evokeds_atc": "_atc",
-    "read_raw_ag100": "_carstens",
-    "read_raw_ag50x": "_carstens",
-    "file_info": "_describe",
-    "list_events": "_describe",
-    "plot": "export._plot",
-    "convert": "export._batch",
+    "read_raw": "formats.table",
+    "read_raw_acq": "formats.acq",
+    "read_raw_atc": "formats.atc",
+    "read_evokeds_atc": "formats.atc",
+    "read_raw_ag100": "formats.carstens",
+    "read_raw_ag50x": "formats.carstens",
+    "file_info": "formats.describe",
+    "list_events": "formats.describe",
+    "plot": "plots.plot",
+    "convert": "batch.convert",
 }
 
 

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps need L
 READ = """
 import re, resource, sys, warnings
 import neo, neo_physio
-from mne_physio._formats import identify, read_raw
+from mne_physio.formats.table import identify, read_raw
 
 in_use = 1024 * int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1])
 resource.setrlimit(resource.RLIMIT_AS, (in_use + 2**29,) * 2)

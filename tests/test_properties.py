@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from mne_physio import _timeline, _upsample, read_raw
+from mne_physio import read_raw
+from mne_physio.recording import reading, upsample
 from neo_physio import AG50xRawIO, AG100RawIO, AliveCorRawIO, BiopacRawIO
 from neo_physio.biopac import inflate, interleave
 
@@ -58,8 +59,8 @@ def test_acq(built, block_bytes, data):
         # Tiny blocks put their seams everywhere.
         mock.patch.object(interleave, "_BLOCK_BYTES", block_bytes),
         mock.patch.object(inflate, "_BLOCK_BYTES", block_bytes),
-        mock.patch.object(_upsample, "CHUNK", block_bytes),
-        mock.patch.object(_timeline, "CHUNK", block_bytes),
+        mock.patch.object(upsample, "CHUNK", block_bytes),
+        mock.patch.object(reading, "CHUNK", block_bytes),
     ):
         path = built.write(tmp / "file.acq")
         rawio = parsed(BiopacRawIO, path)

@@ -1,5 +1,5 @@
 """The ``mne-physio`` command."""
 
-from ._commands import main
+from .commands import main
 
 __all__ = ["main"]

@@ -1,0 +1,1 @@
+"""Finding the inputs of a batch, and running its jobs."""

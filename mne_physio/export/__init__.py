@@ -1,1 +1,0 @@
-"""Conversion to other formats, and plots."""

@@ -1,0 +1,1 @@
+"""A short module for each vendor, and the table that chooses among them."""

@@ -1,0 +1,167 @@
+"""AliveCor ATC files in MNE."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from neo_physio import AliveCorRawIO
+
+from ..recording.channels import Channel, Stored, Timestamped
+from ..recording.model import Mark, Recording, StrPath
+from ..recording.names import Names
+from ..recording.rawio import block_details, stored_channels
+from ..recording.selection import ChannelTypes
+from .opening import Format, Preload, Verbose, selected
+
+if TYPE_CHECKING:
+    from ..raw.raw import RawPhysio
+
+
+def read_raw_atc(
+    fname: StrPath,
+    *,
+    include: Names = None,
+    exclude: Names = (),
+    ch_types: ChannelTypes = None,
+    on_damage: Literal["warn", "raise"] = "raise",
+    preload: Preload = False,
+    verbose: Verbose = None,
+) -> "RawPhysio":
+    """Read an AliveCor (Kardia) ATC electrocardiogram.
+
+    Parameters
+    ----------
+    fname : path-like
+        The file, under any name.
+    include, exclude : list of str or str
+        Channels to read, or to leave out. A single string is a name or a regular expression.
+    ch_types : dict, list or str
+        MNE channel types, to replace ecg for the leads and misc for acceleration.
+    on_damage : {"raise", "warn"}
+        Whether to refuse a damaged file, or to read it with a warning and list the leads that
+        fail their checksum in ``info["bads"]``.
+    preload : bool or path-like
+        Load the samples now, into memory or into a memory-mapped file of this name.
+    verbose : bool, str, int or None
+        MNE's logging level.
+
+    Returns
+    -------
+    mne.io.BaseRaw
+        Leads in V, acceleration in standard gravities, and an annotation for each beat.
+
+    Raises
+    ------
+    neo_physio.FormatError
+        If the file is in another format, has no samples, or is damaged.
+    """
+    return ATC.read(locals())
+
+
+def read_evokeds_atc(
+    fname: StrPath,
+    *,
+    include: Names = None,
+    exclude: Names = (),
+    ch_types: ChannelTypes = None,
+    on_damage: Literal["warn", "raise"] = "raise",
+    verbose: Verbose = None,
+) -> list[Any]:
+    """Read the average and median beats that the recorder stored in an ATC file.
+
+    Parameters
+    ----------
+    fname, include, exclude, ch_types, on_damage, verbose
+        As in :func:`read_raw_atc`.
+
+    Returns
+    -------
+    list of mne.Evoked
+        One for each kind and length of beat, with the comment "average" or "median"; none if
+        the file has none. Times start at 0 and ``nave`` is 1, because the file stores neither
+        an alignment point nor the number of beats.
+    """
+    options = dict(locals())
+    from ..raw.info import make_evoked
+
+    recording = ATC.open(fname, {"on_damage": on_damage})
+    details = recording.details
+    beats = {
+        tuple(key.split("_beat_")): value
+        for key, value in details.items()
+        if "_beat_" in key and isinstance(value, np.ndarray)
+    }
+    if not beats:
+        return []
+    rate, damaged = details["sampling_rate"], list(details.get("damaged_beats", ()))
+    names = [channel.name for channel in recording.channels if channel.ch_type == "ecg"]
+    leads = tuple(
+        Stored(name=name, index=0, rate=rate, sizes=(), unit="V", ch_type="ecg")
+        for name in dict.fromkeys([*names, *(lead for _, lead in beats)])
+    )
+    chosen = {c.name: c for c in selected(replace(recording, channels=leads), options).channels}
+
+    groups: dict[tuple[str, int], dict[Channel, Any]] = {}
+    for (kind, lead), millivolts in beats.items():
+        if lead in chosen:
+            channel = replace(chosen[lead], damaged=f"{kind}_beat_{lead}" in damaged)
+            groups.setdefault((kind, len(millivolts)), {})[channel] = millivolts * 1e-3
+    return [make_evoked(recording, volts, kind, verbose) for (kind, _), volts in groups.items()]
+
+
+def _describe(rawio: AliveCorRawIO) -> Recording:
+    details = block_details(rawio)
+    leads = [replace(channel, ch_type="ecg") for channel, _ in stored_channels(rawio)]
+    damaged = "acc " in list(details.get("damaged_blocks", ()))
+    channels = [*leads, *_acceleration(rawio, leads, damaged)]
+    end = max((channel.sizes[0] / channel.rate for channel in channels), default=0)
+    times, _, labels = rawio.get_event_timestamps()
+    beats = zip(rawio.rescale_event_timestamp(times).tolist(), labels.tolist(), strict=True)
+    # MNE's anonymize() clears the serial. The UUID and phone identifier stay out altogether.
+    device = {
+        "type": "AliveCor",
+        "model": details["recorder_hardware"],
+        "serial": details.get("device_SN"),
+    }
+    return Recording.of(
+        rawio,
+        channels,
+        marks=tuple(Mark(0, time, 0.0, label) for time, label in beats if time < end),
+        info={
+            "line_freq": details.get("mains_frequency"),
+            "device_info": {key: value for key, value in device.items() if value},
+            "description": details["recorder_software"] or None,
+        },
+        picture={"style": "ecg"},
+    )
+
+
+def _acceleration(rawio: AliveCorRawIO, leads: list[Stored], damaged: bool) -> list[Channel]:
+    """Put the acceleration on the ECG's clock or, without ECG, on one of its usual step."""
+    times, _ = rawio.get_acceleration()
+    if not len(times):
+        return []
+    if size := max((lead.sizes[0] for lead in leads), default=0):
+        rate = leads[0].rate
+    else:
+        steps = np.diff(np.unique(times))
+        rate = float(f"{1 / np.median(steps):.6g}") if len(steps) else 1.0
+        size = int(round(times[-1] * rate, 6)) + 1
+    samples: Any = rawio.sample_reader()
+    return [
+        Timestamped(
+            name=f"acc_{axis}",
+            rate=rate,
+            sizes=(size,),
+            unit="g_0",
+            original_unit="g",
+            damaged=damaged,
+            read=samples.acceleration,
+            column=column,
+        )
+        for column, axis in enumerate("xyz")
+    ]
+
+
+ATC = Format(AliveCorRawIO, _describe, read_raw_atc)

@@ -1,0 +1,1 @@
+"""Pictures of a recording: a module for each kind."""

@@ -1,0 +1,79 @@
+"""MNE's browser, with a scale for each channel: MNE itself has only one for each type."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._text import label
+from ..raw.raw import RawPhysio
+from ..recording.model import Recording
+from ..recording.names import unique_names
+from ..recording.timeline import Timeline
+from .traces import title
+
+_DEFAULT_SECONDS = 10.0
+# What fits the browser's margin.
+_NAME_WIDTH = 10
+_ROWS = 12
+_PROBES = 8
+_PROBE_VALUES = 1 << 21
+
+
+def browse(recording: Recording, start: float, duration: float | None, block: bool) -> Any:
+    """Open a lazy copy in which each channel is divided by its range, and named with it."""
+    duration = duration or _DEFAULT_SECONDS
+    channels, names = [], []
+    for channel, span in zip(recording.channels, _spans(recording, duration), strict=True):
+        name = label(channel.name[:_NAME_WIDTH].rstrip(" -,"))
+        if channel.ch_type == "stim" or not span:
+            names.append(name)
+            channels.append(channel)
+        else:
+            names.append(f"{name}\n±{span:g} {label(channel.unit_text)}")
+            channels.append(channel.scaled("dimensionless", 1 / span))
+    renamed = dict(zip((channel.name for channel in channels), unique_names(names), strict=True))
+    marks = [
+        mark._replace(
+            description=label(mark.description),
+            ch_names=tuple(map(renamed.__getitem__, mark.ch_names)),
+        )
+        for mark in recording.marks
+    ]
+    scaled = replace(
+        recording,
+        channels=tuple(replace(s, name=renamed[s.name]) for s in channels),
+        marks=tuple(marks),
+    )
+    raw = RawPhysio(scaled, verbose="error")
+    return raw.plot(
+        start=start,
+        duration=duration,
+        scalings=dict.fromkeys(raw.get_channel_types(), 1.0),
+        show_scalebars=False,
+        n_channels=_ROWS,
+        title=title(recording),
+        block=block,
+        verbose="error",
+    )
+
+
+def _spans(recording: Recording, duration: float) -> list[float]:
+    """Return how far each channel typically strays from its mean within one screenful."""
+    timeline = Timeline(recording, recording.channels)
+    length = min(
+        max(round(duration * timeline.rate), 2),
+        timeline.n_times,
+        _PROBE_VALUES // len(timeline.channels),
+    )
+    reaches = []
+    for first in np.linspace(0, timeline.n_times - length, _PROBES).astype(int).tolist():
+        block = np.nan_to_num(timeline.read(first, first + length)).clip(-1e30, 1e30)
+        reaches.append(
+            np.abs(block - block.mean(axis=1, keepdims=True)).max(axis=1)
+            * (np.ptp(block, axis=1) > 0)
+        )
+    typical = np.percentile(reaches, 75, axis=0)
+    return [
+        float(f"{span:.2g}") for span in np.where(typical > 0, typical, np.max(reaches, axis=0))
+    ]

@@ -1,0 +1,88 @@
+"""Showing a recording."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from matplotlib.figure import Figure
+
+from ..formats.table import open_recording
+from ..recording.model import StrPath
+from ..writers.publish import publish
+from .ecg import ecg_figure
+from .paths import paths_figure, sensor_pairs
+from .traces import traces_figure
+
+_FORMATS = (".png", ".pdf", ".svg")
+_DPI = 150
+
+
+def plot(
+    fname: StrPath,
+    out: StrPath | None = None,
+    *,
+    style: Literal["auto", "traces", "ecg", "paths"] = "auto",
+    start: float = 0.0,
+    duration: float | None = None,
+    plane: str | None = None,
+    overwrite: bool = False,
+    block: bool = False,
+    **options: Any,
+) -> Any:
+    """Open a recording in MNE's browser, or draw it to a file, which needs no screen.
+
+    Parameters
+    ----------
+    fname : path-like
+        The recording, in any of the formats.
+    out : path-like or None
+        A ``.png``, ``.pdf`` or ``.svg`` file to write. Without it the browser opens, with each
+        channel scaled to its own range.
+    style : {"auto", "traces", "ecg", "paths"}
+        What to draw in the file: stacked traces, ECG on a grid of 25 mm/s and 10 mm/mV, or
+        sensor paths. By default ATC files get the grid and articulographs the paths.
+    start, duration : float
+        The seconds to show. The default is everything, but one minute on the ECG grid.
+    plane : str or None
+        The two coordinates of the paths, such as "xz". The default is the midsagittal plane.
+    overwrite : bool
+        Replace an existing file.
+    block : bool
+        Wait until the browser is closed.
+    **options
+        Options of the readers, such as ``include``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure or MNE's browser
+    """
+    if out is not None and Path(out).suffix.lower() not in _FORMATS:
+        raise ValueError(f"out must end in {', '.join(_FORMATS)}, unlike {out}.")
+    if start < 0 or (duration is not None and duration <= 0):
+        raise ValueError("start cannot be negative, and duration must be positive.")
+    recording = open_recording(fname, options)
+    if out is None:
+        from .browser import browse
+
+        return browse(recording, start, duration, block)
+    if style == "auto":
+        has_leads = recording.picture.get("style") == "ecg" and any(
+            s.ch_type == "ecg" for s in recording.channels
+        )
+        style = "ecg" if has_leads else "paths" if sensor_pairs(recording, plane) else "traces"
+    if style == "traces":
+        figure = traces_figure(recording, start, duration)
+    elif style == "ecg":
+        figure = ecg_figure(recording, start, duration)
+    elif style == "paths":
+        figure = paths_figure(recording, plane, start, duration)
+    else:
+        raise ValueError(f'style must be "auto", "traces", "ecg" or "paths", not {style!r}.')
+    save_figure(figure, Path(out), overwrite=overwrite, inputs=recording.files)
+    return figure
+
+
+def save_figure(figure: Figure, path: Path, *, overwrite: bool, inputs: Sequence[str] = ()) -> None:
+    """Write a figure whole or not at all."""
+    outputs = {Path(path.name): lambda target: figure.savefig(target, dpi=_DPI)}
+    publish(outputs, path.absolute().parent, overwrite=overwrite, inputs=inputs)

@@ -1,0 +1,125 @@
+"""Stacked traces with units and markers."""
+
+import textwrap
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._text import label
+from ..recording.events import BOUNDARIES, annotation_marks
+from ..recording.model import Mark, Recording
+from ..recording.timeline import Timeline
+from ..recording.upsample import Floats
+
+_COLUMNS = 2000
+_BLOCK_VALUES = 1 << 21
+_LABELS_ACROSS = 70
+# Beyond this, Matplotlib's own arithmetic on the limits overflows.
+_LARGEST = 1e30
+
+
+def title(recording: Recording) -> str:
+    """Name the file and its format."""
+    return label(f"{Path(recording.name).name} ({recording.format})")
+
+
+def sample_range(timeline: Timeline, start: float, duration: float | None) -> range:
+    """Return the samples to show."""
+    first = round(start * timeline.rate)
+    if first >= timeline.n_times:
+        raise ValueError(
+            f"start={start:g} is past the end, {timeline.n_times / timeline.rate:g} s."
+        )
+    count = timeline.n_times if duration is None else max(round(duration * timeline.rate), 1)
+    return range(first, min(first + count, timeline.n_times))
+
+
+def envelope(timeline: Timeline, samples: range) -> tuple[Floats, Floats]:
+    """Return times and values to draw: each column's least and greatest, so that peaks stay."""
+    width = -(-len(samples) // _COLUMNS)
+    if width <= 2:
+        return np.array(samples) / timeline.rate, timeline.read(samples.start, samples.stop)
+    step = width * max(1, _BLOCK_VALUES // (width * len(timeline.channels)))
+    parts = []
+    for first in samples[::step]:
+        block = timeline.read(first, min(first + step, samples.stop))
+        edges = np.arange(0, block.shape[1], width)
+        extremes = [reduce.reduceat(block, edges, axis=1) for reduce in (np.fmin, np.fmax)]
+        parts.append(np.stack(extremes, axis=2).reshape(len(block), -1))
+    return np.repeat(samples[::width], 2) / timeline.rate, np.hstack(parts)
+
+
+def traces_figure(recording: Recording, start: float, duration: float | None) -> Figure:
+    """Draw each channel on its own scale."""
+    timeline = Timeline(recording, recording.stored_channels)
+    samples = sample_range(timeline, start, duration)
+    times, values = envelope(timeline, samples)
+    values[np.abs(values) > _LARGEST] = np.nan
+    limits = samples.start / timeline.rate, samples.stop / timeline.rate
+    marks = [
+        mark
+        for mark in annotation_marks(recording, timeline)
+        if limits[0] - mark.duration <= mark.onset <= limits[1]
+        and mark.description not in BOUNDARIES
+    ]
+
+    count = len(timeline.channels)
+    height = 2 + count * (1.2 if count <= 6 else 0.7)
+    figure = Figure(figsize=(12, height))
+    spacing = {
+        "left": 0.19,
+        "right": 0.98,
+        "top": 1 - 1.45 / height,
+        "bottom": 0.55 / height,
+        "hspace": 0.15,
+    }
+    axes = figure.subplots(count, squeeze=False, gridspec_kw=spacing)[:, 0]
+    for ax, channel, row in zip(axes, timeline.channels, values, strict=True):
+        ax.plot(times, row, linewidth=0.6, color="tab:red" if channel.damaged else "#1f3b73")
+        lines = [
+            *textwrap.wrap(channel.name, 22),
+            *([f"({channel.unit_text})"] if channel.unit_text else []),
+        ]
+        ax.set_ylabel("\n".join(map(label, lines)), rotation=0, ha="right", va="center", fontsize=9)
+        ax.yaxis.set_label_coords(-0.065, 0.5)
+        ax.set_xlim(limits)
+        ax.ticklabel_format(axis="y", useOffset=False)
+        ax.tick_params(labelsize=8, labelbottom=ax is axes[-1])
+        ax.spines[["top", "right"]].set_visible(False)
+        _draw_marks(
+            ax, [mark for mark in marks if not mark.ch_names or channel.name in mark.ch_names]
+        )
+    _label_marks(axes[0], marks, limits)
+    axes[-1].set_xlabel("Time (s)")
+    figure.suptitle(title(recording), y=1 - 0.12 / height, fontsize=11)
+    return figure
+
+
+def _draw_marks(ax: Axes, marks: list[Mark]) -> None:
+    full_height = ax.get_xaxis_transform()
+    onsets = [mark.onset for mark in marks]
+    ax.vlines(onsets, 0, 1, transform=full_height, color="tab:orange", linewidth=0.7, zorder=1)
+    for mark in marks:
+        if mark.description.startswith("BAD"):
+            ax.axvspan(mark.onset, mark.onset + mark.duration, color="tab:red", alpha=0.2)
+
+
+def _label_marks(ax: Axes, marks: list[Mark], limits: tuple[float, float]) -> None:
+    """Label as many as can be read."""
+    free = limits[0]
+    for mark in marks:
+        if mark.onset >= free:
+            text = mark.description if len(mark.description) <= 22 else mark.description[:21] + "…"
+            position = ax.get_xaxis_transform()
+            ax.text(
+                mark.onset,
+                1.04,
+                label(text),
+                transform=position,
+                rotation=50,
+                fontsize=7,
+                color="#9a4d00",
+            )
+            free = mark.onset + (limits[1] - limits[0]) / _LABELS_ACROSS

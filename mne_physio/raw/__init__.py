@@ -1,0 +1,1 @@
+"""The one MNE Raw, and every use of MNE's private names."""

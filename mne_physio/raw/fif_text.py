@@ -1,0 +1,52 @@
+"""Text that survives MNE's FIF writer, which expects ASCII."""
+
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .._text import to_ascii
+
+
+def _fif_escaped(texts: list[str]) -> list[str]:
+    """Escape what Latin-1 lacks in the six-digit form, the only one that MNE reads back."""
+    if all(ord(character) < 256 for text in texts for character in text):
+        return texts
+    return [
+        "".join(c if ord(c) < 256 and c != "&" else f"&#{ord(c):06d};" for c in t) for t in texts
+    ]
+
+
+class _FifName(str):
+    """A name that MNE can save: its slice goes in an ASCII field, its ``str`` in an extension."""
+
+    def __getitem__(self, key: Any) -> str:
+        return to_ascii("".join(self))[key]
+
+    def __str__(self) -> str:
+        return _fif_escaped(["".join(self)])[0]
+
+
+@contextmanager
+def fit_for_fif(raw: Any) -> Iterator[Any]:
+    """Yield a stand-in for a Raw whose text survives MNE's FIF writer, which expects ASCII."""
+    stand_in = copy.copy(raw)
+    try:
+        stand_in.info = info = raw.info.copy()
+        with info._unlock(update_redundant=True):
+            for channel in info["chs"]:
+                if not channel["ch_name"].isascii():
+                    channel["ch_name"] = _FifName(channel["ch_name"])
+            if info["description"]:
+                info["description"] = _fif_escaped([info["description"]])[0]
+        descriptions = [str(text) for text in raw.annotations.description]
+        escaped = _fif_escaped(descriptions)
+        if escaped is not descriptions:
+            stand_in._annotations = raw.annotations.copy()
+            stand_in._annotations.description = np.array(escaped)
+        yield stand_in
+    finally:
+        # A Raw deletes its memory-mapped file when it is collected.
+        vars(stand_in).pop("_data", None)

@@ -1,0 +1,44 @@
+"""Events on the joined time axis, and as the rows of a table."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from .model import Mark, Recording
+from .timeline import Timeline
+
+EVENT_COLUMNS = ("onset", "duration", "description", "channel", "type")
+BOUNDARIES = ("BAD boundary", "EDGE boundary")
+
+
+def placed_marks(
+    recording: Recording, origins: Sequence[float], extra: Sequence[Mark] = ()
+) -> list[Mark]:
+    """Time the events from the start of the recording, given the start of each segment."""
+    origin = dict(zip(recording.segments, origins, strict=False))
+    placed = [m._replace(onset=m.onset + origin[m.segment]) for m in [*recording.marks, *extra]]
+    return sorted(placed, key=lambda mark: mark.onset)
+
+
+def annotation_marks(
+    recording: Recording, clock: Timeline, padding: Sequence[Mark] | None = None
+) -> list[Mark]:
+    """Return the events within a timeline, with its padding and the boundaries that MNE heeds."""
+    first, rate = recording.segments[0], clock.rate
+    # A boundary falls on the first sample of the new acquisition.
+    joins = [(first, math.ceil(round(b.onset * rate, 6)) / rate) for b in recording.breaks]
+    joins += [(segment, 0.0) for segment in recording.segments[1:]]
+    added = [Mark(segment, onset, 0.0, text) for segment, onset in joins for text in BOUNDARIES]
+    added += clock.padding() if padding is None else padding
+    origins = [start / rate for start in clock.starts]
+    marks = placed_marks(recording, origins, added)
+    inside = [mark for mark in marks if round(mark.onset * rate, 6) <= clock.n_times]
+    # The end of a pair of markers can lie in what a cut file has lost.
+    return [m._replace(duration=origins[-1]) if m.duration > origins[-1] else m for m in inside]
+
+
+def event_row(mark: Mark) -> dict[str, Any]:
+    """Return the columns that every table of events has."""
+    code = (mark.extras or {}).get("type", "").strip()
+    values = mark.onset, mark.duration, mark.description, ", ".join(mark.ch_names), code
+    return dict(zip(EVENT_COLUMNS, values, strict=True))

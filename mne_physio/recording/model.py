@@ -1,0 +1,100 @@
+"""A recording at its own rates and units: what each format hands to the Raw and the writers."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from typing import Any, Literal, NamedTuple, Self
+
+from .channels import Channel
+from .rawio import OwnRawIO, block_details
+from .reading import Samples
+
+StrPath = str | os.PathLike[str]
+Upsample = Literal["linear", "hold"]
+
+# The extras of an event that tell when it was.
+DATED_EXTRAS = ("created", "time_of_day")
+
+
+class Mark(NamedTuple):
+    """An event, timed from the start of its segment until a Timeline places it."""
+
+    segment: int
+    onset: float
+    duration: float
+    description: str
+    ch_names: tuple[str, ...] = ()
+    extras: dict[str, Any] | None = None
+    # The description without what would identify the recording, if it has any such.
+    anonymous: str = ""
+
+    def anonymized(self) -> "Mark":
+        """Return the event without dates or serial numbers."""
+        extras = {k: v for k, v in (self.extras or {}).items() if k not in DATED_EXTRAS}
+        return self._replace(description=self.anonymous or self.description, extras=extras)
+
+
+class Break(NamedTuple):
+    """Where, in the first segment, a new acquisition begins; and its date, if that is known."""
+
+    onset: float
+    date: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Recording:
+    """The chosen channels and segments of a file, with their events."""
+
+    format: str
+    # What messages call it: the main file's path, if it has one.
+    name: str
+    files: tuple[str, ...]
+    samples: Samples
+    channels: tuple[Channel, ...]
+    marks: tuple[Mark, ...] = ()
+    segments: tuple[int, ...] = (0,)
+    # When each of them began, pauses included.
+    segment_starts: tuple[float, ...] = (0.0,)
+    breaks: tuple[Break, ...] = ()
+    start: datetime | None = None
+    upsample: Upsample = "linear"
+    # Entries for MNE's Info, and the annotations of the Neo Block. Either may identify someone.
+    info: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
+    journal: str = ""
+    # The arguments of ``plot`` that suit it.
+    picture: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, rawio: OwnRawIO, channels: Sequence[Channel], **fields: Any) -> Self:
+        """Take from a parsed RawIO what every format gives alike."""
+        details = block_details(rawio)
+        return cls(
+            format=rawio.name,
+            name=rawio.source_name(),
+            files=rawio.source_files(),
+            samples=rawio.sample_reader(),
+            channels=tuple(channels),
+            start=details.get("rec_datetime"),
+            details=details,
+            **fields,
+        )
+
+    @property
+    def stored_channels(self) -> list[Channel]:
+        """The channels in the file, without those that sum them up."""
+        return [channel for channel in self.channels if not channel.parts] or list(self.channels)
+
+    @property
+    def start_utc(self) -> datetime | None:
+        """The start in UTC. As in MNE, a clock time without a zone is labelled UTC."""
+        if self.start is None:
+            return None
+        return self.start.astimezone(UTC) if self.start.tzinfo else self.start.replace(tzinfo=UTC)
+
+    def anonymized(self) -> "Recording":
+        """Return the recording without dates, identifiers or journal."""
+        info = {key: self.info[key] for key in ("line_freq",) if key in self.info}
+        marks = tuple(mark.anonymized() for mark in self.marks)
+        return replace(self, marks=marks, start=None, info=info, details={}, journal="")

@@ -1,0 +1,50 @@
+"""Naming channels, and finding those that a user means."""
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+
+from .channels import Channel
+
+Names = str | Sequence[str] | None
+
+
+def unique_names(names: Sequence[str], reserved: Sequence[str] = ()) -> list[str]:
+    """Name the nameless, and number those that share a name as MNE does."""
+    names = [name or f"Channel {index}" for index, name in enumerate(names)]
+    counts = Counter([*names, *reserved])
+    taken, unique = set(counts), []
+    for name in names:
+        if counts[name] > 1:
+            name = next(new for n in range(len(taken) + 1) if (new := f"{name}-{n}") not in taken)
+            taken.add(name)
+        unique.append(name)
+    return unique
+
+
+def matching(
+    channels: Sequence[Channel], wanted: Names, argument: str, *, strict: bool = True
+) -> set[str]:
+    """Return the names meant by a list of names, or by one name or regular expression."""
+    names = [channel.name for channel in channels]
+    found: set[str] = set()
+    for item in [wanted] if isinstance(wanted, str) else wanted if wanted is not None else []:
+        # A name that the file repeats stands for all its channels.
+        hits = [item] if item in names else _matches(rf"{re.escape(item)}-\d+$", names)
+        if not hits and isinstance(wanted, str):
+            hits = _matches(item, names)
+        if not hits:
+            message = f"{argument}: no channel matches {item!r}. The channels are {names}."
+            if strict:
+                raise ValueError(message)
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        found.update(hits)
+    return found
+
+
+def _matches(pattern: str, names: list[str]) -> list[str]:
+    try:
+        return [name for name in names if re.match(pattern, name)]
+    except re.error:
+        return []  # meant as a name

@@ -1,0 +1,114 @@
+"""What is used of a Neo RawIO, and its channels in our terms."""
+
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+from .channels import Stored
+from .reading import Samples
+
+
+class RawIO(Protocol):
+    """The public part of ``neo.rawio.baserawio.BaseRawIO``, which ships no types."""
+
+    header: dict[str, Any]
+    raw_annotations: dict[str, Any]
+
+    def parse_header(self) -> None: ...
+    def source_name(self) -> str: ...
+    def block_count(self) -> int: ...
+    def segment_count(self, block_index: int) -> int: ...
+    def segment_t_start(self, block_index: int, seg_index: int) -> float: ...
+    def segment_t_stop(self, block_index: int, seg_index: int) -> float: ...
+    def get_signal_size(self, block_index: int, seg_index: int, stream_index: int) -> int: ...
+    def get_signal_t_start(self, block_index: int, seg_index: int, stream_index: int) -> float: ...
+    def get_analogsignal_chunk(
+        self,
+        block_index: int,
+        seg_index: int,
+        i_start: int,
+        i_stop: int,
+        stream_index: int,
+        channel_indexes: Any,
+    ) -> NDArray[Any]: ...
+    def rescale_signal_raw_to_float(
+        self, raw_signal: NDArray[Any], dtype: str, stream_index: int, channel_indexes: Any
+    ) -> NDArray[Any]: ...
+    def event_count(self, block_index: int, seg_index: int, event_channel_index: int) -> int: ...
+    def get_event_timestamps(
+        self,
+        block_index: int = 0,
+        seg_index: int = 0,
+        event_channel_index: int = 0,
+        t_start: float | None = None,
+        t_stop: float | None = None,
+    ) -> tuple[NDArray[Any], NDArray[Any] | None, NDArray[Any]]: ...
+    def rescale_event_timestamp(
+        self, event_timestamps: NDArray[Any], dtype: str = "float64", event_channel_index: int = 0
+    ) -> NDArray[Any]: ...
+    def rescale_epoch_duration(
+        self, raw_duration: NDArray[Any], dtype: str = "float64", event_channel_index: int = 0
+    ) -> NDArray[Any]: ...
+
+
+class OwnRawIO(RawIO, Protocol):
+    """What the readers of ``neo_physio`` add."""
+
+    @property
+    def name(self) -> str: ...
+    def source_files(self) -> tuple[str, ...]: ...
+    def sample_reader(self) -> Samples: ...
+
+
+def block_details(rawio: RawIO, block: int = 0) -> dict[str, Any]:
+    """Return a RawIO's block annotations."""
+    annotations = rawio.raw_annotations["blocks"][block]
+    return {k: v for k, v in annotations.items() if k not in ("segments", "file_origin")}
+
+
+def segment_details(rawio: RawIO, block: int = 0) -> list[dict[str, Any]]:
+    """Return the annotations of each segment."""
+    return list(rawio.raw_annotations["blocks"][block]["segments"])
+
+
+def stream_positions(rawio: RawIO) -> list[tuple[int, int]]:
+    """Return each channel's stream, and its place in that."""
+    streams = {name: index for index, name in enumerate(rawio.header["signal_streams"]["id"])}
+    seen, positions = [0] * len(streams), []
+    for name in rawio.header["signal_channels"]["stream_id"]:
+        positions.append((streams[name], seen[streams[name]]))
+        seen[streams[name]] += 1
+    return positions
+
+
+def stream_sizes(rawio: RawIO, block: int = 0) -> list[tuple[int, ...]]:
+    """Return each stream's number of samples in each segment."""
+    segments = range(rawio.segment_count(block))
+    return [
+        tuple(int(rawio.get_signal_size(block, segment, stream)) for segment in segments)
+        for stream in range(len(rawio.header["signal_streams"]))
+    ]
+
+
+def stored_channels(rawio: OwnRawIO) -> Iterator[tuple[Stored, dict[str, Any]]]:
+    """Yield each channel of one of our readers in the file's order, with its array annotations."""
+    signals, sizes = segment_details(rawio)[0]["signals"], stream_sizes(rawio)
+    rows = zip(rawio.header["signal_channels"], stream_positions(rawio), strict=True)
+    for index, (row, (stream, place)) in enumerate(rows):
+        arrays = signals[stream]["__array_annotations__"]
+        own = {key: values[place].item() for key, values in arrays.items()}
+        unit = str(row["units"])
+        channel = Stored(
+            name=str(row["name"]),
+            index=index,
+            rate=float(row["sampling_rate"]),
+            sizes=sizes[stream],
+            gain=float(row["gain"]),
+            offset=float(row["offset"]),
+            unit=unit,
+            dtype=str(row["dtype"]),
+            original_unit=own.get("original_units", "" if unit == "dimensionless" else unit),
+            damaged=own.get("damaged", False),
+        )
+        yield channel, own

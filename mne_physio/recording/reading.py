@@ -1,0 +1,78 @@
+"""One pass over a segment, in which channels of any kind fill their rows on one clock."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from .upsample import CHUNK, Floats, rate_ratio, source_range, upsample
+
+if TYPE_CHECKING:
+    from .channels import Channel
+
+# Channel, first sample, array to fill, gain, offset.
+Window = tuple[int, int, Floats, float, float]
+BLOCK_VALUES = 1 << 19
+
+
+class Samples(Protocol):
+    """What a RawIO's ``sample_reader`` returns."""
+
+    def read(self, seg_index: int, windows: Iterable[Window]) -> None:
+        """Fill the windows."""
+
+
+class Reading:
+    """Channels ask for ``windows``, or leave work on them in ``steps``. All are then served."""
+
+    def __init__(self, samples: Samples, segment: int) -> None:
+        self.samples, self.segment = samples, segment
+        self.windows: list[Window] = []
+        self.steps: list[Callable[[], None]] = []
+        self._fitting: list[Callable[[], None]] = []
+
+    def fill(
+        self, channels: Sequence["Channel"], rate: float, start: int, out: Floats, hold: bool
+    ) -> Floats:
+        """Fill a row for each channel, from sample ``start`` of a clock of this rate."""
+        for channel, row in zip(channels, out, strict=True):
+            self._place(channel, rate, start, row, hold or channel.ch_type == "stim")
+        self.samples.read(self.segment, self.windows)
+        for step in [*self.steps, *self._fitting]:
+            step()
+        return out
+
+    def held(self, channels: Sequence["Channel"], rate: float, start: int, stop: int) -> Floats:
+        """Read in a pass of its own what a channel is made from."""
+        out = np.empty((len(channels), stop - start))
+        return Reading(self.samples, self.segment).fill(channels, rate, start, out, hold=True)
+
+    def _place(self, channel: "Channel", rate: float, start: int, row: Floats, hold: bool) -> None:
+        size, ratio = channel.sizes[self.segment], rate_ratio(channel.rate, rate)
+        start -= channel.lead(self.segment, rate)
+        if not size:
+            row[:] = 0
+            return
+        if start < 0:
+            self._repeat(channel, 0, row[:-start])
+            start, row = 0, row[-start:]
+        if not len(row):
+            return
+        if ratio == 1:
+            stored = max(size - start, 0)
+            if stored:
+                channel.fill(self, start, row[:stored])
+            if stored < len(row):
+                self._repeat(channel, size - 1, row[stored:])
+            return
+        first, last = source_range(start, start + len(row), ratio, size)
+        # Borrowing the row keeps a full load within the size of its result.
+        in_place = 2 * ratio <= 1 and len(row) > CHUNK
+        source = row[: last - first] if in_place else np.empty(last - first)
+        channel.fill(self, first, source)
+        self._fitting.append(partial(upsample, source, first, row, start, ratio, hold))
+
+    def _repeat(self, channel: "Channel", sample: int, out: Floats) -> None:
+        channel.fill(self, sample, out[:1])
+        self._fitting.append(lambda: out.fill(out[0]))

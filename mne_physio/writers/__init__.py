@@ -1,0 +1,22 @@
+"""The table of output formats. Each is a module with ``outputs``, imported when it is used."""
+
+from typing import NamedTuple
+
+
+class Writer(NamedTuple):
+    """A format's module, and the optional one that it needs."""
+
+    module: str
+    needs: str = ""
+
+
+WRITERS = {
+    "fif": Writer("fif"),
+    "edf": Writer("edf", "edfio"),
+    "csv": Writer("tables"),
+    "tsv": Writer("tables"),
+    "mat": Writer("mat"),
+    "nix": Writer("nix", "nixio"),
+    "bids": Writer("bids"),
+    "wav": Writer("wav"),
+}

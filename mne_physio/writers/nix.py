@@ -1,0 +1,19 @@
+"""NIX files, through Neo's own writer."""
+
+from pathlib import Path
+
+import neo
+
+from .neo_block import make_block
+from .request import Outputs, Request
+
+
+def outputs(request: Request) -> Outputs:
+    """One file."""
+
+    def write(path: Path) -> None:
+        block = make_block(request.recording)
+        with neo.io.NixIO(str(path), "ow") as io:
+            io.write_block(block)
+
+    return {request.path(".nix"): write}
