@@ -3,6 +3,8 @@
 from ._bundled import sample_path
 from ._errors import FormatError, FormatWarning
 from ._registration import register as _register
+from ._units import known_unit
+from ._version import __version__ as __version__
 from .alivecor.io import AliveCorIO
 from .alivecor.rawio import AliveCorRawIO
 from .biopac.io import BiopacIO
@@ -22,6 +24,7 @@ __all__ = [
     "BiopacRawIO",
     "FormatError",
     "FormatWarning",
+    "known_unit",
     "sample_path",
 ]
 

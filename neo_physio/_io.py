@@ -8,7 +8,7 @@ from neo.core import AnalogSignal, Segment
 from neo.io.basefromrawio import BaseFromRaw
 from neo.io.proxyobjects import EpochProxy, EventProxy, ensure_second
 
-from ._model import Events
+from ._model import Events, Span
 from ._rawio import PhysioRawIO
 
 Seconds = tuple[float | None, float | None]
@@ -56,12 +56,8 @@ class PhysioIO(PhysioRawIO, BaseFromRaw):
             proxies["epochs" if is_epoch else "events"].append(proxy)
         if not lazy:
             seconds = to_seconds(time_slice)
-            for time in seconds:
-                if strict_slicing and time is not None and not span.t_start <= time <= span.t_stop:
-                    raise ValueError(
-                        f"The time slice reaches {time} s, outside the segment "
-                        f"({span.t_start} to {span.t_stop} s). Pass strict_slicing=False."
-                    )
+            if strict_slicing:
+                _check_within(span, segment.analogsignals, seconds)
             signals = self._load_signals(seg_index, segment.analogsignals, group_mode, seconds)
             segment.analogsignals = signals
         for name, found in proxies.items():
@@ -116,6 +112,20 @@ def to_seconds(time_slice: Any) -> Seconds:
     return start, stop
 
 
+def _check_within(span: Span, signals: Any, seconds: Seconds) -> None:
+    """Refuse a time outside the segment, which Neo lets last until its last sample or event."""
+    ends = [span.t_stop, *(float(signal.t_stop) for signal in signals)]
+    for events in span.events:
+        lasting = 0 if events.durations is None else events.durations
+        ends.append((events.times + lasting).max(initial=0))
+    for time in seconds:
+        if time is not None and not span.t_start - 1e-9 <= time <= max(ends) + 1e-9:
+            raise ValueError(
+                f"The time slice reaches {time} s, outside the segment "
+                f"({span.t_start} to {max(ends)} s). Pass strict_slicing=False."
+            )
+
+
 def _sample_range(proxy: Any, seconds: Seconds) -> tuple[int, int]:
     """Round a time slice as Neo does, and keep it inside the signal."""
     first_time, rate, size = float(proxy.t_start), float(proxy.sampling_rate), proxy.shape[0]
@@ -132,6 +142,8 @@ class _KeepsArrayAnnotations:
     stored: Events
 
     def load(self, time_slice: Any = None, strict_slicing: bool = True) -> Any:
+        # Events can lie past the last sample, which is where Neo's proxies would end.
+        self.t_stop: Any = max(self.t_stop, self.stored.times.max(initial=0) * pq.s)
         loaded = super().load(time_slice, strict_slicing)  # type: ignore[misc]
         kept = self.stored.select(self.stored.between(*to_seconds(time_slice)))
         loaded.array_annotate(**kept.annotations)

@@ -22,7 +22,10 @@ def register(formats: Sequence[tuple[Reader, Reader]]) -> None:
         return
     neo.rawio.rawiolist.extend(rawios)
     neo.io.iolist.extend(ios)
-    for io in ios:
+    for rawio, io in formats:
+        # SpikeInterface, for one, looks readers up by name.
+        setattr(neo.rawio, rawio.__name__, rawio)
+        setattr(neo.io, io.__name__, io)
         for extension in io.extensions:
             neo.io.io_by_extension.setdefault(extension, []).append(io)
     # The tables alone would let our extensions outvote Neo's in a folder.

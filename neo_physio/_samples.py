@@ -174,6 +174,13 @@ class Column(NamedTuple):
     table: Table
     number: int
 
+    def values(self, most: int | None = None) -> NDArray[np.float64]:
+        """Read it whole, or its beginning."""
+        window = Window(0, 0, np.empty(min(self.table.n_rows, most or self.table.n_rows)))
+        for first, rows in self.table.rows(0, window.stop):
+            window.store(first, rows[:, self.number])
+        return window.out
+
 
 class ColumnReader(SampleReader):
     """Reads channels that are columns of tables, given by segment and then by channel."""

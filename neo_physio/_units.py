@@ -3,6 +3,8 @@
 The text itself never reaches ``quantities``, which would evaluate it.
 """
 
+import re
+
 DIMENSIONLESS = "dimensionless"
 
 # Symbols whose meaning depends on their case.
@@ -52,23 +54,44 @@ _SPELLINGS = {
     "cm": "cm",
     "m/s": "m/s m/sec",
     "N": "newton",
-    "kg": "kg kilogram",
+    "kg": "kg kgs kilogram",
     "gram": "gram",
     "mA": "ma",
 }
 _WORDS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-_LOOKALIKES = str.maketrans({"µ": "u", "μ": "u", "º": "°", " ": None, ".": None})
+_LOOKALIKES = str.maketrans({"µ": "u", "μ": "u", "º": "°"})
+# After a symbol an s is seconds, as in "Vs". Only after a word is it a plural.
+_PLURAL = re.compile(
+    r"(volt|siem[ea]n|mho|ohm|lit(?:er|re)|deg|degree|sec|second|min|newton|gram|pascal|kelvin)s$"
+)
+_TIMES_SECONDS = re.compile(r"(.*[^\s./])[\s.]+(s|secs?|seconds?)", re.IGNORECASE)
+_PREFIXES = ("u", "n", "micro", "milli", "nano")
 _FORCE_WORDS = ("force", "tension", "weight", "mass", "load", "grip", "clench")
 
 
 def known_unit(text: str, channel_name: str = "") -> str:
-    """Return the ``quantities`` name of a unit, or "dimensionless" for one we do not know."""
-    symbol = text.strip().translate(_LOOKALIKES)
+    """Look up the free text that a file gives as a unit, without evaluating it.
+
+    Parameters
+    ----------
+    text : str
+        The unit as a person wrote it, such as ``"micro V"``.
+    channel_name : str
+        The channel's name, which tells whether ``g`` is an acceleration.
+
+    Returns
+    -------
+    str
+        A name that ``quantities`` knows, or "dimensionless" for any other text. A product of
+        units, such as ``mV s``, is never taken for one of its factors.
+    """
+    text = text[:100].translate(_LOOKALIKES).strip().rstrip(".")
+    product = _TIMES_SECONDS.fullmatch(text)
+    if product and product[1].lower() not in _PREFIXES and product.groups() != ("m", "S"):
+        return DIMENSIONLESS
+    symbol = re.sub(r"[\s.]", "", text)
     if symbol == "g" and any(word in channel_name.lower() for word in _FORCE_WORDS):
         return DIMENSIONLESS  # not an acceleration; mass or force is the user's call
     word = symbol.lower()
-    return (
-        _SYMBOLS.get(symbol)
-        or _WORDS.get(word)
-        or _WORDS.get(word.removesuffix("s"), DIMENSIONLESS)
-    )
+    singular = _PLURAL.sub(r"\1", word)
+    return _SYMBOLS.get(symbol) or _WORDS.get(word) or _WORDS.get(singular, DIMENSIONLESS)

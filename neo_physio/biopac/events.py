@@ -1,35 +1,13 @@
-"""What the markers mean: events, intervals, and the starts of acquisitions."""
+"""What the markers mean: events and intervals."""
 
-import re
 from collections import Counter
-from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
 from .._model import Events
 from .graphfile import GraphFile
-from .marker_types import APPEND, DEFAULT, PAIRS, type_name
+from .marker_types import PAIRS, type_name
 from .markers import Marker
-
-_APPEND_TEXT = re.compile(r"Segment \d+(,.*)?")
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-
-
-def appends(markers: list[Marker]) -> list[Marker]:
-    """Return the markers that begin an acquisition."""
-    found, typed = [], False
-    for marker in markers:
-        typed = typed or marker.code == APPEND
-        # Only the text tells in old files, and in the converted part of newer ones.
-        by_text = not typed and marker.code in ("", DEFAULT)
-        if marker.code == APPEND or (by_text and _APPEND_TEXT.fullmatch(marker.text.strip())):
-            found.append(marker)
-    return found
-
-
-def created(marker: Marker) -> datetime | None:
-    """Return when a marker was made, if the file knows."""
-    return _EPOCH + timedelta(milliseconds=marker.created_ms) if marker.created_ms else None
 
 
 def marker_events(graph_file: GraphFile) -> tuple[Events, ...]:

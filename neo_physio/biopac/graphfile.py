@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from .._limits import MAX_JOURNAL_BYTES, MAX_LABEL_CHARACTERS, MAX_MARKER_BYTES
 from .._samples import SampleReader
 from .._source import OpenFile, Source
+from .fields import Places
 from .headers import ChannelHeader, Dialect, Graph, read_headers
-from .journal import Journal, read_history, read_journal
+from .journal import Journal, read_history, read_journal, read_program
 from .locate import choose_snapshot, locate_compressed, locate_interleaved, locate_types
 from .markers import Marker, MarkerSection, read_markers
+from .sample_types import given_as
 from .signatures import find_snapshot_section, snapshot_section_at
 from .snapshots import SECTION, Snapshot, read_snapshots, snapshot_markers
 
@@ -31,16 +33,23 @@ class GraphFile:
     markers: list[Marker]
     journal: Journal
     history: tuple[str, str]
+    program: dict[str, str]
     snapshot: int | None
+    places: Places
 
 
 def read_graph_file(
-    source: Source, encoding: str | None, snapshot: int | None, max_threads: int | None
+    source: Source,
+    encoding: str | None,
+    snapshot: int | None,
+    max_threads: int | None,
+    any_axis: bool,
 ) -> GraphFile:
     """Read all headers, and report whatever is damaged."""
     with source.open() as file:
-        graph, channels, table_offset = read_headers(file, encoding)
+        graph, channels, table_offset = read_headers(file, encoding, any_axis)
         dtypes, start = locate_types(file, graph, channels, table_offset)
+        types_at = start - 4 * len(channels)
         samples: SampleReader
         section: MarkerSection | None
         if graph.compressed:
@@ -67,17 +76,19 @@ def read_graph_file(
         elif snapshot is not None:
             raise ValueError(f"snapshot= is for compressed files, and {source.path} is not one.")
 
-        history = "", ""
+        history, program = ("", ""), {}
         if graph.dialect is Dialect.MODERN and (later := snapshots_at or journal.end):
             if snapshots_at:
                 later += SECTION.unpack(file.read(later, SECTION.size), graph.order).length
             history = read_history(file, graph, later)
+            program = read_program(file, graph, later)
 
     if section is not None:
         ticks = _tick_range(channels)
         markers = _check_markers(
             source, start, _better_table(source, start, section, spare, ticks), ticks
         )
+    dtypes = list(map(given_as, dtypes))
     for index, channel in enumerate(channels):
         if dtypes[index].startswith("float"):
             channels[index] = replace(channel, gain=1.0, offset=0.0)  # physical values already
@@ -87,7 +98,20 @@ def read_graph_file(
             source.damage(f"header of channel {index}", channel.position, problem, outcome)
             channels[index] = replace(channel, gain=1.0, offset=0.0, unit="")
             damaged.add(index)
-    return GraphFile(graph, channels, dtypes, samples, damaged, markers, journal, history, snapshot)
+    places = Places([c.position for c in channels], types_at, start if section else None)
+    return GraphFile(
+        graph,
+        channels,
+        dtypes,
+        samples,
+        damaged,
+        markers,
+        journal,
+        history,
+        program,
+        snapshot,
+        places,
+    )
 
 
 def _read_after_markers(

@@ -1,13 +1,11 @@
-"""The graph and channel headers, and the table of sample types.
+"""The graph and channel headers.
 
 Sources: BIOPAC's application notes 155 (Macintosh) and 156 (Windows), and real files for
 version 4 and later, which no document covers.
 """
 
 import enum
-import re
 import struct
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .._errors import FormatError
@@ -32,18 +30,20 @@ _GRAPH = Layout(
     axis=(12, "h"),
     tick_ms=(16, "d"),
     first_time_ms=(78, "d"),
+    axis_name=(88, "40s"),
+    axis_unit=(128, "10s"),
     modern_compressed=(972, "i"),
     windows_compressed=(1936, "i"),
     n_extra_blocks=(2398, "h"),
 )
 _CHANNEL = Layout(
     length=(0, "i"),
+    hardware_number=(4, "h"),
     name=(6, "40s"),
     unit=(68, "20s"),
     count=(88, "i"),
     gain=(92, "d"),
     offset=(100, "d"),
-    hardware_number=(108, "h"),
 )
 _CHANNEL_EXTRAS = {
     Dialect.WINDOWS: Layout(description=(122, "128s"), divider=(250, "h")),
@@ -55,11 +55,7 @@ _AXES = {
     Dialect.MODERN: ("time", "frequency", "time of day", "arbitrary"),
 }
 _ENCODINGS = {Dialect.WINDOWS: "cp1252", Dialect.MACINTOSH: "mac_roman", Dialect.MODERN: "utf-8"}
-# By (bytes, type code); the codes 0 and 1 both mean floating point.
-_DTYPES = {(size, 2): f"int{8 * size}" for size in (1, 2, 4, 8)} | {
-    (size, code): f"float{8 * size}" for size in (4, 8) for code in (0, 1)
-}
-# A file stores no program version: these come from note 156 and from files of known origin.
+# For files that do not name their program: from note 156, and from files of known origin.
 _PROGRAMS = {
     30: "before 2.0",
     31: "2.0 beta",
@@ -88,7 +84,6 @@ _PROGRAMS = {
 }
 SIGNATURE_BYTES = 24
 _FIRST_MODERN_REVISION = 61
-_LATE_TABLE_BYTES = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -100,6 +95,8 @@ class Graph:
     dialect: Dialect
     encoding: str
     axis: str
+    axis_unit: str
+    # On an axis that is not time, one of its units stands in for a second.
     tick_ms: float
     first_time_ms: float
     compressed: bool
@@ -141,7 +138,9 @@ def byte_order(head: bytes) -> ByteOrder | None:
     return None
 
 
-def read_headers(file: OpenFile, encoding: str | None) -> tuple[Graph, list[ChannelHeader], int]:
+def read_headers(
+    file: OpenFile, encoding: str | None, any_axis: bool
+) -> tuple[Graph, list[ChannelHeader], int]:
     """Return the graph, its channels, and the stated offset of the table of sample types."""
     source = file.source
     head = file.read(0, _GRAPH.size)
@@ -164,19 +163,25 @@ def read_headers(file: OpenFile, encoding: str | None) -> tuple[Graph, list[Chan
     else:
         dialect, compressed = Dialect.MACINTOSH, False
     axis = _AXES[dialect][fields.axis] if 0 <= fields.axis <= 3 else f"unknown ({fields.axis})"
-    if not axis.startswith("time"):
+    timed = axis.startswith("time")
+    if not timed and not any_axis:
         problem = f"its horizontal axis is {axis}, so it is not a time series"
-        raise source.error("graph header", 12, problem, "Export it from AcqKnowledge as text.")
+        advice = "To read its values all the same, pass any_axis=True to neo_physio.BiopacIO."
+        raise source.error("graph header", 12, problem, advice)
     if not 1e-6 <= fields.tick_ms <= 1e9:
         raise source.error("graph header", 16, f"{fields.tick_ms} ms is no sample interval")
+    encoding = encoding or _ENCODINGS[dialect]
     graph = Graph(
         revision=fields.revision,
         order=order,
         dialect=dialect,
-        encoding=encoding or _ENCODINGS[dialect],
+        encoding=encoding,
         axis=axis,
-        tick_ms=fields.tick_ms,
-        first_time_ms=fields.first_time_ms,
+        axis_unit=(
+            decode(fields.axis_unit, encoding) or decode(fields.axis_name, encoding)
+        ).strip(),
+        tick_ms=fields.tick_ms * (1 if timed else 1000),
+        first_time_ms=fields.first_time_ms * (1 if timed else 1000),
         compressed=bool(compressed),
     )
 
@@ -244,28 +249,3 @@ def _read_channel(file: OpenFile, graph: Graph, offset: int, length: int) -> Cha
         offset=fields.offset,
         position=offset,
     )
-
-
-def type_tables(
-    file: OpenFile, graph: Graph, stated: int, n_channels: int
-) -> Iterator[tuple[int, list[str]]]:
-    """Yield the offset and types of whatever reads as the table, from its stated place on."""
-    entry = struct.Struct(graph.order + "hh")
-    size = entry.size * n_channels
-    data = file.read(stated, size + _LATE_TABLE_BYTES)
-    if len(data) < size:
-        raise file.source.error("sample types", stated, "the file is cut short inside them")
-    entries = list(entry.iter_unpack(data[:size]))
-    if all(1 <= width <= 16 and 0 <= code <= 2 for width, code in entries):
-        for index, (width, code) in enumerate(entries):
-            if (width, code) not in _DTYPES and code:
-                kind = f"{width}-byte {'integer' if code == 2 else 'float'}"
-                raise file.source.error(
-                    "sample types",
-                    stated + index * entry.size,
-                    f"channel {index} holds {kind} samples, which are not supported",
-                    "Save the file again with a current AcqKnowledge.",
-                )
-    one_entry = b"|".join(re.escape(entry.pack(*key)) for key in _DTYPES)
-    for match in re.finditer(b"(?=((?:%b){%d}))" % (one_entry, n_channels), data):
-        yield stated + match.start(), [_DTYPES[key] for key in entry.iter_unpack(match[1])]

@@ -15,9 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._layout import ByteOrder
 from .._samples import SampleReader, Window, as_matrix, scale
 from .._source import OpenFile, Source
 from .._threads import run_all, thread_count
+from .sample_types import widened
 
 # A block and its rearranged copy should stay in the processor's cache.
 _BLOCK_BYTES = 1 << 20
@@ -34,6 +36,8 @@ class Track(NamedTuple):
     dtype: np.dtype[Any]
     divider: int
     length: int
+    # For the types that are plain bytes to NumPy, whose dtype has none.
+    order: ByteOrder
 
     @property
     def end(self) -> int:
@@ -144,6 +148,7 @@ class InterleavedSamples(SampleReader):
         n_threads = thread_count(n_bytes, self.max_threads)
         cuts = [start + (stop - start) * i // n_threads for i in range(n_threads + 1)]
         plain = len({(track.dtype, track.divider) for track in self.tracks}) == 1
+        plain = plain and self.tracks[0].dtype.kind != "V"
         whole_frames = plain and [w.channel for w in windows] == list(range(len(self.tracks)))
         matrix = as_matrix(windows) if whole_frames else None
 
@@ -186,9 +191,11 @@ def _store_channels(blocks: Iterator[_Block], phase: _Phase, windows: list[Windo
         if pattern is None or not phase.periodic:
             pattern = _Pattern(phase, block)
         for window in windows:
-            first, stop = block.samples(phase.tracks[window.channel].divider)
+            track = phase.tracks[window.channel]
+            first, stop = block.samples(track.divider)
             if max(first, window.start) < min(stop, window.stop):
-                window.store(first, pattern.gather(block.data, window.channel, stop - first))
+                values = pattern.gather(block.data, window.channel, stop - first)
+                window.store(first, widened(values, track.order))
 
 
 def _store_frames(

@@ -1,4 +1,4 @@
-"""The journal, and the history of transformations."""
+"""The journal, and the XML after it: the history of transformations, and the program."""
 
 import html
 import re
@@ -19,7 +19,9 @@ _EMPTY_MODERN_BYTES = 6
 _WINDOWS_GAP_BYTES = 8
 _WINDOWS_TAG = re.compile(re.escape(JOURNAL_TAG))
 _HISTORY = re.compile(rb"PXML.{4}(?:<[?!][^<>]{0,80}>\s{0,4}){0,2}<(?:!DOCTYPE )?ackHistory", re.S)
-_HISTORY_WITHIN_BYTES = 1 << 23
+_PROGRAM = re.compile(rb'<ack app="([^"<>]{1,80})" version="([^"<>]{1,40})"')
+_FIRST_REVISION_TO_NAME_IT = 133
+_XML_WITHIN_BYTES = 1 << 23
 _LOST = "The journal is lost; the signals are not affected."
 
 
@@ -112,7 +114,7 @@ def html_to_text(markup: str) -> str:
 
 def read_history(file: OpenFile, graph: Graph, start: int) -> tuple[str, str]:
     """Return the transformations applied, a line each, and the XML that they come from."""
-    offset = file.find(_HISTORY, start, _HISTORY_WITHIN_BYTES)
+    offset = file.find(_HISTORY, start, _XML_WITHIN_BYTES)
     if offset is None:
         return "", ""
     length = graph.int32(file, offset - 4)
@@ -128,6 +130,17 @@ def read_history(file: OpenFile, graph: Graph, start: int) -> tuple[str, str]:
         file.source.damage("transformation history", offset, str(error), outcome)
         return "", ""
     return "\n".join(_describe(record) for record in records), xml
+
+
+def read_program(file: OpenFile, graph: Graph, start: int) -> dict[str, str]:
+    """Return the name and version of the program that saved the file, if it tells them."""
+    if graph.revision < _FIRST_REVISION_TO_NAME_IT:
+        return {}
+    offset = file.find(_PROGRAM, start, _XML_WITHIN_BYTES)
+    if offset is None or not (match := _PROGRAM.match(file.read(offset, 256))):
+        return {}
+    name, version = (html.unescape(decode(text, "utf-8")) for text in match.groups())
+    return {"program": name, "program_version": version}
 
 
 def _describe(record: ElementTree.Element) -> str:

@@ -9,11 +9,12 @@ import numpy as np
 from .._errors import warn
 from .._limits import MAX_INFLATED_BYTES, MAX_INFLATION_RATIO
 from .._source import OpenFile
-from .headers import ChannelHeader, Graph, type_tables
+from .headers import ChannelHeader, Graph
 from .inflate import CompressedSamples, Stream
 from .interleave import InterleavedSamples, Track, whole_samples
 from .markers import MarkerSection, markers_begin_at, read_markers
 from .power_cut import recount, samples_go_on
+from .sample_types import type_tables
 from .signatures import has_later_sections
 from .snapshots import Snapshot, StoredChannel
 
@@ -64,7 +65,9 @@ def locate_interleaved(
     """Return the samples of an uncompressed file, and its markers if it has got that far."""
     source = file.source
     tracks = tuple(
-        Track(np.dtype(dtype).newbyteorder(graph.order), channel.divider, channel.count)
+        Track(
+            np.dtype(dtype).newbyteorder(graph.order), channel.divider, channel.count, graph.order
+        )
         for channel, dtype in zip(channels, dtypes, strict=True)
     )
     stated = tuple(channel.count for channel in channels)

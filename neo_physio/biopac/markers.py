@@ -28,6 +28,8 @@ class Marker(NamedTuple):
     code: str = ""
     hardware_number: int = -1
     created_ms: int = 0
+    # From the start of its section.
+    offset: int = 0
 
 
 @dataclass(frozen=True)
@@ -152,7 +154,8 @@ def _walk(data: bytes, graph: Graph, limit: int, *, wary: bool) -> tuple[list[Ma
             break
         code, number = (decode_code(fields.code), fields.hardware_number) if modern else ("", -1)
         created_ms = getattr(fields, "created_ms", 0)
-        markers.append(Marker(fields.tick, decode(text, graph.encoding), code, number, created_ms))
+        label = decode(text, graph.encoding)
+        markers.append(Marker(fields.tick, label, code, number, created_ms, ends[-1]))
         ends.append(offset)
     return markers, ends
 

@@ -6,12 +6,14 @@ Sources: BIOPAC's application notes 155 and 156, and real files for version 4 an
 from pathlib import Path
 from typing import Any, ClassVar
 
+from .._errors import warn
 from .._model import Channel, Contents
 from .._rawio import PhysioRawIO
 from .._source import OnDamage, Source, StrPath, first_bytes
 from .._units import known_unit
+from .fields import header_fields
 from .graphfile import GraphFile, read_graph_file
-from .headers import SIGNATURE_BYTES, byte_order
+from .headers import SIGNATURE_BYTES, Graph, byte_order
 from .segments import make_spans
 
 
@@ -34,6 +36,10 @@ class BiopacRawIO(PhysioRawIO):
     max_threads : int or None
         The most threads that a large read may use. The default is the environment variable
         ``NEO_PHYSIO_MAX_THREADS``, or else the number of processors, up to four.
+    any_axis : bool
+        Also read a graph whose horizontal axis is frequency or arbitrary. The annotations
+        ``horizontal_axis``, ``axis_unit``, ``axis_first_value`` and ``axis_step`` then describe
+        it, and what Neo calls seconds are units of that axis from its first value.
     """
 
     name = "BIOPAC AcqKnowledge"
@@ -49,6 +55,7 @@ class BiopacRawIO(PhysioRawIO):
         on_damage: OnDamage = "warn",
         snapshot: int | None = None,
         max_threads: int | None = None,
+        any_axis: bool = False,
     ) -> None:
         PhysioRawIO.__init__(self, filename, on_damage)
         if encoding is not None:
@@ -59,6 +66,7 @@ class BiopacRawIO(PhysioRawIO):
         self.encoding = encoding
         self.snapshot = snapshot
         self.max_threads = max_threads
+        self.any_axis = any_axis
 
     @classmethod
     def recognizes(cls, filename: StrPath) -> bool:
@@ -70,13 +78,37 @@ class BiopacRawIO(PhysioRawIO):
         """List the recordings directly inside a folder, leaving out graph templates."""
         return [path for path in super().recordings_in(folder) if path.suffix.lower() != ".gtl"]
 
+    def header_fields(self) -> dict[str, Any]:
+        """Decode every header field that BIOPAC's notes define for the file's revision.
+
+        Returns
+        -------
+        dict
+            ``graph``, a dict, and ``channels`` and ``markers``, lists of dicts in the file's
+            order. Names are those of application note 156, or of 155 for the classic Macintosh,
+            and values are as stored. From version 4 on, which no note covers, there are only the
+            fields that real files confirm.
+        """
+        if not self.is_header_parsed:
+            self.parse_header()
+        source, graph, places = self._headers
+        with source.open() as file:
+            return header_fields(file, graph, places)
+
     def _read_contents(self) -> Contents:
         source = Source.at(self.filename, self.on_damage)
-        graph_file = read_graph_file(source, self.encoding, self.snapshot, self.max_threads)
+        graph_file = read_graph_file(
+            source, self.encoding, self.snapshot, self.max_threads, self.any_axis
+        )
+        self._headers = source, graph_file.graph, graph_file.places
         spans, samples = make_spans(graph_file, self.split_segments)
-        annotations = _block_annotations(graph_file)
-        if "rec_datetime" in spans[0].annotations:
-            annotations["rec_datetime"] = spans[0].annotations["rec_datetime"]
+        annotations = _block_annotations(graph_file) | spans[0].annotations
+        annotations.pop("append_times", None)
+        if offset := annotations.get("first_time_offset"):
+            warn(
+                f"{source.path}: its header starts the time axis at {offset:g} s. Times here start "
+                "at zero all the same; the annotation first_time_offset has the difference."
+            )
         return Contents(_channels(graph_file), spans, samples, annotations, (self.filename,))
 
 
@@ -105,16 +137,27 @@ def _block_annotations(graph_file: GraphFile) -> dict[str, Any]:
     annotations = {
         "revision": graph.revision,
         "program_version": graph.program_version,
+        **graph_file.program,
         "dialect": graph.dialect.value,
         "encoding": graph.encoding,
         "compressed": graph.compressed,
         "snapshot": graph_file.snapshot,
         "base_sampling_rate": 1000 / graph.tick_ms,
         "horizontal_axis": graph.axis,
-        "time_of_day": graph.first_time_ms / 1000 if graph.axis == "time of day" else None,
+        **_axis_annotations(graph),
         "journal": graph_file.journal.text,
         "journal_html": graph_file.journal.html or None,
         "history": graph_file.history[0],
         "history_xml": graph_file.history[1] or None,
     }
     return {key: value for key, value in annotations.items() if value is not None}
+
+
+def _axis_annotations(graph: Graph) -> dict[str, Any]:
+    first = graph.first_time_ms / 1000
+    if graph.axis == "time":
+        return {"first_time_offset": first or None}
+    if graph.axis == "time of day":
+        return {"time_of_day": first}
+    step = graph.tick_ms / 1000
+    return {"axis_unit": graph.axis_unit, "axis_first_value": first, "axis_step": step}

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._model import Span
 from .._samples import SampleReader, Window
-from .events import appends, created, marker_events
+from .appends import append_annotations, appends
+from .events import marker_events
 from .graphfile import GraphFile
 from .interleave import ceil_div
 
@@ -35,17 +36,15 @@ def make_spans(graph_file: GraphFile, split: bool) -> tuple[list[Span], SampleRe
     dividers = tuple(channel.divider for channel in graph_file.channels)
     end = max((samples.size(0, c) * divider for c, divider in enumerate(dividers)), default=0)
     # Of two appends at one tick, the earlier recorded nothing.
-    dates = {marker.tick: created(marker) for marker in appends(graph_file.markers)}
-    boundaries = [tick for tick in dates if 0 < tick < end]
+    told = {marker.tick: append_annotations(marker) for marker in appends(graph_file.markers)}
+    boundaries = [tick for tick in told if 0 < tick < end]
     ticks = (0, *(boundaries if split else ()), end)
     times = [tick * tick_ms / 1000 for tick in ticks]
     all_events = marker_events(graph_file)
 
     spans = []
     for index, tick in enumerate(ticks[:-1]):
-        annotations: dict[str, object] = {}
-        if date := dates.get(tick):
-            annotations["rec_datetime"] = date
+        annotations = dict(told.get(tick, {}))
         if boundaries and not split:
             annotations["append_times"] = np.array(boundaries) * tick_ms / 1000
         limits = [times[index], times[index + 1] if index + 2 < len(ticks) else np.inf]

@@ -3,6 +3,7 @@
 Source: the vendor's "Articulograph AG100 - Data file structure". No real file has been seen.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -13,10 +14,10 @@ from .._samples import Column, ColumnReader
 from .._source import OnDamage, StrPath
 from .._units import DIMENSIONLESS
 from .adpcm import ZERO_LEVEL
-from .sensors import SensorNames, check_rate, name_sensors
+from .sensors import Audio, SensorNames, audio_path, check_rate, name_sensors
 from .study import Study, read_study
 from .study_files import find_study, studies_in
-from .study_rate import AUDIO_RATE, choose_rate
+from .study_rate import AUDIO_RATE, at_rate, choose_rate
 from .study_records import MAX_SENSORS
 
 
@@ -43,6 +44,9 @@ class AG100RawIO(PhysioRawIO):
         The DOS code page of the protocol.
     on_damage : {"warn", "raise"}
         Whether to read the intact part of a damaged study, with a warning, or to refuse it.
+    audio : path-like or None
+        A folder that holds the study's ``.Mnn`` or ``.Ann`` files, or one such file. By default
+        they are looked for beside the others.
     """
 
     name = "Carstens AG100"
@@ -60,6 +64,7 @@ class AG100RawIO(PhysioRawIO):
         audio_codec: Literal["oki"] | None = None,
         encoding: str = "cp437",
         on_damage: OnDamage = "warn",
+        audio: Audio = None,
     ) -> None:
         PhysioRawIO.__init__(self, filename, on_damage)
         if n_sensors is not None and n_sensors not in range(1, MAX_SENSORS + 1):
@@ -71,6 +76,7 @@ class AG100RawIO(PhysioRawIO):
         self.sensor_names = sensor_names
         self.audio_codec = audio_codec
         self.encoding = encoding
+        self.audio = audio_path(audio)
 
     @classmethod
     def recognizes(cls, filename: StrPath) -> bool:
@@ -89,12 +95,15 @@ class AG100RawIO(PhysioRawIO):
 
     def _read_contents(self) -> Contents:
         files = find_study(self.filename)
+        if self.audio:
+            files = files.with_audio(self.audio)
         decode_audio = self.audio_codec is not None
         study = read_study(
             files, self.n_sensors, self.on_damage, self.encoding, decode_audio=decode_audio
         )
         period = study.cfg.get("cMessPeriode", 0)
         rate, rate_source = choose_rate(files.main, self.sampling_rate, study.sweeps, period)
+        study = replace(study, sweeps=at_rate(study.sweeps, rate, rate_source))
         found = _channels(study, name_sensors(study.n_sensors, self.sensor_names), rate)
         annotations = {
             "name": files.stem,
@@ -125,7 +134,10 @@ def _channels(
             ("t", Channel(f"{name}_tilt", rate, "uint8", DIMENSIONLESS, kind="Tilt")),
         ]:
             found.append((channel, [sweep.columns.get((sensor, axis)) for sweep in study.sweeps]))
-    sound = Channel("audio", AUDIO_RATE, "uint16", DIMENSIONLESS, 1 / ZERO_LEVEL, -1.0, "Audio")
+    damaged = {"damaged": any(sweep.sound_damaged for sweep in study.sweeps)}
+    sound = Channel(
+        "audio", AUDIO_RATE, "uint16", DIMENSIONLESS, 1 / ZERO_LEVEL, -1.0, "Audio", damaged
+    )
     codes = Channel(
         "undecoded_codes", AUDIO_RATE, "uint8", DIMENSIONLESS, kind="Undecoded 4-bit codes"
     )

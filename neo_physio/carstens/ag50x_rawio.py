@@ -16,11 +16,12 @@ from .posfile import (
     SIGNATURE,
     VALUES_A_SENSOR,
     PosFile,
+    holds_amplitudes,
     holds_unit_vectors,
     looks_like_ag500,
     read_pos_file,
 )
-from .sensors import SensorNames, check_rate, name_sensors
+from .sensors import Audio, SensorNames, audio_path, check_rate, name_sensors
 from .wavfile import find_wav, read_wav
 
 Orientation = Literal["auto", "angles", "vector"]
@@ -50,6 +51,9 @@ class AG50xRawIO(PhysioRawIO):
         ``oy``, ``oz``. By default the first frames decide.
     on_damage : {"warn", "raise"}
         Whether to read the intact part of a damaged file, with a warning, or to refuse it.
+    audio : path-like or None
+        The ``.wav`` file, or a folder that holds one of the same stem. By default it is looked
+        for beside the file and in a folder ``wav``.
     """
 
     name = "Carstens AG500/AG501"
@@ -64,6 +68,7 @@ class AG50xRawIO(PhysioRawIO):
         sensor_names: SensorNames = None,
         orientation: Orientation = "auto",
         on_damage: OnDamage = "warn",
+        audio: Audio = None,
     ) -> None:
         PhysioRawIO.__init__(self, filename, on_damage)
         if orientation not in ("auto", *_VALUES):
@@ -73,13 +78,17 @@ class AG50xRawIO(PhysioRawIO):
         self.sampling_rate = check_rate(sampling_rate)
         self.sensor_names = sensor_names
         self.orientation = orientation
+        self.audio = audio_path(audio)
 
     @classmethod
     def recognizes(cls, filename: StrPath) -> bool:
         """Tell whether a file has the AG501's header, or is a ``.pos`` of plausible floats."""
         suffix = Path(filename).suffix.lower()
-        head = first_bytes(filename, PROBE_BYTES if suffix == ".pos" else len(SIGNATURE))
-        return (head.startswith(SIGNATURE) and suffix != ".amp") or looks_like_ag500(head)
+        if suffix != ".pos" and first_bytes(filename, len(SIGNATURE)) != SIGNATURE:
+            return False
+        head = first_bytes(filename, PROBE_BYTES)
+        is_ours = head.startswith(SIGNATURE) or looks_like_ag500(head)
+        return is_ours and not holds_amplitudes(str(filename), head)
 
     def _read_contents(self) -> Contents:
         source = Source.at(self.filename, self.on_damage)
@@ -99,7 +108,7 @@ class AG50xRawIO(PhysioRawIO):
                 channels.append(Channel(f"{name}_{suffix}", rate, "float32", unit, kind="Sensors"))
                 columns.append(Column(pos.table, sensor * VALUES_A_SENSOR + slot))
         duration = pos.table.n_rows / rate
-        path = find_wav(self.filename)
+        path = find_wav(self.filename, self.audio)
         if path and (wav := read_wav(Source.at(path, self.on_damage, allow_empty=True))):
             for number in range(wav.n_channels):
                 name = "audio" if wav.n_channels == 1 else f"audio_{number + 1}"

@@ -46,10 +46,32 @@ def looks_like_ag500(head: bytes) -> bool:
     return not is_text and bool(np.mean((telling > 1e-7) & (telling < 1e5)) > 0.95)
 
 
+def holds_amplitudes(name: str, head: bytes) -> bool:
+    """Tell an ``.amp`` file by its name, its header, or frames of six values a sensor."""
+    if name.lower().removesuffix(".gz").endswith(".amp"):
+        return True
+    if head.startswith(SIGNATURE):
+        return b"\nCalf_Channel_" in head.partition(b"\0")[0]
+    if not looks_like_ag500(head) or len(head) <= 4 * VALUES_A_SENSOR * _AG500_SENSORS + 4:
+        return False
+    with np.errstate(invalid="ignore"):
+        values = np.frombuffer(head, "<f4", len(head) // 4).astype(float)
+    values = np.nan_to_num(values, posinf=0, neginf=0).clip(-1e5, 1e5)
+    # A value is close to the same one of the frame before, and unlike any other.
+    six, seven = (
+        np.abs(values[frame:] - values[:-frame]).mean()
+        for frame in (6 * _AG500_SENSORS, VALUES_A_SENSOR * _AG500_SENSORS)
+    )
+    return bool(six < seven / 3)
+
+
 def read_pos_file(source: Source) -> PosFile:
     """Read the header, or make sure that a file without one is from an AG500."""
     with source.open() as file:
         head = file.read(0, PROBE_BYTES)
+        if holds_amplitudes(source.path, head):
+            advice = "Compute positions with the vendor's calcpos, and open the .pos file."
+            raise source.error("header", 0, "an .amp file holds amplitudes, not positions", advice)
         if not head.startswith(SIGNATURE):
             if not looks_like_ag500(head):
                 advice = "Axona and BESA also use the extension .pos; Neo and MNE read those."
@@ -65,9 +87,6 @@ def read_pos_file(source: Source) -> PosFile:
                 "header", len(SIGNATURE), "it is cut short, or its size is impossible"
             )
         text = decode(file.read(0, int(start[2])), "utf-8")
-    if source.path.lower().endswith(".amp"):
-        advice = "Compute positions with the vendor's calcpos, and open the .pos file."
-        raise source.error("header", 0, "an .amp file holds amplitudes, not positions", advice)
     if int(start[1]) not in _KNOWN_VERSIONS:
         warn(f"{source.path}: header version {start[1].decode()} is unknown, and is read as 003.")
     pairs = (line.partition("=") for line in text.splitlines())

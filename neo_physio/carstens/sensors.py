@@ -1,8 +1,13 @@
 """Names of sensors, and the arguments that both articulograph readers share."""
 
 import math
+import os
 from collections.abc import Mapping
 
+from .._source import StrPath, not_found
+
+# MNE's readers pass on their True and False, which name no place.
+Audio = StrPath | bool | None
 SensorNames = Mapping[int, str] | None
 
 # Neo keeps 64 characters of a channel's name, and the suffix needs some.
@@ -20,6 +25,15 @@ def name_sensors(n_sensors: int, chosen: SensorNames) -> list[str]:
             f"Sensors need distinct names of 1 to {_MAX_NAME_LENGTH} characters: {names}."
         )
     return names
+
+
+def audio_path(audio: Audio) -> str | None:
+    """Return the absolute path that an ``audio`` argument names, if it names one."""
+    if not isinstance(audio, str | os.PathLike):
+        return None
+    if not os.path.exists(audio):  # noqa: PTH110
+        raise not_found(audio)
+    return os.path.abspath(audio)  # noqa: PTH100
 
 
 def check_rate(sampling_rate: float | None) -> float | None:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .._errors import FormatError, warn
 from .._limits import MAX_TEXT_BYTES
 from .._source import OnDamage, Source
@@ -10,6 +12,10 @@ from .._text import decode_document
 from .study_files import StudyFiles
 from .study_records import MAX_SENSORS, Timing, read_cfg, read_tim
 from .sweeps import BANK_SIZE, Sweep, open_sweep
+
+# A metre a second at 100 Hz. The tongue tip reaches about half that speed.
+_FURTHEST_STEP_MM = 10
+_FRAMES_CHECKED = 4096
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,9 @@ def read_study(
     sweeps: list[Sweep] = []
     for number in files.sweep_numbers:
         # One table is enough to tell the rate.
-        want_times = not any(s.times_ms is not None and len(s.times_ms) > 1 for s in sweeps)
+        want_times = not any(
+            s.times_ms is not None and len(s.times_ms) > 1 and not s.only_table for s in sweeps
+        )
         slots = n_sensors or MAX_SENSORS
         sweeps.append(
             open_sweep(
@@ -67,6 +75,12 @@ def read_study(
             "study", 0, f"sweeps {empty} are empty", "They are left out."
         )
         sweeps = [sweep for sweep in sweeps if sweep.n_frames]
+    if not {"cfg", "tim"} & set(sources):
+        _check_layout(sweeps, n_sensors or 1)
+    if not all(sweep.only_table for sweep in sweeps):
+        for sweep in (sweep for sweep in sweeps if sweep.only_table):
+            timing = timings.get(sweep.number)
+            sweep.whole = timing is not None and timing.n_frames == sweep.n_frames
     if n_sensors is None:
         n_sensors = max(sensor for sweep in sweeps for sensor, _ in sweep.columns)
         warn(
@@ -85,6 +99,23 @@ def _check_unused_banks(files: StudyFiles, n_sensors: int) -> None:
             f"{files.main}: the CFG file says {n_sensors} sensors, but there are files for up to "
             f"{(last_bank + 1) * BANK_SIZE}. Pass n_sensors= to read them."
         )
+
+
+def _check_layout(sweeps: list[Sweep], n_sensors: int) -> None:
+    """Warn of positions that leap, looking only at slots that are known to be in use."""
+    for sweep in sweeps:
+        for (sensor, axis), column in sweep.columns.items():
+            if axis == "t" or sensor > n_sensors or sweep.only_table or not sweep.source:
+                continue
+            steps_mm = np.abs(np.diff(column.values(_FRAMES_CHECKED))) / 100
+            if len(steps_mm) and np.mean(steps_mm > _FURTHEST_STEP_MM) > 0.1:
+                warn(
+                    f"{sweep.source.path}: sensor {sensor} jumps by up to {steps_mm.max():g} mm "
+                    "between frames, further than an articulator moves. With no TIM or CFG file "
+                    "beside it, it is probably in another layout than the vendor's, and its "
+                    "values are then wrong."
+                )
+                return
 
 
 def _check_against_tim(

@@ -10,6 +10,7 @@ from .._errors import FormatError
 from .._source import StrPath, not_found
 
 _ANY_EXTENSION = re.compile(r"cfg|tim|prt|[012tuvamd](?!00)[0-9]{2}")
+_AUDIO_EXTENSION = re.compile(r"[am][0-9]{2}")
 # A stray .cfg or .a01 makes no study.
 _TELLING_EXTENSION = re.compile(r"tim|[012d](?!00)[0-9]{2}")
 
@@ -38,6 +39,22 @@ class StudyFiles:
     def convincing(self) -> bool:
         """Whether there is more to go by than names that split archives have too."""
         return bool(self.sweep_numbers) and not all(map(str.isdigit, self.paths))
+
+    def with_audio(self, place: str) -> "StudyFiles":
+        """Return the study with the sound of one file, or of its files in a folder."""
+        path = Path(place)
+        candidates = [path]
+        if path.is_dir():
+            candidates = [file for file in path.iterdir() if file.stem.lower() == self.stem.lower()]
+        extensions = {file.suffix[1:].lower(): str(file) for file in candidates}
+        found = {e: file for e, file in extensions.items() if _AUDIO_EXTENSION.fullmatch(e)}
+        if not any(int(extension[1:]) in self.sweep_numbers for extension in found):
+            raise FormatError(
+                f"{place} has no audio of the study {self.stem}, which would be in .Mnn or .Ann "
+                f"files with the number of a sweep, such as {self.stem}.M01."
+            )
+        others = {e: file for e, file in self.paths.items() if not _AUDIO_EXTENSION.fullmatch(e)}
+        return StudyFiles(self.stem, others | found)
 
 
 def studies_in(folder: StrPath, only: str | None = None) -> dict[str, StudyFiles]:

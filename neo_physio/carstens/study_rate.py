@@ -30,8 +30,14 @@ def _over(source: str, frames: float, seconds: float, margin: float) -> _Estimat
     return _Estimate(source, frames / seconds, frames / (seconds + margin), highest)
 
 
-def _from_table(sweeps: Sequence[Sweep], candidates: list[float]) -> _Estimate | None:
-    times = max((s.times_ms for s in sweeps if s.times_ms is not None), key=len, default=None)
+def _from_tables(sweeps: Sequence[Sweep], candidates: list[float]) -> _Estimate | None:
+    timed = [sweep for sweep in sweeps if sweep.times_ms is not None and sweep.whole]
+    longest = sorted(timed, key=lambda sweep: -sweep.n_frames)
+    return next(filter(None, (_from_table(sweep, candidates) for sweep in longest)), None)
+
+
+def _from_table(sweep: Sweep, candidates: list[float]) -> _Estimate | None:
+    times = sweep.times_ms
     if times is None or len(times) < 2:
         return None
     steps = np.diff(times)
@@ -39,10 +45,10 @@ def _from_table(sweeps: Sequence[Sweep], candidates: list[float]) -> _Estimate |
     if not steps.sum() > 1e-3:
         return None
     if np.ptp(steps) < 1e-6:
-        rate = round(1000 / float(steps.mean()), 9)
+        rate = round(sweep.stride * 1000 / float(steps.mean()), 9)
         return _Estimate("table", rate, rate, rate)
     # The times were rounded, so the last is good to a millisecond: take a round period that fits.
-    estimate = _over("table", len(steps), float(steps.sum()) / 1000, 0.001)
+    estimate = _over("table", sweep.stride * len(steps), float(steps.sum()) / 1000, 0.001)
     tenths = max(round(10_000 / estimate.rate), 1)
     fitting = [rate for rate in [*candidates, 10_000 / tenths] if estimate.allows(rate)]
     return estimate._replace(rate=fitting[0]) if fitting else estimate
@@ -51,7 +57,7 @@ def _from_table(sweeps: Sequence[Sweep], candidates: list[float]) -> _Estimate |
 def _from_audio(sweeps: Sequence[Sweep], candidates: list[float]) -> _Estimate | None:
     estimates = []
     for sweep in sweeps:
-        if sweep.n_frames and (seconds := sweep.n_audio_samples / AUDIO_RATE):
+        if sweep.n_frames and sweep.whole and (seconds := sweep.n_audio_samples / AUDIO_RATE):
             margin = _AUDIO_BLOCK_SECONDS + seconds / sweep.n_frames
             estimates.append(_over("audio", sweep.n_frames, seconds, margin))
     if not estimates:
@@ -73,7 +79,7 @@ def choose_rate(
     # cMessPeriode may count milliseconds or tenths of one.
     candidates = [1000 / period, 10_000 / period] if period else []
     given = None if argument is None else _Estimate("argument", argument, argument, argument)
-    found = (given, _from_table(sweeps, candidates), _from_audio(sweeps, candidates))
+    found = (given, _from_tables(sweeps, candidates), _from_audio(sweeps, candidates))
     estimates = [estimate for estimate in found if estimate]
     if not estimates:
         if not candidates:
@@ -96,4 +102,25 @@ def choose_rate(
             f"{path}: sources of the sampling rate disagree. {best.rate:g} Hz from the "
             f"{best.source} is used, against {' and '.join(others)}."
         )
+    if best.source == "audio":
+        warn(
+            f"{path}: the rate of {best.rate:g} Hz is inexact. It comes from the length of the "
+            f"audio alone, and could be from {best.lowest:.1f} to {best.highest:.1f} Hz. "
+            "Pass sampling_rate= if you know it."
+        )
     return best.rate, best.source
+
+
+def at_rate(sweeps: Sequence[Sweep], rate: float, rate_source: str) -> list[Sweep]:
+    """Leave out the sweeps that are only a table, of rows at another rate than the study's."""
+    kept = []
+    for sweep in sweeps:
+        own = _from_table(sweep, [rate]) if sweep.only_table else None
+        overruled = rate_source == "argument" and sweep.whole
+        # A short table's rounded times are off by less, and a thinned one by half or more.
+        if own and sweep.source and not overruled and not 0.75 < own.rate / rate < 1.5:
+            problem = f"its rows are at {own.rate:g} Hz, and the study is at {rate:g} Hz"
+            sweep.source.damage("table", 0, problem, f"Sweep {sweep.number} is left out.")
+        else:
+            kept.append(sweep)
+    return kept

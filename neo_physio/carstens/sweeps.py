@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FormatError, warn
-from .._samples import BinaryTable, Column
+from .._samples import BinaryTable, Column, Table
 from .._source import OnDamage, Source
 from .adpcm import NibbleTable
 from .multicv import ColumnKey, is_usual, open_table
+from .pcm import open_words
 from .study_files import StudyFiles
 
 BANK_SIZE = 5
@@ -25,8 +26,13 @@ class Sweep:
     sound: Column | None = None
     codes: Column | None = None
     decoded: bool = False
-    # The time column of its table, if the table was read.
+    sound_damaged: bool = False
+    # The time column of its table, if it is known which frames the rows are: every stride-th.
     times_ms: NDArray[np.float64] | None = None
+    stride: int = 1
+    only_table: bool = False
+    # False for a table that may lack frames, whose times then say nothing of other sweeps.
+    whole: bool = True
     # A file of the sweep, to name in messages.
     source: Source | None = None
 
@@ -79,7 +85,8 @@ def open_sweep(
         sweep.source.damage(f"sweep {number}", 0, problem, "Each channel keeps the frames it has.")
 
     if (source := source_of("m")) and source.size:
-        sweep.sound = Column(BinaryTable.filling(source, 0, "<u2", 1), 0)
+        sound, sweep.sound_damaged = open_words(source)
+        sweep.sound = Column(sound, 0)
     elif (source := source_of("a")) and source.size:
         column = Column(NibbleTable(source, 2 * source.size, decode_audio), 0)
         sweep.sound, sweep.codes = (column, None) if decode_audio else (None, column)
@@ -89,19 +96,42 @@ def open_sweep(
 
 def _add_table(sweep: Sweep, source: Source, n_sensors: int) -> None:
     try:
-        table, columns, sweep.times_ms = open_table(source)
+        table, columns, times_ms = open_table(source)
     except FormatError as error:
         if source.on_damage == "raise":
             raise
         warn(f"{error} The table is not used.")
         return
-    sweep.source = sweep.source or source
+    sweep.source, sweep.only_table = sweep.source or source, not sweep.n_frames
+    stride = 1 if sweep.n_frames in (0, table.n_rows) else _stride(sweep, table, columns)
+    if stride is None:
+        warn(
+            f"{source.path}: its {table.n_rows} rows cannot be placed among the sweep's "
+            f"{sweep.n_frames} frames. The table is not used."
+        )
+        return
+    sweep.times_ms, sweep.stride = times_ms, stride
     for key, number in columns.items():
-        if key[0] <= n_sensors:
+        if key[0] <= n_sensors and stride == 1:
             sweep.columns.setdefault(key, Column(table, number))
-    steps = np.diff(sweep.times_ms)
+    steps = np.diff(times_ms)
     if len(steps) and not (usual := is_usual(steps)).all():
         problem = f"its time column is uneven, first after row {int(np.argmin(usual)) + 1}"
         source.damage(
             "table", 0, problem, "The rows are taken as evenly spaced, so later times are off."
         )
+
+
+def _stride(sweep: Sweep, table: Table, columns: dict[ColumnKey, int]) -> int | None:
+    """Find by their values how many frames apart the rows of a table are, if that is certain."""
+    shared = [key for key in columns if key in sweep.columns and key[1] != "t"]
+    if not shared or min(table.n_rows, sweep.n_frames) < 2:
+        return None
+    rows = Column(table, columns[shared[0]]).values()
+    frames = sweep.columns[shared[0]].values()
+    fitting = []
+    for stride in range(1, max((len(frames) - 1) // (len(rows) - 1), 1) + 1):
+        thinned = frames[::stride][: len(rows)]
+        if np.array_equal(thinned, rows[: len(thinned)]):
+            fitting.append(stride)
+    return fitting[0] if len(fitting) == 1 else None

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._layout import Layout
 from .._samples import BinaryTable, Table
-from .._source import Source
+from .._source import Source, not_found
 
 _RIFF = Layout(tag=(0, "4s"), kind=(8, "4s"))
 _CHUNK = Layout(name=(0, "4s"), size=(4, "I"))
@@ -54,17 +54,21 @@ class _Int24Table(Table):
             yield first, wide.view("<i4")[:, :, 0] >> 8
 
 
-def find_wav(pos_path: str) -> str | None:
-    """Look beside the file, then in a folder ``wav`` beside its folder or inside it."""
+def find_wav(pos_path: str, given: str | None) -> str | None:
+    """Look where told, or beside the file, then in a folder ``wav`` beside or inside its folder."""
+    if given and not Path(given).is_dir():
+        return given
     path = Path(pos_path)
     nearby = [
         base / name for base in (path.parent.parent, path.parent) for name in ("wav", "WAV", "Wav")
     ]
-    for folder in [path.parent, *nearby]:
+    for folder in [Path(given)] if given else [path.parent, *nearby]:
         for stem in dict.fromkeys([path.stem, path.stem.lower(), path.stem.upper()]):
             for candidate in (folder / f"{stem}.wav", folder / f"{stem}.WAV"):
                 if os.path.isfile(candidate):  # noqa: PTH113 (Path raises for a forbidden folder)
                     return str(candidate)
+    if given:
+        raise not_found(Path(given, f"{path.stem}.wav"))
     return None
 
 

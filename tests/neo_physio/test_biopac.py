@@ -54,7 +54,7 @@ def test_streams_group_by_rate_type_and_length(path):
 
 
 @pytest.mark.parametrize(
-    ("stated", "name"), [((12, 1), "12-byte float"), ((3, 2), "3-byte integer")]
+    ("stated", "name"), [((16, 1), "16-byte float"), ((9, 2), "9-byte integer")]
 )
 def test_unsupported_types_are_named(path, stated, name):
     in_dialect("macintosh", [Channel(noise(9), stated_type=stated)]).write(path)
