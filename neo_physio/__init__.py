@@ -7,7 +7,8 @@ from ._units import known_unit
 from ._version import __version__ as __version__
 from .alivecor.io import AliveCorIO
 from .alivecor.rawio import AliveCorRawIO
-from .biopac.io import BiopacIO
+from .biopac.exports.rawio import BiopacExportRawIO
+from .biopac.io import BiopacExportIO, BiopacIO
 from .biopac.rawio import BiopacRawIO
 from .carstens.ag50x_rawio import AG50xRawIO
 from .carstens.ag100_rawio import AG100RawIO
@@ -20,6 +21,8 @@ __all__ = [
     "AG100RawIO",
     "AliveCorIO",
     "AliveCorRawIO",
+    "BiopacExportIO",
+    "BiopacExportRawIO",
     "BiopacIO",
     "BiopacRawIO",
     "FormatError",
@@ -34,5 +37,6 @@ _register(
         (AliveCorRawIO, AliveCorIO),
         (AG50xRawIO, AG50xIO),
         (AG100RawIO, AG100IO),
+        (BiopacExportRawIO, BiopacExportIO),
     ]
 )

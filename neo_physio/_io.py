@@ -24,7 +24,7 @@ class PhysioIO(PhysioRawIO, BaseFromRaw):
             BaseFromRaw.__init__(self, self.filename)
         except Exception as error:
             # neo.io.get_io swallows the exception and says only that it found no reader.
-            if self.recognizes(self.filename):
+            if not self._borrowed and self.recognizes(self.filename):
                 self.logger.error("%s cannot read a file in its format: %s", self.name, error)
             raise
 

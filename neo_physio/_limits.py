@@ -10,7 +10,7 @@ MAX_MARKER_BYTES = 128 * MIB
 MAX_LABEL_CHARACTERS = 32 * MIB
 MAX_JOURNAL_BYTES = 32 * MIB
 MAX_XML_BYTES = 8 * MIB
-# Compressed samples may inflate to the larger of these two.
+# Compressed samples, gzip files and MATLAB exports may inflate to the larger of these two.
 MAX_INFLATED_BYTES = 128 * MIB
 MAX_INFLATION_RATIO = 250
 

@@ -1,5 +1,6 @@
 """The RawIO that every format shares: it presents a format's Contents in Neo's terms."""
 
+import math
 import os
 from pathlib import Path
 from typing import Any, ClassVar
@@ -11,7 +12,8 @@ from numpy.typing import DTypeLike, NDArray
 from ._model import Contents
 from ._neo_private import BUFFER_DTYPE, CHANNEL_DTYPE, EVENT_DTYPE, SPIKE_DTYPE, STREAM_DTYPE
 from ._samples import SampleReader, scale
-from ._source import OnDamage, StrPath
+from ._source import File, OnDamage, Source, StrPath, is_object, name_of
+from ._streams import Borrowed
 
 _RESCALE_BLOCK_VALUES = 1 << 17
 
@@ -22,21 +24,23 @@ class PhysioRawIO(BaseRawIO):
     extensions: ClassVar[list[str]]
     rawmode = "one-file"
 
-    def __init__(self, filename: StrPath, on_damage: OnDamage) -> None:
+    def __init__(self, filename: File, on_damage: OnDamage) -> None:
         if on_damage not in ("warn", "raise"):
             raise ValueError(f'on_damage must be "warn" or "raise", not {on_damage!r}.')
         BaseRawIO.__init__(self)
+        self._borrowed = Borrowed(filename) if is_object(filename) else None
+        name = name_of(filename)
         # Absolute, to survive a change of working directory.
-        self.filename = os.path.abspath(filename)  # noqa: PTH100
+        self.filename = name if self._borrowed else os.path.abspath(name)  # noqa: PTH100
         self.on_damage = on_damage
 
     @classmethod
-    def recognizes(cls, filename: StrPath) -> bool:
+    def recognizes(cls, filename: File) -> bool:
         """Tell, from a quick look, whether a path is in this format. It may yet be damaged.
 
         Parameters
         ----------
-        filename : path-like
+        filename : path-like or file object
             Any path, existing or not.
 
         Returns
@@ -67,7 +71,10 @@ class PhysioRawIO(BaseRawIO):
         ]
 
     def source_files(self) -> tuple[str, ...]:
-        """Return the absolute path of every file of the recording, the main one first."""
+        """Return the absolute path of every file of the recording, the main one first.
+
+        A file object has none.
+        """
         return self._contents.files
 
     def sample_reader(self) -> SampleReader:
@@ -79,6 +86,17 @@ class PhysioRawIO(BaseRawIO):
 
     def _read_contents(self) -> Contents:
         raise NotImplementedError
+
+    @classmethod
+    def _outranks_neo(cls, filename: File) -> bool:
+        """Tell whether a file is so surely ours that a generic reader of Neo's must not get it."""
+        return False
+
+    def _source(self) -> Source:
+        return Source.of(self._borrowed or self.filename, self.on_damage)
+
+    def _files(self) -> tuple[str, ...]:
+        return () if self._borrowed else (self.filename,)
 
     def _source_name(self) -> str:
         return self.filename
@@ -237,6 +255,21 @@ class PhysioRawIO(BaseRawIO):
         self, raw_duration: NDArray[Any], dtype: DTypeLike, event_channel_index: int
     ) -> NDArray[Any]:
         return raw_duration.astype(dtype)
+
+
+def check_rate(sampling_rate: float | None) -> float | None:
+    """Refuse a ``sampling_rate`` argument that is no rate."""
+    if sampling_rate is not None and not (sampling_rate > 0 and math.isfinite(sampling_rate)):
+        raise ValueError(f"sampling_rate must be a positive number of Hz, not {sampling_rate}.")
+    return None if sampling_rate is None else float(sampling_rate)
+
+
+def check_text_and_threads(encoding: str | None, max_threads: int | None) -> None:
+    """Refuse these arguments now, not at the first accent or large read."""
+    if encoding is not None:
+        "".encode(encoding)
+    if max_threads is not None and max_threads < 1:
+        raise ValueError(f"max_threads must be at least 1, not {max_threads}.")
 
 
 def _group_streams(contents: Contents) -> list[list[int]]:

@@ -1,4 +1,7 @@
-"""Making Neo's look-up functions find our readers, without changing any answer they gave."""
+"""Making Neo's look-up functions find our readers, without changing any answer they gave.
+
+The one exception is an export that is surely ours, of which Neo's text reader would make NaN.
+"""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -10,7 +13,7 @@ import neo.io
 import neo.rawio
 
 from ._rawio import PhysioRawIO
-from ._source import StrPath
+from ._source import File, is_object, name_of
 
 Reader = type[PhysioRawIO]
 
@@ -33,15 +36,19 @@ def register(formats: Sequence[tuple[Reader, Reader]]) -> None:
     neo.rawio.get_rawio = _rawios_last(neo.rawio.get_rawio, rawios)
 
 
-def _by_content(path: StrPath, readers: list[Reader]) -> list[Reader]:
+def _by_content(path: File, readers: list[Reader]) -> list[Reader]:
     # A format of many files is told by their names, some as generic as ".cfg".
     return [r for r in readers if r.rawmode == "one-file" and r.recognizes(path)]
 
 
 def _ios_last(original: Callable[..., list[Any]], ours: list[Reader]) -> Callable[..., list[Any]]:
     @functools.wraps(original)
-    def list_candidate_ios(file_or_folder: StrPath, *args: Any, **kwargs: Any) -> list[Any]:
+    def list_candidate_ios(file_or_folder: File, *args: Any, **kwargs: Any) -> list[Any]:
         recognized = _by_content(file_or_folder, ours)
+        if is_object(file_or_folder):
+            return recognized
+        if sure := [io for io in recognized if io._outranks_neo(file_or_folder)]:
+            return sure
         try:
             by_name = original(file_or_folder, *args, **kwargs)
         except ValueError:
@@ -55,11 +62,12 @@ def _ios_last(original: Callable[..., list[Any]], ours: list[Reader]) -> Callabl
 
 def _rawios_last(original: Callable[..., Any], ours: list[Reader]) -> Callable[..., Any]:
     @functools.wraps(original)
-    def get_rawio(filename_or_dirname: StrPath, exclusive_rawio: bool = True) -> Any:
-        path = Path(filename_or_dirname)
-        by_name = original(path, exclusive_rawio=False)
+    def get_rawio(filename_or_dirname: File, exclusive_rawio: bool = True) -> Any:
+        path, found = Path(name_of(filename_or_dirname)), _by_content(filename_or_dirname, ours)
+        sure = is_object(filename_or_dirname) or any(r._outranks_neo(path) for r in found)
+        by_name = [] if sure else original(path, exclusive_rawio=False)
         theirs = [rawio for rawio in by_name if rawio not in ours]
-        found = _by_content(path, ours) or [rawio for rawio in by_name if rawio in ours]
+        found = found or [rawio for rawio in by_name if rawio in ours]
         if not exclusive_rawio:
             return theirs + found
         if not theirs:

@@ -2,20 +2,25 @@
 
 import contextlib
 import errno
+import io
 import os
 import re
 import stat
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, Self
+from typing import IO, Literal, Self, TypeGuard
 
 from ._errors import FormatError, warn
+from ._streams import GZIP_MAGIC, GZIP_WBITS, Borrowed, Gunzipped, Stream, object_name, read_object
+from ._zlib import InflateError, zlib
 
 OnDamage = Literal["warn", "raise"]
 StrPath = str | os.PathLike[str]
+File = StrPath | IO[bytes]
 
 _SCAN_BYTES = 1 << 16
 _SCAN_OVERLAP = 256
+_ZIP_MAGIC = b"PK\3\4"
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,31 @@ class Source:
     path: str
     size: int
     on_damage: OnDamage
+    # Where the bytes come from, if not straight from the path. That is then only a name.
+    stream: Stream | None = None
+
+    @classmethod
+    def of(cls, file: File | Borrowed, on_damage: OnDamage) -> Self:
+        """Look at a path or a file object, and see through gzip."""
+        if isinstance(file, Borrowed):
+            source = cls(file.name, file.size, on_damage, file)
+        elif is_object(file):
+            return cls.of(Borrowed(file), on_damage)
+        else:
+            source = cls.at(name_of(file), on_damage)
+        with source.open() as opened:
+            head = opened.read(0, 4)
+        if head == _ZIP_MAGIC:
+            raise FormatError(
+                f"{source.path} is a zip archive. Open the recording in it, and pass that: "
+                f'zipfile.ZipFile({source.path!r}).open("recording.acq")'
+            )
+        if head.startswith(GZIP_MAGIC):
+            inflated = Gunzipped(source)
+            source = replace(source, size=inflated.size, stream=inflated)
+        if not source.size:
+            raise source.error("file", 0, "the file is empty", "Check that it was copied whole.")
+        return source
 
     @classmethod
     def at(cls, path: str, on_damage: OnDamage, *, allow_empty: bool = False) -> Self:
@@ -74,7 +104,7 @@ class OpenFile:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.size = source.size
-        self._file = open(source.path, "rb", buffering=0)  # noqa: SIM115, PTH123
+        self._file = source.stream.open() if source.stream else io.FileIO(source.path)
         size_now = self._file.seek(0, os.SEEK_END)
         if size_now < self.size:
             self._file.close()
@@ -109,6 +139,11 @@ class OpenFile:
                 raise self._shrunk(offset + filled)
             filled += count
 
+    def rewound(self) -> io.RawIOBase:
+        """Return the file itself, for a library to read."""
+        self._file.seek(0)
+        return self._file
+
     def stamp(self) -> tuple[int, ...]:
         """Return numbers that change when the file does."""
         status = os.fstat(self._file.fileno())
@@ -127,13 +162,36 @@ class OpenFile:
         return self.source.error("samples", offset, problem, "Open it again.")
 
 
-def first_bytes(path: StrPath, size: int) -> bytes:
-    """Return the start of a file, or nothing if the path is no readable file."""
-    with contextlib.suppress(OSError):
-        if Path(path).is_file():
-            with Path(path).open("rb") as file:
-                return file.read(size)
+def is_object(file: object) -> TypeGuard[IO[bytes]]:
+    """Tell a file object from a path. Some objects pass for paths as well."""
+    return hasattr(file, "read") and hasattr(file, "seek")
+
+
+def name_of(file: File) -> str:
+    """Return a path as text, or what a file object is called."""
+    return object_name(file) if is_object(file) else os.fspath(file)  # type: ignore[arg-type]
+
+
+def first_bytes(file: File, size: int) -> bytes:
+    """Return the start of a file, inflated if it is gzipped; or nothing if it cannot be read."""
+    with contextlib.suppress(OSError, ValueError, TypeError, InflateError):
+        if is_object(file):
+            position = file.tell()
+            try:
+                return _head(file, size)
+            finally:
+                file.seek(position)
+        if Path(name_of(file)).is_file():
+            with Path(name_of(file)).open("rb", buffering=0) as opened:
+                return _head(opened, size)
     return b""
+
+
+def _head(file: IO[bytes], size: int) -> bytes:
+    data = read_object(file, 0, max(size, len(GZIP_MAGIC)))
+    if data.startswith(GZIP_MAGIC):
+        return zlib.decompressobj(GZIP_WBITS).decompress(read_object(file, 0, size + 4096), size)
+    return data[:size]
 
 
 def not_found(path: StrPath) -> FileNotFoundError:

@@ -19,15 +19,20 @@ def decode(data: bytes, encoding: str, *, maybe_cut: bool = False) -> str:
         return data.decode(fallback, errors="replace")
 
 
+def wide_encoding(data: bytes) -> str | None:
+    """Tell UTF-16 and UTF-32 by their mark, or the former by its zeros."""
+    for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if data.startswith("\ufeff".encode(name)):
+            return name
+    if data[:200].count(0) <= len(data[:200]) // 3:
+        return None
+    return "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+
+
 def decode_document(data: bytes, legacy_encoding: str) -> str:
     """Decode a text file that an editor or a spreadsheet may have saved again."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        text = data.decode("utf-32", errors="replace")
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", errors="replace")
-    elif data[:200].count(0) > len(data[:200]) // 3:
-        little_endian = data[1:200:2].count(0) > data[:200:2].count(0)
-        text = data.decode("utf-16-le" if little_endian else "utf-16-be", errors="replace")
+    if encoding := wide_encoding(data):
+        text = data.decode(encoding, errors="replace").removeprefix("\ufeff")
     else:
         try:
             text = data.decode("utf-8-sig")

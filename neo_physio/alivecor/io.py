@@ -7,7 +7,7 @@ import quantities as pq
 from neo import IrregularlySampledSignal
 
 from .._io import PhysioIO, Seconds
-from .._source import StrPath
+from .._source import File
 from .rawio import AliveCorRawIO
 
 
@@ -16,7 +16,7 @@ class AliveCorIO(AliveCorRawIO, PhysioIO):
 
     Parameters
     ----------
-    filename : path-like
+    filename : path-like or file object
         The file, under any name.
     **options
         The keyword arguments of :class:`AliveCorRawIO`.
@@ -24,7 +24,7 @@ class AliveCorIO(AliveCorRawIO, PhysioIO):
 
     supported_objects = (*PhysioIO.supported_objects, IrregularlySampledSignal)
 
-    def __init__(self, filename: StrPath, **options: Any) -> None:
+    def __init__(self, filename: File, **options: Any) -> None:
         AliveCorRawIO.__init__(self, filename, **options)
         self._open()
 

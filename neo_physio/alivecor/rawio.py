@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._model import Channel, Contents, Events, Span
 from .._rawio import PhysioRawIO
-from .._source import OnDamage, Source, StrPath, first_bytes
+from .._source import File, OnDamage, first_bytes
 from .atcfile import LEADS, read_atc_file
 from .blocks import SIGNATURE
 
@@ -27,8 +27,8 @@ class AliveCorRawIO(PhysioRawIO):
 
     Parameters
     ----------
-    filename : path-like
-        The file, under any name.
+    filename : path-like or file object
+        The file, under any name. It may be gzipped.
     on_damage : {"raise", "warn"}
         Whether to refuse a damaged file, or to read what is readable, with a warning.
     """
@@ -37,11 +37,11 @@ class AliveCorRawIO(PhysioRawIO):
     description = "Reads AliveCor (Kardia) ATC electrocardiograms"
     extensions: ClassVar[list[str]] = ["atc"]
 
-    def __init__(self, filename: StrPath, *, on_damage: OnDamage = "raise") -> None:
+    def __init__(self, filename: File, *, on_damage: OnDamage = "raise") -> None:
         PhysioRawIO.__init__(self, filename, on_damage)
 
     @classmethod
-    def recognizes(cls, filename: StrPath) -> bool:
+    def recognizes(cls, filename: File) -> bool:
         """Tell whether a file begins with the ATC signature."""
         return first_bytes(filename, len(SIGNATURE)) == SIGNATURE
 
@@ -58,7 +58,7 @@ class AliveCorRawIO(PhysioRawIO):
         return self._samples.acceleration()
 
     def _read_contents(self) -> Contents:
-        atc = read_atc_file(Source.at(self.filename, self.on_damage))
+        atc = read_atc_file(self._source())
         self._samples = atc.samples
         channels, t_stop = [], 0.0
         if atc.ecg_format is not None:
@@ -86,4 +86,4 @@ class AliveCorRawIO(PhysioRawIO):
         beats = Events("Beats", atc.beat_times, np.array(labels, dtype=str), codes)
         date = {key: atc.annotations[key] for key in ("rec_datetime",) if key in atc.annotations}
         span = Span(0.0, t_stop, (beats,), date)
-        return Contents(channels, [span], atc.samples, atc.annotations, (self.filename,))
+        return Contents(channels, [span], atc.samples, atc.annotations, self._files())

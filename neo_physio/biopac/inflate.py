@@ -16,18 +16,13 @@ import numpy as np
 from .._samples import SampleReader, Window
 from .._source import OpenFile, Source
 from .._threads import run_all, thread_count
+from .._zlib import Cursor, InflateError, zlib
 
-try:
-    from zlib_ng import zlib_ng as zlib
-except ImportError:
-    import zlib  # type: ignore[no-redef]
 try:
     import deflate
 except ImportError:
     deflate = None  # type: ignore[assignment]
 
-_InflateError: type[Exception] = zlib.error  # type: ignore[assignment]
-_INPUT_BYTES = 1 << 17
 _BLOCK_BYTES = 1 << 18
 _SCALE_BLOCK_SAMPLES = 1 << 18
 _SALVAGE_BYTES = 1 << 6
@@ -62,39 +57,12 @@ class Verdict(NamedTuple):
 
 
 @dataclass
-class _Cursor:
-    """An inflater, with its place in the file and in the inflated bytes."""
-
-    inflater: Any
-    offset: int
-    end: int
-    position: int = 0
-
-    def copy(self) -> "_Cursor":
-        return _Cursor(self.inflater.copy(), self.offset, self.end, self.position)
-
-    def read(self, file: OpenFile, size: int) -> bytes:
-        parts = []
-        while size and not self.inflater.eof:
-            data = file.read(self.offset, min(_INPUT_BYTES, self.end - self.offset))
-            part = self.inflater.decompress(data, size)
-            if not data and not part:
-                break
-            left = self.inflater.unused_data if self.inflater.eof else self.inflater.unconsumed_tail
-            self.offset += len(data) - len(left)
-            self.position += len(part)
-            size -= len(part)
-            parts.append(part)
-        return b"".join(parts)
-
-
-@dataclass
 class _Index:
     """What is known of one stream. Copies of a reader share it; a pickle starts afresh."""
 
     verdict: Verdict | None = None
-    checkpoints: list[_Cursor] = field(default_factory=list)
-    latest: _Cursor | None = None
+    checkpoints: list[Cursor] = field(default_factory=list)
+    latest: Cursor | None = None
     lock: threading.Lock = field(default_factory=threading.Lock)
 
     def __deepcopy__(self, memo: object) -> Self:
@@ -193,12 +161,12 @@ class CompressedSamples(SampleReader):
             window.store(first, values[first : first + _SCALE_BLOCK_SAMPLES])
         return True
 
-    def _cursor_before(self, channel: int, position: int) -> _Cursor:
+    def _cursor_before(self, channel: int, position: int) -> Cursor:
         stream, index = self.streams[channel], self._indexes[channel]
         if not index.checkpoints:
             # Raw deflate, with the checksum left to us: zlib would withhold the last block.
             start, end = stream.offset + _ZLIB_HEADER_BYTES, stream.offset + stream.n_bytes
-            index.checkpoints.append(_Cursor(zlib.decompressobj(-zlib.MAX_WBITS), start, end))
+            index.checkpoints.append(Cursor(zlib.decompressobj(-zlib.MAX_WBITS), start, end))
         after = bisect.bisect_right(index.checkpoints, position, key=lambda c: c.position)
         cursor = index.checkpoints[after - 1]
         if index.latest and cursor.position < index.latest.position <= position:
@@ -206,7 +174,7 @@ class CompressedSamples(SampleReader):
         return cursor.copy()
 
     def _advance(
-        self, file: OpenFile, channel: int, cursor: _Cursor, size: int, window: Window | None
+        self, file: OpenFile, channel: int, cursor: Cursor, size: int, window: Window | None
     ) -> bytes:
         dtype, checkpoints = self.streams[channel].dtype, self._indexes[channel].checkpoints
         if cursor.position >= checkpoints[-1].position + self._spacing:
@@ -226,7 +194,7 @@ class CompressedSamples(SampleReader):
             before, size = cursor.copy(), min(step, total - cursor.position)
             try:
                 data = self._advance(file, channel, cursor, size, window)
-            except _InflateError as error:
+            except InflateError as error:
                 if step == _SALVAGE_BYTES:
                     return Verdict(before.position // itemsize, f"it is corrupt ({error})", True)
                 cursor, step = before, _SALVAGE_BYTES  # a failed call returns nothing at all
@@ -238,7 +206,7 @@ class CompressedSamples(SampleReader):
         try:
             if cursor.read(file, 1):
                 return Verdict(length, "it inflates to more than its stated size", True)
-        except _InflateError as error:
+        except InflateError as error:
             return Verdict(length, f"it is corrupt ({error})", True)
         stored = file.read(cursor.offset, 4) if cursor.inflater.eof else b""
         if len(stored) < 4 and cursor.end > file.size:
@@ -261,7 +229,7 @@ class CompressedSamples(SampleReader):
                     complete = (
                         len(self._advance(file, window.channel, cursor, size, window)) == size
                     )
-                except _InflateError:
+                except InflateError:
                     complete = False
                 if not complete:
                     problem = "it no longer inflates as it did"

@@ -1,9 +1,10 @@
-"""Neo IO for BIOPAC AcqKnowledge files."""
+"""Neo IO for BIOPAC AcqKnowledge files and their exports."""
 
 from typing import Any
 
 from .._io import PhysioIO
-from .._source import StrPath
+from .._source import File
+from .exports.rawio import BiopacExportRawIO
 from .rawio import BiopacRawIO
 
 
@@ -12,12 +13,28 @@ class BiopacIO(BiopacRawIO, PhysioIO):
 
     Parameters
     ----------
-    filename : path-like
+    filename : path-like or file object
         The file, under any name.
     **options
         The keyword arguments of :class:`BiopacRawIO`.
     """
 
-    def __init__(self, filename: StrPath, **options: Any) -> None:
+    def __init__(self, filename: File, **options: Any) -> None:
         BiopacRawIO.__init__(self, filename, **options)
+        self._open()
+
+
+class BiopacExportIO(BiopacExportRawIO, PhysioIO):
+    """Read a text or MATLAB export of AcqKnowledge or Student Lab as a Block of signals.
+
+    Parameters
+    ----------
+    filename : path-like or file object
+        The export, under any name.
+    **options
+        The keyword arguments of :class:`BiopacExportRawIO`.
+    """
+
+    def __init__(self, filename: File, **options: Any) -> None:
+        BiopacExportRawIO.__init__(self, filename, **options)
         self._open()

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 from .._errors import warn
 from .._model import Channel, Contents
-from .._rawio import PhysioRawIO
-from .._source import OnDamage, Source, StrPath, first_bytes
+from .._rawio import PhysioRawIO, check_text_and_threads
+from .._source import File, OnDamage, StrPath, first_bytes
 from .._units import known_unit
 from .fields import header_fields
 from .graphfile import GraphFile, read_graph_file
@@ -22,8 +22,8 @@ class BiopacRawIO(PhysioRawIO):
 
     Parameters
     ----------
-    filename : path-like
-        The file, under any name.
+    filename : path-like or file object
+        The file, under any name. It may be gzipped.
     split_segments : bool
         Give one segment for each appended acquisition, instead of one for the file.
     encoding : str or None
@@ -48,7 +48,7 @@ class BiopacRawIO(PhysioRawIO):
 
     def __init__(
         self,
-        filename: StrPath,
+        filename: File,
         *,
         split_segments: bool = False,
         encoding: str | None = None,
@@ -58,10 +58,7 @@ class BiopacRawIO(PhysioRawIO):
         any_axis: bool = False,
     ) -> None:
         PhysioRawIO.__init__(self, filename, on_damage)
-        if encoding is not None:
-            "".encode(encoding)  # refuses an unknown name now, not at the first accent
-        if max_threads is not None and max_threads < 1:
-            raise ValueError(f"max_threads must be at least 1, not {max_threads}.")
+        check_text_and_threads(encoding, max_threads)
         self.split_segments = split_segments
         self.encoding = encoding
         self.snapshot = snapshot
@@ -69,14 +66,18 @@ class BiopacRawIO(PhysioRawIO):
         self.any_axis = any_axis
 
     @classmethod
-    def recognizes(cls, filename: StrPath) -> bool:
+    def recognizes(cls, filename: File) -> bool:
         """Tell whether a file begins with a graph header."""
         return byte_order(first_bytes(filename, SIGNATURE_BYTES)) is not None
 
     @classmethod
     def recordings_in(cls, folder: StrPath) -> list[Path]:
         """List the recordings directly inside a folder, leaving out graph templates."""
-        return [path for path in super().recordings_in(folder) if path.suffix.lower() != ".gtl"]
+        return [
+            path
+            for path in super().recordings_in(folder)
+            if ".gtl" not in map(str.lower, path.suffixes)
+        ]
 
     def header_fields(self) -> dict[str, Any]:
         """Decode every header field that BIOPAC's notes define for the file's revision.
@@ -96,10 +97,9 @@ class BiopacRawIO(PhysioRawIO):
             return header_fields(file, graph, places)
 
     def _read_contents(self) -> Contents:
-        source = Source.at(self.filename, self.on_damage)
-        graph_file = read_graph_file(
-            source, self.encoding, self.snapshot, self.max_threads, self.any_axis
-        )
+        source = self._source()
+        threads = 1 if source.stream else self.max_threads  # a stream is read best in order
+        graph_file = read_graph_file(source, self.encoding, self.snapshot, threads, self.any_axis)
         self._headers = source, graph_file.graph, graph_file.places
         spans, samples = make_spans(graph_file, self.split_segments)
         annotations = _block_annotations(graph_file) | spans[0].annotations
@@ -109,7 +109,7 @@ class BiopacRawIO(PhysioRawIO):
                 f"{source.path}: its header starts the time axis at {offset:g} s. Times here start "
                 "at zero all the same; the annotation first_time_offset has the difference."
             )
-        return Contents(_channels(graph_file), spans, samples, annotations, (self.filename,))
+        return Contents(_channels(graph_file), spans, samples, annotations, self._files())
 
 
 def _channels(graph_file: GraphFile) -> list[Channel]:

@@ -66,7 +66,7 @@ def widened(values: NDArray[Any], order: ByteOrder) -> NDArray[Any]:
     if size < 8:
         wide = np.zeros((len(values), 8), np.uint8)
         wide[:, :size] = columns if order == ">" else columns[:, ::-1]
-        return wide.view(">i8")[:, 0] >> 8 * (8 - size)
+        return np.asarray(wide.view(">i8")[:, 0] >> 8 * (8 - size))
     # Motorola's: sign and exponent, two spare bytes if there are twelve, a 64-bit mantissa.
     head = columns[:, :2].copy().view(">u2")[:, 0].astype(np.int32)
     mantissa = columns[:, -8:].copy().view(">u8")[:, 0]

@@ -9,12 +9,12 @@ from typing import Any, ClassVar, Literal
 
 from .._errors import FormatError
 from .._model import Channel, Contents, Span
-from .._rawio import PhysioRawIO
+from .._rawio import PhysioRawIO, check_rate
 from .._samples import Column, ColumnReader
-from .._source import OnDamage, StrPath
+from .._source import File, OnDamage, StrPath, is_object, name_of
 from .._units import DIMENSIONLESS
 from .adpcm import ZERO_LEVEL
-from .sensors import Audio, SensorNames, audio_path, check_rate, name_sensors
+from .sensors import Audio, SensorNames, audio_path, name_sensors
 from .study import Study, read_study
 from .study_files import find_study, studies_in
 from .study_rate import AUDIO_RATE, at_rate, choose_rate
@@ -67,6 +67,8 @@ class AG100RawIO(PhysioRawIO):
         audio: Audio = None,
     ) -> None:
         PhysioRawIO.__init__(self, filename, on_damage)
+        if self._borrowed:
+            raise TypeError("An AG100 study is many files, so it needs a path, not a file object.")
         if n_sensors is not None and n_sensors not in range(1, MAX_SENSORS + 1):
             raise ValueError(f"n_sensors must be from 1 to {MAX_SENSORS}, not {n_sensors}.")
         if audio_codec not in (None, "oki"):
@@ -79,12 +81,13 @@ class AG100RawIO(PhysioRawIO):
         self.audio = audio_path(audio)
 
     @classmethod
-    def recognizes(cls, filename: StrPath) -> bool:
+    def recognizes(cls, filename: File) -> bool:
         """Tell whether a path leads to a study. Its files have no signature, so names decide."""
+        if is_object(filename):
+            return False
+        path = Path(name_of(filename))
         try:
-            if Path(filename).is_dir() and cls.recordings_in(filename):
-                return True
-            return find_study(filename).convincing
+            return bool(path.is_dir() and cls.recordings_in(path)) or find_study(path).convincing
         except (FormatError, OSError):
             return False
 

@@ -2,13 +2,12 @@
 
 import contextlib
 from datetime import datetime
-from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 from .._model import Channel, Contents, Span
-from .._rawio import PhysioRawIO
+from .._rawio import PhysioRawIO, check_rate
 from .._samples import Column, ColumnReader
-from .._source import OnDamage, Source, StrPath, first_bytes
+from .._source import File, OnDamage, Source, first_bytes, name_of
 from .._text import annotation_key
 from .._units import DIMENSIONLESS
 from .posfile import (
@@ -21,7 +20,7 @@ from .posfile import (
     looks_like_ag500,
     read_pos_file,
 )
-from .sensors import Audio, SensorNames, audio_path, check_rate, name_sensors
+from .sensors import Audio, SensorNames, audio_path, name_sensors
 from .wavfile import find_wav, read_wav
 
 Orientation = Literal["auto", "angles", "vector"]
@@ -40,7 +39,7 @@ class AG50xRawIO(PhysioRawIO):
 
     Parameters
     ----------
-    filename : path-like
+    filename : path-like or file object
         The position file.
     sampling_rate : float or None
         The rate in Hz. The default is the header's, or 200 for the headerless AG500.
@@ -62,7 +61,7 @@ class AG50xRawIO(PhysioRawIO):
 
     def __init__(
         self,
-        filename: StrPath,
+        filename: File,
         *,
         sampling_rate: float | None = None,
         sensor_names: SensorNames = None,
@@ -81,17 +80,18 @@ class AG50xRawIO(PhysioRawIO):
         self.audio = audio_path(audio)
 
     @classmethod
-    def recognizes(cls, filename: StrPath) -> bool:
+    def recognizes(cls, filename: File) -> bool:
         """Tell whether a file has the AG501's header, or is a ``.pos`` of plausible floats."""
-        suffix = Path(filename).suffix.lower()
-        if suffix != ".pos" and first_bytes(filename, len(SIGNATURE)) != SIGNATURE:
+        name = name_of(filename)
+        may_be_ag500 = name.lower().removesuffix(".gz").endswith(".pos") or name.startswith("<")
+        if not may_be_ag500 and first_bytes(filename, len(SIGNATURE)) != SIGNATURE:
             return False
         head = first_bytes(filename, PROBE_BYTES)
         is_ours = head.startswith(SIGNATURE) or looks_like_ag500(head)
-        return is_ours and not holds_amplitudes(str(filename), head)
+        return is_ours and not holds_amplitudes(name, head)
 
     def _read_contents(self) -> Contents:
-        source = Source.at(self.filename, self.on_damage)
+        source = self._source()
         pos = read_pos_file(source)
         rate = self.sampling_rate or pos.rate
         if rate is None:
@@ -102,13 +102,13 @@ class AG50xRawIO(PhysioRawIO):
         if orientation == "auto":
             orientation = "vector" if holds_unit_vectors(pos) else "angles"
 
-        channels, columns, files = [], [], [self.filename]
+        channels, columns, files = [], [], [*self._files()]
         for sensor, name in enumerate(name_sensors(pos.n_sensors, self.sensor_names)):
             for slot, (suffix, unit) in enumerate(_VALUES[orientation].items()):
                 channels.append(Channel(f"{name}_{suffix}", rate, "float32", unit, kind="Sensors"))
                 columns.append(Column(pos.table, sensor * VALUES_A_SENSOR + slot))
         duration = pos.table.n_rows / rate
-        path = find_wav(self.filename, self.audio)
+        path = find_wav(self.filename, self.audio) if files or self.audio else None
         if path and (wav := read_wav(Source.at(path, self.on_damage, allow_empty=True))):
             for number in range(wav.n_channels):
                 name = "audio" if wav.n_channels == 1 else f"audio_{number + 1}"

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._io import PhysioIO
-from .._source import StrPath
+from .._source import File, StrPath
 from .ag50x_rawio import AG50xRawIO
 from .ag100_rawio import AG100RawIO
 
@@ -29,12 +29,12 @@ class AG50xIO(AG50xRawIO, PhysioIO):
 
     Parameters
     ----------
-    filename : path-like
+    filename : path-like or file object
         The position file.
     **options
         The keyword arguments of :class:`AG50xRawIO`.
     """
 
-    def __init__(self, filename: StrPath, **options: Any) -> None:
+    def __init__(self, filename: File, **options: Any) -> None:
         AG50xRawIO.__init__(self, filename, **options)
         self._open()

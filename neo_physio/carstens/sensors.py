@@ -1,6 +1,5 @@
 """Names of sensors, and the arguments that both articulograph readers share."""
 
-import math
 import os
 from collections.abc import Mapping
 
@@ -34,10 +33,3 @@ def audio_path(audio: Audio) -> str | None:
     if not os.path.exists(audio):  # noqa: PTH110
         raise not_found(audio)
     return os.path.abspath(audio)  # noqa: PTH100
-
-
-def check_rate(sampling_rate: float | None) -> float | None:
-    """Refuse a ``sampling_rate`` argument that is no rate."""
-    if sampling_rate is not None and not (sampling_rate > 0 and math.isfinite(sampling_rate)):
-        raise ValueError(f"sampling_rate must be a positive number of Hz, not {sampling_rate}.")
-    return None if sampling_rate is None else float(sampling_rate)

@@ -58,7 +58,7 @@ def find_wav(pos_path: str, given: str | None) -> str | None:
     """Look where told, or beside the file, then in a folder ``wav`` beside or inside its folder."""
     if given and not Path(given).is_dir():
         return given
-    path = Path(pos_path)
+    path = Path(pos_path.removesuffix(".gz"))
     nearby = [
         base / name for base in (path.parent.parent, path.parent) for name in ("wav", "WAV", "Wav")
     ]

@@ -1,0 +1,1 @@
+"""The text and MATLAB files that AcqKnowledge and Student Lab export."""

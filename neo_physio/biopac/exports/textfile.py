@@ -1,0 +1,223 @@
+"""A whole text export: its channels' lengths, its rate, and windows of its samples.
+
+Opening counts the rows and parses the first and last block, which shows a cut end, and a gap
+anywhere. A small file is parsed whole. In a large one a bad cell shows when it is read.
+"""
+
+import bisect
+from typing import Any
+
+import numpy as np
+
+from ..._errors import warn
+from ..._samples import SampleReader, Window
+from ..._source import OpenFile, Source
+from ..._threads import run_all, thread_count
+from .clock import Clock, Floats, exact_rate, find_rate, quantum_of
+from .export import Export
+from .header import cells, read_header
+from .rows import Block, Parsed, Rows
+
+_SMALL_BYTES = 1 << 22
+_CACHED_BLOCKS = 5
+_MAX_REPORTS = 10
+
+
+class TextSamples(SampleReader):
+    """Parses the blocks that a window needs, and reports each one's damage once."""
+
+    def __init__(self, source: Source, rows: Rows, blocks: list[Block], threads: int | None):
+        self.source, self.rows, self.blocks, self.max_threads = source, rows, blocks, threads
+        self.n_rows = blocks[-1].row + blocks[-1].n_rows
+        self.timed = int(rows.header.time_column)
+        self.sizes = [self.n_rows] * len(rows.header.names)
+        self.damaged: set[int] = set()
+        self._reported: set[int] = set()
+        self._cache: dict[Block, Floats] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_cache": {}}
+
+    def size(self, seg_index: int, channel: int) -> int:
+        """Return the number of rows that have a value for the channel."""
+        return self.sizes[channel]
+
+    def fill(self, seg_index: int, windows: list[Window]) -> None:
+        """Parse the blocks side by side."""
+        start, stop = min(w.start for w in windows), max(w.stop for w in windows)
+        first = bisect.bisect_right(self.blocks, start, key=lambda block: block.row) - 1
+        blocks = self.blocks[first : bisect.bisect_left(self.blocks, stop, key=lambda b: b.row)]
+        problems: list[tuple[Block, int, str]] = []
+
+        def serve(block: Block) -> None:
+            with self.source.open() as file:
+                if (columns := self._cache.get(block)) is None:
+                    # The next window most likely begins in the last block of this one.
+                    columns = self.checked(file, block, problems, keep=block is blocks[-1])
+            for window in windows:
+                window.store(block.row, columns[self.timed + window.channel])
+
+        run_all(serve, blocks, thread_count(sum(b.n_bytes for b in blocks), self.max_threads))
+        self.report(problems)
+
+    def parsed(self, file: OpenFile, block: Block) -> Parsed:
+        """Parse a block."""
+        sizes = [self.n_rows] * self.timed + self.sizes
+        live = [column for column, size in enumerate(sizes) if size > block.row]
+        return self.rows.parse(self.rows.read(file, block), block, live)
+
+    def checked(
+        self, file: OpenFile, block: Block, problems: list[tuple[Block, int, str]], *, keep: bool
+    ) -> Floats:
+        """Parse a block, and note what is wrong in it."""
+        columns, lines, blank, found = self.parsed(file, block)
+        if columns.shape[1] < block.n_rows:
+            raise self.source.error("rows", block.offset, "the file has changed", "Open it again.")
+        if blank is not None and lines is not None:
+            rows = np.arange(block.row, block.row + blank.shape[1])
+            due = rows < np.array([self.n_rows] * self.timed + self.sizes)[:, None]
+            for index in np.flatnonzero((blank & due).any(axis=0)):
+                found += ((lines[index], "a cell is empty or missing"),)
+                if blank[-1, index] and due[-1, index]:
+                    columns[:, index] = np.nan  # any cell may be the missing one
+            lost = (np.isnan(columns) & due)[self.timed :].any(axis=1)
+            self.damaged.update(np.flatnonzero(lost).tolist() if found else ())
+        if found:
+            line, problem = min(found)
+            more = f", and {len(found) - 1} more lines nearby are bad" * (len(found) > 1)
+            problems.append((block, line, problem + more))
+        elif keep:
+            self._cache = dict([*self._cache.items(), (block, columns)][-_CACHED_BLOCKS:])
+        return columns
+
+    def report(self, problems: list[tuple[Block, int, str]]) -> None:
+        """Raise, or warn of what has not been reported yet."""
+        for block, line, problem in sorted(problems):
+            if line not in self._reported and len(self._reported) < _MAX_REPORTS:
+                outcome = "Values that cannot be read are NaN."
+                if len(self._reported) == _MAX_REPORTS - 1:
+                    outcome += " Further bad lines are not reported."
+                self.source.damage(f"line {line}", block.offset, problem, outcome)
+                self._reported.add(line)
+
+
+def read_text_export(
+    source: Source, encoding: str | None, sampling_rate: float | None, max_threads: int | None
+) -> Export:
+    """Read the header, count the rows, and report what is wrong with them."""
+    header = read_header(source, encoding)
+    with source.open() as file:
+        rows = Rows(header)
+        blocks = [block for block in rows.blocks(file) if block.n_rows]
+        if blocks:
+            rows = rows.with_decimal(rows.read(file, blocks[0]))
+            blocks = _without_cut_row(file, rows, blocks)
+        if not blocks:
+            raise source.error("rows", header.data_offset, "there are no samples")
+        samples = TextSamples(source, rows, blocks, max_threads)
+        samples.sizes = _sizes(file, samples)
+        problems: list[tuple[Block, int, str]] = []
+        seen = blocks if source.size <= _SMALL_BYTES else [blocks[0], blocks[-1]]
+        parsed = {block: samples.checked(file, block, problems, keep=True) for block in seen}
+        if np.isnan(parsed[blocks[0]][samples.timed :]).all() and problems:
+            _, line, problem = min(problems)
+            advice = "Check the separator and the decimal mark."
+            raise source.error(f"line {line}", header.data_offset, problem, advice)
+        samples.report(problems)
+
+        rate, rate_source, t_start = header.interval and exact_rate(header.interval), "header", 0.0
+        if unit := header.time_unit:
+            start, end = parsed[blocks[0]][0], parsed[blocks[-1]][0]
+            if not rate:
+                rate, rate_source = find_rate(start, end, samples.n_rows, unit), "time column"
+            if rate and np.abs(start[0]) < 1e9:
+                t_start = float(start[0]) * unit
+                clock = Clock(float(start[0]), 1 / rate / unit, quantum_of(start))
+                _check_times(file, samples, clock, {b: c[0] for b, c in parsed.items()})
+    if sampling_rate:
+        rate, rate_source = sampling_rate, "argument"
+    if not rate:
+        problem = "neither a header nor an even time column tells the sampling rate"
+        raise source.error("header", 0, problem, "Pass sampling_rate= in Hz.")
+    annotations = header.annotations | {"export": "text", "sampling_rate_source": rate_source}
+    return Export(
+        header.names,
+        header.units,
+        header.numbers,
+        rate,
+        t_start,
+        samples,
+        annotations,
+        samples.damaged,
+    )
+
+
+def _without_cut_row(file: OpenFile, rows: Rows, blocks: list[Block]) -> list[Block]:
+    """Drop a last row that has no line end, unless it ends as the one before it does."""
+    last, separator = blocks[-1], rows.header.separator
+    if last.offset + last.n_bytes < file.size:
+        return blocks
+    text = b"".join(rows.read(file, block) for block in blocks[-2:]).decode(errors="replace")
+    before, _, line = text.rstrip("\x1a\0").rpartition("\n")
+    previous = before.rstrip("\r\n").rpartition("\n")[2]
+    if not any(map(str.isdigit, line)) and not line.startswith("-"):
+        return blocks
+    if line.endswith("\r") or len(cells(line, separator)) >= len(cells(previous, separator)):
+        return blocks
+    number = last.line + rows.read(file, last).count(b"\n")
+    file.source.damage(f"line {number}", file.size, "it is cut short", "That row is left out.")
+    n_bytes = last.n_bytes - len(line.encode(rows.header.codec, errors="replace"))
+    whole = last._replace(n_bytes=n_bytes, n_rows=last.n_rows - 1)
+    return [*blocks[:-1], whole] if whole.n_rows else blocks[:-1]
+
+
+def _sizes(file: OpenFile, samples: TextSamples) -> list[int]:
+    """Find where each channel ends, by its cells and by the line of counts."""
+    rows, blocks, counts = samples.rows, samples.blocks, samples.rows.header.counts
+
+    def blank(block: Block, part: slice) -> Any:
+        lines = rows.read(file, block).split(b"\n")[part]
+        return rows.parse_carefully(b"\n".join(lines), block).blank
+
+    sizes, ending = list(samples.sizes), blank(blocks[-1], slice(-20, None))
+    for channel in range(len(sizes)):
+        column = samples.timed + channel
+        if ending[column, -1:].all():
+            after = bisect.bisect_left(
+                blocks, True, key=lambda b: blank(b, slice(20))[column].all()
+            )
+            block = blocks[max(after - 1, 0)]
+            filled = np.flatnonzero(~blank(block, slice(None))[column])
+            sizes[channel] = block.row + (int(filled[-1]) + 1 if len(filled) else 0)
+    if counts is None:
+        return sizes
+    if any(size < count for size, count in zip(sizes, counts, strict=True)):
+        problem = f"the header counts {counts} samples, but there are {sizes}"
+        line = blocks[-1].line + rows.read(file, blocks[-1]).count(b"\n")
+        file.source.damage(f"line {line}", file.size, problem, "Those are read.")
+    elif max(counts) < max(sizes):
+        warn(f"{file.source.path}: the header counts {counts} samples, but {sizes} are read.")
+        return sizes
+    # Cells past a count are filling, unless it is that of a slow channel, whose values repeat.
+    return [min(n, c) if c > 0.6 * n else n for n, c in zip(sizes, counts, strict=True)]
+
+
+def _check_times(
+    file: OpenFile, samples: TextSamples, clock: Clock, seen: dict[Block, Floats]
+) -> None:
+    """Report the first row whose time is not that of the rate."""
+    if all(clock.misfit(block.row, times) is None for block, times in seen.items()):
+        return
+    for block in samples.blocks:
+        times = seen[block] if block in seen else samples.parsed(file, block).columns[0]
+        if (index := clock.misfit(block.row, times)) is not None:
+            lines = samples.rows.parse_carefully(samples.rows.read(file, block), block).lines or []
+            expected = clock.first + (block.row + index) * clock.step
+            basis = "header" if samples.rows.header.interval else "other rows"
+            problem = (
+                f"the time column has a gap, or contradicts the {basis}: "
+                f"it says {times[index]:.9g} where {expected:.9g} is due"
+            )
+            outcome = "The rows are taken as evenly spaced, so later times may be off."
+            file.source.damage(f"line {lines[index]}", block.offset, problem, outcome)
+            return
