@@ -6,23 +6,28 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .batch.convert import convert
     from .formats.acq import read_raw_acq
+    from .formats.any_neo import read_raw_neo
     from .formats.atc import read_evokeds_atc, read_raw_atc
     from .formats.carstens import read_raw_ag50x, read_raw_ag100
-    from .formats.describe import file_info, list_events
+    from .formats.describe import file_info, find_runs, list_events
     from .formats.table import read_raw
     from .plots.plot import plot
+    from .writers.frame import read_dataframe
 
 __all__ = [
     "convert",
     "file_info",
+    "find_runs",
     "list_events",
     "plot",
+    "read_dataframe",
     "read_evokeds_atc",
     "read_raw",
     "read_raw_acq",
     "read_raw_ag50x",
     "read_raw_ag100",
     "read_raw_atc",
+    "read_raw_neo",
 ]
 
 # Imported on first use, so that the command's --help does not wait for MNE.
@@ -34,6 +39,9 @@ _MODULES = {
     "read_raw_ag100": "formats.carstens",
     "read_raw_ag50x": "formats.carstens",
     "file_info": "formats.describe",
+    "read_raw_neo": "formats.any_neo",
+    "read_dataframe": "writers.frame",
+    "find_runs": "formats.describe",
     "list_events": "formats.describe",
     "plot": "plots.plot",
     "convert": "batch.convert",

@@ -31,6 +31,11 @@ def label(text: str) -> str:
     return one_line(text).replace("$", r"\$")
 
 
+def unit_symbol(unit: str) -> str:
+    """Write a unit as it is printed."""
+    return {"uV": "µV", "uS": "µS", "us": "µs", "degC": "°C", "degF": "°F"}.get(unit, unit)
+
+
 def to_ascii(text: str) -> str:
     """Drop accents, and replace what else ASCII lacks."""
     letters = unicodedata.normalize("NFKD", text).translate({ord("μ"): "u", ord("—"): "-"})

@@ -1,27 +1,29 @@
 """Converting many recordings."""
 
 import contextlib
+import dataclasses
+import math
 import multiprocessing
 import os
-import re
 import signal
-import sys
 import warnings
+from collections import Counter
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from pathlib import Path
-from typing import Any
-
-from tqdm import tqdm
+from typing import Any, Literal
 
 from .._extras import require
 from .._text import describe_error
 from ..formats.table import check_options
 from ..recording.model import StrPath
+from ..recording.runs import Split
 from ..writers import WRITERS
-from ..writers.bids import bids_prefix
-from .inputs import Input, find_inputs
-from .job import Conversion, Settings, run_job
+from ..writers.bids.names import LABEL, bids_name
+from ..writers.request import Settings, Units
+from .inputs import Input, find_inputs, told_apart
+from .job import Conversion, run_job
+from .progress import bar
 
 
 def convert(
@@ -32,8 +34,16 @@ def convert(
     anonymize: bool = False,
     overwrite: bool = False,
     skip_existing: bool = False,
+    dry_run: bool = False,
     trigger: str | None = None,
+    split: Split = None,
+    padding: float = 0.0,
+    units: Units | None = None,
+    combine: bool = False,
     task: str = "physio",
+    subject: str | None = None,
+    session: str | None = None,
+    datatype: Literal["beh", "func"] = "beh",
     jobs: int = 1,
     executor: Executor | None = None,
     progress: bool = False,
@@ -45,7 +55,7 @@ def convert(
     ----------
     inputs : path-like or list of path-like
         Recordings, and folders to search for them.
-    to : {"fif", "edf", "csv", "tsv", "mat", "nix", "bids", "wav"}
+    to : {"fif", "edf", "csv", "tsv", "parquet", "mat", "nix", "bids", "wav"}
         The format to write.
     out : path-like
         The output folder, which repeats the structure of the input folders.
@@ -55,58 +65,124 @@ def convert(
         Replace existing outputs. A recording is never replaced.
     skip_existing : bool
         Leave existing outputs alone, to resume a batch.
+    dry_run : bool
+        Work out the outputs and matches, and write nothing.
     trigger : str or None
-        For BIDS, the channel whose first pulse is time zero.
+        The channel whose trains of pulses are the runs. In BIDS its first pulse is time zero.
+    split : {"triggers", "appends"} or None
+        Write a recording for each train of pulses, or for each acquisition, as ``_run-01``.
+    padding : float
+        The seconds to keep before and after a train, as far as its acquisition goes.
+    units : {"mne", "file"} or None
+        For tables. The default is MNE's for CSV and TSV, and the file's for Parquet.
+    combine : bool
+        For WAV, write one file with the audio and the tracks as its channels.
     task : str
         For BIDS, the task label of files whose names have none.
+    subject, session : str or None
+        For BIDS, these labels instead of those in the files' names.
+    datatype : {"beh", "func"}
+        For BIDS. With "func", each train of ``trigger`` is matched to the subject's BOLD runs
+        in ``out``, and written beside its run.
     jobs : int
         The number of processes.
     executor : concurrent.futures.Executor or None
         Run the work here instead. Its workers must see the same files.
     progress : bool
-        Show a progress bar.
+        Show progress bars.
     **options
         Options of the readers, such as ``include`` or ``on_damage``.
 
     Returns
     -------
     list of named tuple
-        For each recording: ``source``, ``status`` ("converted", "skipped" or "failed"),
-        ``outputs``, ``error`` and ``warnings``. Failures are not raised, so check the status.
+        For each recording: ``source``, ``status`` ("converted", "skipped", "failed", or in a
+        dry run "planned"), ``outputs``, ``error`` and ``warnings``. Failures are not raised, so
+        check the status. With ``datatype="func"`` the attribute ``matches`` has the trains, as
+        from :func:`find_runs`, each with its ``run`` and a ``note``.
     """
-    if to not in WRITERS:
-        raise ValueError(f"to must be one of {', '.join(WRITERS)}, not {to!r}.")
-    if overwrite and skip_existing:
-        raise ValueError("Choose one of overwrite and skip_existing.")
+    arguments: dict[str, Any] = dict(locals(), out=Path(out).absolute(), several_inputs=False)
+    settings = Settings(**{f.name: arguments[f.name] for f in dataclasses.fields(Settings)})
+    _check(settings)
     if jobs < 1 or (jobs > 1 and executor is not None):
         raise ValueError("jobs must be at least 1, and cannot be combined with an executor.")
-    if not re.fullmatch("[A-Za-z0-9]+", task):
-        raise ValueError(f"A BIDS task label has only letters and digits, unlike {task!r}.")
-    if trigger is not None and to != "bids":
-        raise ValueError("trigger applies only to bids.")
     check_options(options)
     if WRITERS[to].needs:
         require(WRITERS[to].needs, to)
 
     paths = [Path(path) for path in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
-    items = find_inputs(paths, lambda base: bids_prefix(base, task)[1] if to == "bids" else base)
-    settings = Settings(
-        to, Path(out).absolute(), anonymize, overwrite, skip_existing, trigger, task, options
+    items = find_inputs(paths)
+    settings = dataclasses.replace(
+        settings, several_inputs=sum(not i.passed_over for i in items) > 1
     )
+    if datatype != "func":
+        items = told_apart(items, lambda b: bids_name(b, settings).path() if to == "bids" else b)
+    if not dry_run:
+        with contextlib.suppress(OSError):  # each job reports it
+            settings.out.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
         if jobs > 1 and len(items) > 1:
             executor = stack.enter_context(_processes(min(jobs, len(items))))
-        finished = stack.enter_context(contextlib.closing(_run(items, settings, executor)))
-        interval = 0.1 if sys.stderr.isatty() else 10
-        bar = tqdm(
-            finished, total=len(items), unit="file", mininterval=interval, disable=not progress
+        finished = stack.enter_context(
+            contextlib.closing(_run(items, settings, executor, progress))
         )
-        by_source = {result.source: result for result in stack.enter_context(bar)}
+        shown = bar(progress, 10, iterable=finished, total=len(items), unit="file")
+        by_source = {result.source: result for result in stack.enter_context(shown)}
     results = [by_source[item.path] for item in items]
     for result in results:
         for warning in result.warnings:
             warnings.warn(warning, stacklevel=2)
+    if datatype == "func":
+        for path, count in Counter(path for result in results for path in result.outputs).items():
+            if count > 1 and path.name.endswith("_physio.json"):
+                message = f"{count} recordings match the run of {path.name}. Check which is right."
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
     return results
+
+
+def _check(s: Settings) -> None:
+    """Refuse arguments that are wrong, or that would do nothing."""
+    choices: dict[str, tuple[Any, ...]] = {
+        "to": tuple(WRITERS),
+        "split": ("triggers", "appends", None),
+        "units": ("mne", "file", None),
+        "datatype": ("beh", "func"),
+    }
+    for name, allowed in choices.items():
+        if getattr(s, name) not in allowed:
+            listed = ", ".join(filter(None, allowed))
+            raise ValueError(f"{name} must be one of {listed}, not {getattr(s, name)!r}.")
+    for name, label in {"task": s.task, "subject": s.subject, "session": s.session}.items():
+        if label is not None and not (isinstance(label, str) and LABEL.fullmatch(label)):
+            raise ValueError(
+                f"A BIDS {name} label has only letters, digits and +, unlike {label!r}."
+            )
+    by_trains, is_bids = s.split == "triggers" or s.datatype == "func", s.to == "bids"
+    for wrong, message in [
+        (s.overwrite and s.skip_existing, "Choose one of overwrite and skip_existing."),
+        (
+            s.trigger and not (is_bids or by_trains),
+            'trigger applies to bids, or with split="triggers".',
+        ),
+        (
+            by_trains and not s.trigger,
+            "Runs are found by their pulses: name a channel in trigger=.",
+        ),
+        (not 0 <= s.padding < math.inf, "padding must be a number of seconds, and not negative."),
+        (s.padding and not by_trains, 'padding needs split="triggers" or datatype="func".'),
+        (s.datatype == "func" and s.split == "appends", 'datatype="func" splits at the triggers.'),
+        (
+            not is_bids and (s.subject or s.session or s.datatype == "func"),
+            "subject, session and datatype apply only to bids.",
+        ),
+        (
+            s.units and s.to not in ("csv", "tsv", "parquet"),
+            "units applies only to csv, tsv and parquet.",
+        ),
+        (s.combine and s.to != "wav", "combine applies only to wav."),
+    ]:
+        if wrong:
+            raise ValueError(message)
 
 
 def _processes(count: int) -> Executor:
@@ -116,10 +192,10 @@ def _processes(count: int) -> Executor:
 
 
 def _run(
-    items: list[Input], settings: Settings, executor: Executor | None
+    items: list[Input], settings: Settings, executor: Executor | None, progress: bool
 ) -> Generator[Conversion, None, None]:
     if executor is None:
-        yield from (run_job(item, settings) for item in items)
+        yield from (run_job(item, settings, progress) for item in items)
         return
     futures = {}
     try:

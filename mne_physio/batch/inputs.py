@@ -8,10 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ..formats.opening import Format
 from ..formats.table import FORMATS, recognize
 
 # What writers add to a stem: "a_events.acq" must not take the events file of "a.acq".
 _ADDED = re.compile(r"(_events|_sweep-\d+)+$")
+_ONE_FILE = [known for known in FORMATS if not known.is_many_files]
 
 
 class Input(NamedTuple):
@@ -20,44 +22,49 @@ class Input(NamedTuple):
     path: Path
     base: Path
     error: str = ""
+    known: Format | None = None
+    # True for an export that lies beside its graph.
+    passed_over: bool = False
+
+    @property
+    def is_copy(self) -> bool:
+        """Whether it is an export or gzipped, and so gives way to others in naming outputs."""
+        return self.path.suffix.lower() == ".gz" or bool(self.known and self.known.original)
 
 
-def find_inputs(paths: Sequence[Path], place: Callable[[Path], Path]) -> list[Input]:
-    """List each recording once. ``place`` tells where a base would put the outputs."""
+def find_inputs(paths: Sequence[Path]) -> list[Input]:
+    """List each recording once, in an order that is the same on every system."""
     paths = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100 (links keep their names)
     folders = [path for path in paths if path.is_dir()]
     files = [path for path in paths if not path.is_dir()]
     found = []
     for folder, relative in zip(folders, _below_common_folder(folders), strict=True):
-        found += list(_walk(folder, relative)) or [
-            Input(folder, Path(), "There is no recording in it.")
-        ]
+        nothing = Input(folder, Path(), "There is no recording in it.")
+        found += list(_walk(folder, relative)) or [nothing]
     # Files that were named go in the output folder itself, unless only folders tell them apart.
-    stems = {(path.parent, path.stem.casefold()) for path in files}
+    stems = {(path.parent, _stem(path).casefold()) for path in files}
     apart = len({stem for _, stem in stems}) < len(stems)
-    parents = (
-        _below_common_folder([path.parent for path in files]) if apart else [Path()] * len(files)
-    )
-    found += [
-        Input(path, parent / _stem(path)) for path, parent in zip(files, parents, strict=True)
-    ]
+    parents = _below_common_folder([p.parent for p in files]) if apart else [Path()] * len(files)
+    for path, parent in zip(files, parents, strict=True):
+        found.append(Input(path, parent / _stem(path), known=recognize(path)))
 
     unique: dict[tuple[str, str], Input] = {}
     for item in found:
-        unique.setdefault(_identity(item.path), item)
-    return _told_apart(list(unique.values()), place)
+        key = _identity(item)
+        if key not in unique or unique[key].passed_over:
+            unique[key] = item
+    return list(unique.values())
 
 
 def _stem(path: Path) -> str:
-    return path.stem.strip(".") or "recording"
+    return Path(re.sub(r"(?i)(?<=.)\.gz$", "", path.name)).stem.strip(".") or "recording"
 
 
-def _identity(path: Path) -> tuple[str, str]:
+def _identity(item: Input) -> tuple[str, str]:
     """Give all the files of one study, and all links to one file, the same key."""
-    known = recognize(path)
-    if known and known.rawio.rawmode == "multi-file":
-        return os.path.realpath(path.parent), path.stem.casefold()
-    return os.path.realpath(path), ""
+    if item.known and item.known.is_many_files:
+        return os.path.realpath(item.path.parent), item.path.stem.casefold()
+    return os.path.realpath(item.path), ""
 
 
 def _below_common_folder(folders: list[Path]) -> list[Path]:
@@ -70,30 +77,56 @@ def _below_common_folder(folders: list[Path]) -> list[Path]:
 
 def _walk(top: Path, relative: Path) -> Iterator[Input]:
     errors: list[OSError] = []
-    for name, subfolders, _ in os.walk(top, onerror=errors.append):
+    for name, subfolders, files in os.walk(top, onerror=errors.append):
         subfolders[:] = sorted(folder for folder in subfolders if not folder.startswith("."))
         folder = Path(name)
         try:
-            paths = {path for known in FORMATS for path in known.rawio.recordings_in(folder)}
+            found = _recordings_among(folder, files)
         except OSError as error:
             yield Input(folder, Path(), str(error))
             continue
-        for path in sorted(path for path in paths if not path.name.startswith(".")):
-            yield Input(path, relative / folder.relative_to(top) / _stem(path))
+        stems = {(known, _stem(path).casefold()) for path, known in found.items()}
+        # By name: paths compare without their case on Windows.
+        for path in sorted(found, key=lambda path: path.name):
+            known, stem = found[path], _stem(path)
+            beside = known is not None and (known.original or "", stem.casefold()) in stems
+            yield Input(path, relative / folder.relative_to(top) / stem, "", known, beside)
     for failure in errors:
         yield Input(Path(failure.filename), Path(), str(failure))
 
 
-def _told_apart(inputs: list[Input], place: Callable[[Path], Path]) -> list[Input]:
-    """Add the extension, then a number, to all that would share an output on any file system."""
+def _recordings_among(folder: Path, names: list[str]) -> dict[Path, Format | None]:
+    """Return those that content shows, and those that only have a format's extension."""
+    found: dict[Path, Format | None] = {}
+    for known in (known for known in FORMATS if known.is_many_files):
+        found |= dict.fromkeys(known.rawio.recordings_in(folder), known)
+    for path in (folder / name for name in names):
+        plain = path.name.lower().removesuffix(".gz")
+        if shown := recognize(path, _ONE_FILE):
+            if not (shown.template and plain.endswith(shown.template)):
+                found[path] = shown
+        elif (
+            any(Path(plain).suffix[1:] in k.rawio.extensions for k in _ONE_FILE) and path.is_file()
+        ):
+            found[path] = None
+    return {path: known for path, known in found.items() if not path.name.startswith(".")}
+
+
+def told_apart(inputs: list[Input], place: Callable[[Path], Path]) -> list[Input]:
+    """Add the extension, then a number, to all that would share an output on any file system.
+
+    ``place`` tells where a base would put the outputs.
+    """
 
     def key(base: Path) -> str:
         return _ADDED.sub("", unicodedata.normalize("NFC", place(base).as_posix()).casefold())
 
-    counts = Counter(key(item.base) for item in inputs if not item.error)
+    keys = {item: key(item.base) for item in inputs if not item.error and not item.passed_over}
+    counts = Counter(keys.values())
+    originals = Counter(own for item, own in keys.items() if not item.is_copy)
     taken, result = set(counts), []
     for item in inputs:
-        if not item.error and counts[key(item.base)] > 1:
+        if item in keys and (counts if item.is_copy else originals)[keys[item]] > 1:
             stem = f"{item.base.name}_{item.path.suffix[1:].lower() or 'file'}"
             base, number = item.base.with_name(stem), 1
             while key(base) in taken:

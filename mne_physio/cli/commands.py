@@ -9,7 +9,7 @@ import sys
 import threading
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,10 @@ import click
 import mne_physio
 
 from .._extras import require
-from .._text import describe_error, one_line, safe_row
+from .._text import cell, describe_error, one_line, safe_row
 from ..writers import WRITERS
-from .options import reader_options
-from .output import complain, print_info
+from .options import ReaderCommand, reader_options
+from .output import RUN_COLUMNS, complain, print_info, print_matches, run_cells
 
 _PATH = click.Path(path_type=Path, readable=False)
 _EXIT_INTERRUPTED = 130
@@ -29,6 +29,8 @@ _EXIT_INTERRUPTED = 130
 
 class _Commands(click.Group):
     """Reports every failure in one line, without a traceback."""
+
+    command_class = ReaderCommand
 
     def invoke(self, ctx: click.Context) -> Any:
         with _as_a_program():
@@ -78,6 +80,11 @@ def _for_each(files: Sequence[Path], action: Callable[[Path], None]) -> bool:
     return failed
 
 
+def _print_rows(rows: Iterable[Iterable[Any]]) -> None:
+    if sys.stdout is not None:  # as under pythonw
+        csv.writer(sys.stdout, delimiter="\t", lineterminator="\n").writerows(rows)
+
+
 def _complain_about(path: Path, cause: str) -> None:
     complain("error", cause if str(path) in cause else f"{path}: {cause}")
 
@@ -88,7 +95,7 @@ def _complain_about(path: Path, cause: str) -> None:
 @click.option("--journal", is_flag=True, help="Print the journal or protocol too.")
 @reader_options
 def info(files: tuple[Path, ...], as_json: bool, journal: bool, options: dict[str, Any]) -> None:
-    """Print channels, rates, units, duration and markers."""
+    """Print channels, rates, units, duration, markers and stimulus codes."""
     found: list[dict[str, Any]] = []
 
     def describe(path: Path) -> None:
@@ -110,12 +117,26 @@ def events(files: tuple[Path, ...], options: dict[str, Any]) -> None:
     """Print markers, beats or sweeps as a tab-separated table."""
     from ..recording.events import EVENT_COLUMNS
 
-    table = csv.writer(sys.stdout, delimiter="\t", lineterminator="\n")
-    table.writerow([*EVENT_COLUMNS, "file"])
+    _print_rows([[*EVENT_COLUMNS, "file"]])
 
     def list_rows(path: Path) -> None:
         found = mne_physio.list_events(path, **options)
-        table.writerows(safe_row([*event.values(), str(path)]) for event in found)
+        _print_rows(safe_row([*event.values(), str(path)]) for event in found)
+
+    sys.exit(int(_for_each(files, list_rows)))
+
+
+@main.command()
+@click.argument("files", nargs=-1, required=True, type=_PATH)
+@click.option("--trigger", required=True, metavar="NAME", help="The channel with the pulses.")
+@reader_options
+def runs(files: tuple[Path, ...], trigger: str, options: dict[str, Any]) -> None:
+    """Print the trains of pulses on a trigger as a tab-separated table."""
+    _print_rows([[*RUN_COLUMNS, "file"]])
+
+    def list_rows(path: Path) -> None:
+        found = mne_physio.find_runs(path, trigger, **options)
+        _print_rows([*run_cells(run), cell(str(path))] for run in found)
 
     sys.exit(int(_for_each(files, list_rows)))
 
@@ -132,6 +153,10 @@ def events(files: tuple[Path, ...], options: dict[str, Any]) -> None:
 @click.option("--start", type=float, default=0.0, help="The first second to show.")
 @click.option("--duration", type=float, help="The number of seconds to show.")
 @click.option("--plane", help="The two coordinates of sensor paths, such as xz.")
+@click.option("--trigger", metavar="NAME", help="Show this channel's trains of pulses.")
+@click.option("--dataset", type=_PATH, help="Match them to the BOLD runs in this BIDS dataset.")
+@click.option("--subject", metavar="LABEL", help="Whose runs those are.")
+@click.option("--session", metavar="LABEL", help="Of which session.")
 @click.option("--overwrite", is_flag=True, help="Replace an existing picture.")
 @reader_options
 def plot(file: Path, out: Path | None, options: dict[str, Any], **settings: Any) -> None:
@@ -158,7 +183,20 @@ def plot(file: Path, out: Path | None, options: dict[str, Any], **settings: Any)
 @click.option("--anonymize", is_flag=True, help="Remove dates, serials, identifiers and journal.")
 @click.option("--overwrite", is_flag=True, help="Replace existing outputs.")
 @click.option("--skip-existing", is_flag=True, help="Keep existing outputs, to resume.")
-@click.option("--trigger", metavar="NAME", help="BIDS: the channel whose first pulse is time zero.")
+@click.option("--dry-run", is_flag=True, help="Print the outputs and matches, and write nothing.")
+@click.option("--trigger", metavar="NAME", help="The channel whose pulses give runs and time zero.")
+@click.option("--split", type=click.Choice(["triggers", "appends"]), help="Write each run apart.")
+@click.option("--padding", type=float, default=0.0, help="The seconds to keep around a train.")
+@click.option("--units", type=click.Choice(["mne", "file"]), help="Tables: whose units to use.")
+@click.option("--combine", is_flag=True, help="WAV: one file with the audio and the tracks.")
+@click.option("--subject", metavar="LABEL", help="BIDS: the subject, whatever the file's name.")
+@click.option("--session", metavar="LABEL", help="BIDS: the session, whatever the file's name.")
+@click.option(
+    "--datatype",
+    type=click.Choice(["beh", "func"]),
+    default="beh",
+    help="BIDS: func puts each train of pulses beside its BOLD run.",
+)
 @click.option("--task", default="physio", help="BIDS: the task of files whose names have none.")
 @click.option("--jobs", type=click.IntRange(1), default=1, help="The number of processes.")
 @click.option("--scheduler", metavar="ADDRESS", help="Hand the work to this Dask cluster.")
@@ -173,12 +211,17 @@ def convert(
             settings["executor"] = client.get_executor(pure=False)
         results = mne_physio.convert(inputs, progress=True, **settings, **options)
     for result in results:
+        if result.matches:
+            print_matches(result.source, result.matches)
         if result.status == "failed":
             _complain_about(result.source, result.error)
-    counts = Counter(result.status for result in results)
-    click.echo(
-        f"{counts['converted']} converted, {counts['skipped']} skipped, {counts['failed']} failed"
-    )
+        for path in result.outputs if result.status == "planned" else ():
+            click.echo(f"would write {one_line(str(path))}")
+    counts: Counter[str] = Counter(result.status for result in results)
+    done = "planned" if settings["dry_run"] else "converted"
+    click.echo(f"{counts[done]} {done}, {counts['skipped']} skipped, {counts['failed']} failed")
+    if exports := sum(result.status == "skipped" and not result.outputs for result in results):
+        click.echo(f"Exports passed over because they lie beside their graph: {exports}")
     sys.exit(int(counts["failed"] > 0))
 
 

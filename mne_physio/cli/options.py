@@ -1,8 +1,10 @@
 """The reader options that every command takes."""
 
 import functools
+import os
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -36,6 +38,11 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "Set a channel's MNE type.",
         {"multiple": True, "metavar": "NAME=TYPE", "callback": _pairs(str)},
     ),
+    "rename": (
+        "--rename",
+        "Give a channel another name.",
+        {"multiple": True, "metavar": "OLD=NEW", "callback": _pairs(str)},
+    ),
     "on_damage": (
         "--on-damage",
         "Read what is intact, or refuse.",
@@ -49,19 +56,33 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "encoding": ("--encoding", "AcqKnowledge, AG100: the encoding of text.", {}),
     "stim_channel": ("--stim-channel", "AcqKnowledge: an analog trigger.", _REPEATED),
     "stim_threshold": ("--stim-threshold", "AcqKnowledge: the level of a pulse.", {"type": float}),
+    "active_low": (
+        "--active-low",
+        "AcqKnowledge: triggers rest high. --active-low=NAME names one.",
+        {"is_flag": True, "default": None},
+    ),
+    "stim_events": (
+        "--stim-events",
+        "AcqKnowledge: make an event of each stimulus code.",
+        {"is_flag": True, "default": None},
+    ),
     "snapshot": ("--snapshot", "AcqKnowledge: which snapshot to read.", {"type": int}),
     "max_threads": (
         "--max-threads",
         "AcqKnowledge: the most threads to use.",
         {"type": click.IntRange(1)},
     ),
-    "sampling_rate": ("--sampling-rate", "Carstens: the rate of positions in Hz.", {"type": float}),
+    "sampling_rate": ("--sampling-rate", "Carstens, exports: the rate in Hz.", {"type": float}),
     "sensor_names": (
         "--sensor-name",
         "Carstens: name a sensor.",
         {"multiple": True, "metavar": "NUMBER=NAME", "callback": _pairs(int)},
     ),
-    "audio": ("--audio", "Carstens: add the sound.", {"is_flag": True, "default": None}),
+    "audio": (
+        "--audio",
+        "Carstens: add the sound. --audio=PATH names its file or folder.",
+        {"is_flag": True, "default": None},
+    ),
     "sweep": (
         "--sweep",
         "AG100: read this sweep. Repeat it for more.",
@@ -77,21 +98,60 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
 }
 
 
+# Flags that may have a value. Click would take the file that follows a bare one for that.
+_VALUES: dict[str, dict[str, Any]] = {"audio": {}, "active_low": _REPEATED}
+
+
+class ReaderCommand(click.Command):
+    """Hands the value of ``--audio=PATH`` or ``--active-low=NAME`` to a hidden twin of the flag."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Rename those flags."""
+        flags, renamed = [_OPTIONS[name][0] for name in _VALUES], list(args)
+        for index, argument in enumerate(args[: args.index("--") if "--" in args else None]):
+            flag, equals, value = argument.partition("=")
+            if flag in flags and (equals or _is_value(flag, args[index + 1 :])):
+                renamed[index] = f"{flag}-value{equals}{value}"
+        return super().parse_args(ctx, renamed)
+
+
+def _is_value(flag: str, later: list[str]) -> bool:
+    """Tell whether the word after a flag is its value, since it cannot be a recording."""
+    if not later or later[0].startswith("-"):
+        return False
+    path = Path(later[0])
+    if flag != "--audio":
+        return not os.path.exists(path) and not re.search(r"\.\w{2,3}$", path.name)  # noqa: PTH110
+    if not path.is_dir():
+        return path.suffix.lower() == ".wav"
+    suffixes = " ".join({file.suffix.lower() for file in path.rglob("*")})
+    has_sound = re.search(r"\.(wav|[am]\d\d)\b", suffixes)
+    return bool(has_sound) and not re.search(r"\.(pos|acq|atc|[012d]\d\d)\b", suffixes)
+
+
 def reader_options(command: Command) -> Command:
     """Add the flags to a command, which receives those that were given as ``options``."""
 
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
         values = {name: arguments.pop(name) for name in _OPTIONS}
+        values |= {name: given for name in _VALUES if (given := arguments.pop(f"{name}_value"))}
         command(**arguments, options={k: v for k, v in values.items() if v not in (None, ())})
 
     decorated: Command = with_options
     for name, (flag, text, settings) in reversed(_OPTIONS.items()):
         decorated = click.option(flag, name, help=text, **settings)(decorated)
+    for name, settings in _VALUES.items():
+        twin = click.option(f"{_OPTIONS[name][0]}-value", hidden=True, **settings)
+        decorated = twin(decorated)
     return decorated
 
 
 def in_flags(message: str) -> str:
     """Turn advice such as ``on_damage="warn"`` into the flag that does the same."""
-    pattern = rf'\b({"|".join(_OPTIONS)})=(?:"(\w+)"|(?=[ .,]))'
-    return re.sub(pattern, lambda m: f"{_OPTIONS[m[1]][0]} {m[2] or ''}".strip(), message)
+    flags = {name: flag for name, (flag, *_) in _OPTIONS.items()}
+    flags |= {name: f"--{name}" for name in ("split", "trigger", "datatype", "subject", "session")}
+    flags |= {"active_low": "--active-low=NAME", "audio": "--audio=PATH"}
+    message = re.sub(r'ch_types=\{"(.*?)": "(\w+)"\}', r'--ch-type "\1=\2"', message)
+    pattern = rf'(?<![\w-])({"|".join(flags)})=(?:"(\w+)"|(?=[ .,]))'
+    return re.sub(pattern, lambda m: f"{flags[m[1]]} {m[2] or ''}".strip(), message)

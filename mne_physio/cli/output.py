@@ -1,5 +1,6 @@
 """What the commands print. All text from files passes through ``one_line``."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,10 @@ import click
 from .._text import one_line
 from .options import in_flags
 
-_EVENTS_SHOWN = 20
+_EVENTS_SHOWN, _CODES_SHOWN = 20, 256
+# A marker that comes more often than this is counted instead of listed.
+_REPEATS_SHOWN = 3
+RUN_COLUMNS = ("start", "stop", "pulses", "interval", "missing", "extra")
 
 
 def complain(kind: str, message: object) -> None:
@@ -19,7 +23,9 @@ def complain(kind: str, message: object) -> None:
 def print_info(info: dict[str, Any]) -> None:
     """Print what ``file_info`` returns."""
     click.echo(one_line(info["file"]))
-    facts = [info["format"], f"duration {info['duration']:.10g} s"]
+    program = " ".join(filter(None, [info["program"] or "version", info["program_version"]]))
+    facts = [info["format"], *[one_line(program)] * bool(info["program_version"])]
+    facts += [f"duration {info['duration']:.10g} s"]
     facts += [f"{info['segments']} segments"] * (info["segments"] > 1)
     facts += [f"started {info['start']}"] * bool(info["start"])
     click.echo(f"  {', '.join(facts)}\n")
@@ -30,13 +36,11 @@ def print_info(info: dict[str, Any]) -> None:
             for c in info["channels"]
         ],
     )
-    events = info["events"]
-    more = f", the first {_EVENTS_SHOWN} of them" if len(events) > _EVENTS_SHOWN else ""
-    click.echo(f"\n  markers: {len(events)}{more}")
-    if events:
+    _print_markers(info["events"])
+    if codes := info["stim_codes"]:
+        click.echo(f"\n  stimulus codes: {sum(codes.values())}")
         _print_table(
-            ["onset (s)", "description", "channel"],
-            [[f"{e['onset']:.4f}", e["description"], e["channel"]] for e in events[:_EVENTS_SHOWN]],
+            ["code", "count"], [[k, str(count)] for k, count in codes.items()], _CODES_SHOWN
         )
     if "journal" in info:
         click.echo("\n  journal:" if info["journal"] else "\n  journal: none")
@@ -45,8 +49,37 @@ def print_info(info: dict[str, Any]) -> None:
     click.echo()
 
 
-def _print_table(header: list[str], rows: Sequence[list[str]]) -> None:
-    table = [[one_line(text) for text in row] for row in [header, *rows]]
+def _print_markers(events: list[dict[str, Any]]) -> None:
+    click.echo(f"\n  markers: {len(events)}")
+    counts = Counter((event["description"], event["channel"]) for event in events)
+    rows = []
+    for event in events:
+        key = event["description"], event["channel"]
+        if counts[key] > _REPEATS_SHOWN:
+            rows.append([f"{event['onset']:.4f}", *key, f"first of {counts.pop(key)}"])
+        elif counts[key]:
+            rows.append([f"{event['onset']:.4f}", *key, ""])
+    if rows:
+        _print_table(["onset (s)", "description", "channel", ""], rows, _EVENTS_SHOWN)
+
+
+def run_cells(run: dict[str, Any]) -> list[str]:
+    """Return the cells of a train of pulses under ``RUN_COLUMNS``."""
+    values = (run[key] if isinstance(run[key], list) else [run[key]] for key in RUN_COLUMNS)
+    return [" ".join(f"{n:.10g}" for n in numbers if n is not None) for numbers in values]
+
+
+def print_matches(source: object, matches: Sequence[dict[str, Any]]) -> None:
+    """Print which train of pulses is which run."""
+    click.echo(one_line(str(source)))
+    rows = [[*run_cells(match)[:4], match["run"] or "-", match["note"]] for match in matches]
+    _print_table([*RUN_COLUMNS[:4], "run", "note"], rows)
+
+
+def _print_table(header: list[str], rows: Sequence[list[str]], most: int | None = None) -> None:
+    table = [[one_line(text) for text in row] for row in [header, *rows[:most]]]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for row in table:
         click.echo(("  " + "  ".join(map(str.ljust, row, widths))).rstrip())
+    if most is not None and len(rows) > most:
+        click.echo(f"  and {len(rows) - most} more")

@@ -1,19 +1,21 @@
 """BIOPAC AcqKnowledge files in MNE."""
 
-import re
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Literal
 
-from neo_physio import BiopacRawIO
+from neo_physio import BiopacExportRawIO, BiopacRawIO, FormatError
 
 from ..recording.channels import Channel
 from ..recording.code import CODE_NAME, Code, Line
-from ..recording.model import Break, Mark, Recording, StrPath, Upsample
+from ..recording.model import Break, File, Mark, Recording, Upsample
 from ..recording.names import Names, unique_names
 from ..recording.rawio import OwnRawIO, block_details, segment_details, stored_channels
-from ..recording.selection import ChannelTypes
+from ..recording.selection import ChannelTypes, Renames
 from ..recording.units import infer_type
+from .acq_labels import anonymous_label
 from .opening import Format, Preload, Verbose
 
 if TYPE_CHECKING:
@@ -21,17 +23,23 @@ if TYPE_CHECKING:
 
 _DIGITAL_NUMBERS = range(20, 36)
 _FIRST_STP_NUMBER = 28
+_APPEND = "apnd"
+_EXPORT_SUFFIXES = (".txt", ".csv", ".tsv", ".mat")
 
 
 def read_raw_acq(
-    fname: StrPath,
+    fname: File,
     *,
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    rename: Renames = None,
     stim_channel: Names = None,
     stim_threshold: float | None = None,
+    active_low: bool | Names = False,
+    stim_events: bool = False,
     upsample: Upsample = "linear",
+    sampling_rate: float | None = None,
     encoding: str | None = None,
     on_damage: Literal["warn", "raise"] = "warn",
     snapshot: int | None = None,
@@ -39,23 +47,32 @@ def read_raw_acq(
     preload: Preload = False,
     verbose: Verbose = None,
 ) -> "RawPhysio":
-    """Read a BIOPAC AcqKnowledge file, at the highest rate among the included channels.
+    """Read a BIOPAC AcqKnowledge file or export, at the highest rate among its channels.
 
     Parameters
     ----------
-    fname : path-like
-        The file, under any name.
+    fname : path-like or file object
+        A graph, or its text or MATLAB export, under any name. It may be gzipped.
     include, exclude : list of str or str
         Channels to read, or to leave out. A single string is a name or a regular expression.
     ch_types : dict, list or str
         MNE channel types, to replace those inferred from name, amplifier and unit.
+    rename : dict
+        New names by old ones. The other options take either.
     stim_channel : list of str or str
         Analog triggers to turn into stim channels of 0 and 1.
     stim_threshold : float or None
         The level, in the file's unit, above which they are 1. The default is halfway between
-        each trigger's extremes, which takes one pass over the file.
+        each trigger's two levels. Finding the pulses takes two passes over the file.
+    active_low : bool, list of str or str
+        The digital lines and analog triggers that rest high and are active when low. True means
+        all of them.
+    stim_events : bool
+        Add an annotation for each stimulus code, such as ``STI 014/3``, with its duration.
     upsample : {"linear", "hold"}
         How slower channels are filled between their samples. Stim channels always hold.
+    sampling_rate : float or None
+        For an export, the rate in Hz, in place of that of its header or time column.
     encoding, on_damage, snapshot, max_threads
         As in :class:`neo_physio.BiopacRawIO`.
     preload : bool or path-like
@@ -74,19 +91,61 @@ def read_raw_acq(
     neo_physio.FormatError
         If the file is in another format, has no samples, or is too damaged to read.
     """
-    return GRAPH.read(locals())
+    arguments = dict(locals())
+    is_export = not BiopacRawIO.recognizes(fname) and (
+        BiopacExportRawIO.recognizes(fname) or str(fname).lower().endswith(_EXPORT_SUFFIXES)
+    )
+    for name, applies in [("sampling_rate", is_export), ("snapshot", not is_export)]:
+        if arguments[name] is not None and not applies:
+            raise ValueError(
+                f"{name}= does not apply to {'an export' if is_export else 'a graph'}."
+            )
+    return (EXPORT if is_export else GRAPH).read(arguments)
 
 
-def _describe(rawio: OwnRawIO) -> Recording:
-    channels, journal = _typed_channels(rawio), block_details(rawio)["journal"]
+def _describe_graph(rawio: OwnRawIO) -> Recording:
+    channels, details = _typed_channels(rawio), block_details(rawio)
+    if not details["horizontal_axis"].startswith("time"):
+        raise FormatError(f"{rawio.source_name()} is not a time series, so only Neo can read it.")
+    joins = [float(time) for time in segment_details(rawio)[0].get("append_times", ())]
+    marks = [
+        mark
+        for segment in range(rawio.segment_count(0))
+        for mark in _markers(rawio, segment, channels, joins)
+    ]
+    device = {key: details.get(f"recorder_{key}") for key in ("model", "serial")}
     return Recording.of(
         rawio,
         channels,
-        marks=tuple(_markers(rawio, channels)),
-        breaks=tuple(map(Break, segment_details(rawio)[0].get("append_times", ()))),
-        journal=journal,
-        info={"description": journal or None},
+        marks=tuple(marks),
+        breaks=tuple(_breaks(marks, joins)),
+        journal=details["journal"],
+        info={
+            "description": details["journal"] or None,
+            "utc_offset": details.get("utc_offset"),
+            "device_info": {"type": "BIOPAC"} | {k: v for k, v in device.items() if v}
+            if device["model"]
+            else None,
+        },
     )
+
+
+def _breaks(marks: list[Mark], joins: list[float]) -> Iterator[Break]:
+    """Date the appends by their markers, and so work out the pause before each."""
+    typed = (
+        (m.onset, m.extras["created"]) for m in marks if m.extras and m.extras["type"] == _APPEND
+    )
+    dates = {time: datetime.fromisoformat(text) for time, text in typed if text}
+    for before, time in itertools.pairwise([0.0, *joins]):
+        known = before in dates and time in dates
+        pause = (dates[time] - dates[before]).total_seconds() - (time - before) if known else 0.0
+        yield Break(time, pause, dates.get(time))
+
+
+def _describe_export(rawio: OwnRawIO) -> Recording:
+    # A selection begins later than the recording.
+    date, later = block_details(rawio).get("rec_datetime"), rawio.segment_t_start(0, 0)
+    return Recording.of(rawio, _typed_channels(rawio), start=date and date + timedelta(0, later))
 
 
 def _typed_channels(rawio: OwnRawIO) -> list[Channel]:
@@ -113,20 +172,26 @@ def _typed_channels(rawio: OwnRawIO) -> list[Channel]:
     return [*channels, Code().of(lines)]
 
 
-def _markers(rawio: OwnRawIO, channels: Sequence[Channel]) -> Iterator[Mark]:
-    times, _, labels = rawio.get_event_timestamps()
-    arrays = segment_details(rawio)[0]["events"][0]["__array_annotations__"]
+def _markers(
+    rawio: OwnRawIO, segment: int, channels: Sequence[Channel], joins: list[float]
+) -> Iterator[Mark]:
+    times, _, labels = rawio.get_event_timestamps(0, segment)
+    arrays = segment_details(rawio)[segment]["events"][0]["__array_annotations__"]
     keys = ("type_codes", "type_names", "channel_ids", "created", "pair_durations")
     columns = [rawio.rescale_event_timestamp(times), labels, *(arrays[key] for key in keys)]
+    start = rawio.segment_t_start(0, segment)
+    edges = {start, *joins, rawio.segment_t_stop(0, segment)}
     for time, text, code, type_name, channel_id, created, duration in zip(
         *(column.tolist() for column in columns), strict=True
     ):
         ch_names = (channels[int(channel_id)].name,) if channel_id else ()
         extras = {"type": code, "created": created or None}
-        anonymous = ""
-        if code == "apnd" and re.search(r"\d[:/.-]\d", text):
-            anonymous = number[0] if (number := re.match(r"Segment \d+", text)) else "Append"
-        yield Mark(0, time, duration, text.strip() or type_name, ch_names, extras, anonymous)
+        # Old files have no types, and converted ones give their appends the default type.
+        is_append = code == _APPEND or (code in ("", "defl") and time in edges)
+        description = text.strip() or type_name
+        anonymous = anonymous_label(description) if is_append else ""
+        yield Mark(segment, time - start, duration, description, ch_names, extras, anonymous)
 
 
-GRAPH = Format(BiopacRawIO, _describe, read_raw_acq)
+GRAPH = Format(BiopacRawIO, _describe_graph, read_raw_acq, refuses=("zip",), template=".gtl")
+EXPORT = Format(BiopacExportRawIO, _describe_export, read_raw_acq, refuses=("mat",), original=GRAPH)

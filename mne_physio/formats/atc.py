@@ -8,10 +8,10 @@ import numpy as np
 from neo_physio import AliveCorRawIO
 
 from ..recording.channels import Channel, Stored, Timestamped
-from ..recording.model import Mark, Recording, StrPath
+from ..recording.model import File, Mark, Recording
 from ..recording.names import Names
 from ..recording.rawio import block_details, stored_channels
-from ..recording.selection import ChannelTypes
+from ..recording.selection import ChannelTypes, Renames
 from .opening import Format, Preload, Verbose, selected
 
 if TYPE_CHECKING:
@@ -19,11 +19,12 @@ if TYPE_CHECKING:
 
 
 def read_raw_atc(
-    fname: StrPath,
+    fname: File,
     *,
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    rename: Renames = None,
     on_damage: Literal["warn", "raise"] = "raise",
     preload: Preload = False,
     verbose: Verbose = None,
@@ -32,12 +33,14 @@ def read_raw_atc(
 
     Parameters
     ----------
-    fname : path-like
-        The file, under any name.
+    fname : path-like or file object
+        The file, under any name. It may be gzipped.
     include, exclude : list of str or str
         Channels to read, or to leave out. A single string is a name or a regular expression.
     ch_types : dict, list or str
         MNE channel types, to replace ecg for the leads and misc for acceleration.
+    rename : dict
+        New names by old ones. The other options take either.
     on_damage : {"raise", "warn"}
         Whether to refuse a damaged file, or to read it with a warning and list the leads that
         fail their checksum in ``info["bads"]``.
@@ -60,11 +63,12 @@ def read_raw_atc(
 
 
 def read_evokeds_atc(
-    fname: StrPath,
+    fname: File,
     *,
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    rename: Renames = None,
     on_damage: Literal["warn", "raise"] = "raise",
     verbose: Verbose = None,
 ) -> list[Any]:
@@ -72,7 +76,7 @@ def read_evokeds_atc(
 
     Parameters
     ----------
-    fname, include, exclude, ch_types, on_damage, verbose
+    fname, include, exclude, ch_types, rename, on_damage, verbose
         As in :func:`read_raw_atc`.
 
     Returns
@@ -100,7 +104,10 @@ def read_evokeds_atc(
         Stored(name=name, index=0, rate=rate, sizes=(), unit="V", ch_type="ecg")
         for name in dict.fromkeys([*names, *(lead for _, lead in beats)])
     )
-    chosen = {c.name: c for c in selected(replace(recording, channels=leads), options).channels}
+    chosen = {
+        c.file_name or c.name: c
+        for c in selected(replace(recording, channels=leads), options).channels
+    }
 
     groups: dict[tuple[str, int], dict[Channel, Any]] = {}
     for (kind, lead), millivolts in beats.items():
@@ -124,12 +131,14 @@ def _describe(rawio: AliveCorRawIO) -> Recording:
         "model": details["recorder_hardware"],
         "serial": details.get("device_SN"),
     }
+    start = details.get("rec_datetime")
     return Recording.of(
         rawio,
         channels,
         marks=tuple(Mark(0, time, 0.0, label) for time, label in beats if time < end),
         info={
             "line_freq": details.get("mains_frequency"),
+            "utc_offset": start.isoformat()[-6:] if start and start.tzinfo else None,
             "device_info": {key: value for key, value in device.items() if value},
             "description": details["recorder_software"] or None,
         },
@@ -138,16 +147,20 @@ def _describe(rawio: AliveCorRawIO) -> Recording:
 
 
 def _acceleration(rawio: AliveCorRawIO, leads: list[Stored], damaged: bool) -> list[Channel]:
-    """Put the acceleration on the ECG's clock or, without ECG, on one of its usual step."""
+    """Put the acceleration on the ECG's clock or, without ECG, on one of its usual step.
+
+    The clock runs until both have ended.
+    """
     times, _ = rawio.get_acceleration()
     if not len(times):
         return []
-    if size := max((lead.sizes[0] for lead in leads), default=0):
-        rate = leads[0].rate
-    else:
-        steps = np.diff(np.unique(times))
-        rate = float(f"{1 / np.median(steps):.6g}") if len(steps) else 1.0
-        size = int(round(times[-1] * rate, 6)) + 1
+    steps = np.diff(np.unique(times))
+    step = float(np.median(steps)) if len(steps) else 0.0
+    size = max((lead.sizes[0] for lead in leads), default=0)
+    rate = leads[0].rate if size else float(f"{1 / (step or 1):.6g}")
+    last = round(float(times[-1]) * rate, 6)
+    if last > size - 1:
+        size = max(int(last) + 1, round(last + step * rate))
     samples: Any = rawio.sample_reader()
     return [
         Timestamped(

@@ -11,10 +11,10 @@ import numpy as np
 from neo_physio import AG50xRawIO, AG100RawIO, FormatError, FormatWarning
 
 from ..recording.channels import Channel
-from ..recording.model import Mark, Recording, StrPath, Upsample
+from ..recording.model import File, Mark, Recording, StrPath, Upsample
 from ..recording.names import Names
 from ..recording.rawio import OwnRawIO, block_details, segment_details, stored_channels
-from ..recording.selection import ChannelTypes
+from ..recording.selection import ChannelTypes, Renames
 from .opening import Format, Preload, Verbose
 
 if TYPE_CHECKING:
@@ -25,10 +25,11 @@ def read_raw_ag100(
     fname: StrPath,
     *,
     sweep: int | Sequence[int] | None = None,
-    audio: bool = False,
+    audio: bool | StrPath = False,
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    rename: Renames = None,
     upsample: Upsample = "linear",
     sampling_rate: float | None = None,
     n_sensors: int | None = None,
@@ -47,12 +48,15 @@ def read_raw_ag100(
         Any file of the study, its stem, or its folder.
     sweep : int, list of int or None
         The sweeps to read, by their numbers. The default joins them all.
-    audio : bool
-        Add the sound as a channel, and run at its 16 kHz.
+    audio : bool or path-like
+        Add the sound as a channel, and run at its 16 kHz. A path names an ``.Mnn`` or ``.Ann``
+        file, or the folder of those.
     include, exclude : list of str or str
         Channels to read, or to leave out. A single string is a name or a regular expression.
     ch_types : dict, list or str
         MNE channel types, to replace misc.
+    rename : dict
+        New names by old ones. The other options take either.
     upsample : {"linear", "hold"}
         How positions are filled between their samples when there is audio.
     sampling_rate, n_sensors, sensor_names, audio_codec, encoding, on_damage
@@ -76,12 +80,13 @@ def read_raw_ag100(
 
 
 def read_raw_ag50x(
-    fname: StrPath,
+    fname: File,
     *,
-    audio: bool = False,
+    audio: bool | StrPath = False,
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    rename: Renames = None,
     upsample: Upsample = "linear",
     sampling_rate: float | None = None,
     sensor_names: Mapping[int, str] | None = None,
@@ -94,11 +99,12 @@ def read_raw_ag50x(
 
     Parameters
     ----------
-    fname : path-like
+    fname : path-like or file object
         The ``.pos`` file.
-    audio : bool
-        Add the sound of the companion ``.wav``, and run at its rate.
-    include, exclude, ch_types, upsample, preload, verbose
+    audio : bool or path-like
+        Add the sound of the companion ``.wav``, and run at its rate. A path names that file, or
+        a folder with one of the same stem.
+    include, exclude, ch_types, rename, upsample, preload, verbose
         As in :func:`read_raw_ag100`.
     sampling_rate, sensor_names, orientation, on_damage
         As in :class:`neo_physio.AG50xRawIO`.
@@ -117,7 +123,10 @@ def read_raw_ag50x(
 
 
 def _describe_study(
-    rawio: OwnRawIO, *, sweep: int | Sequence[int] | None = None, audio: bool | None = False
+    rawio: OwnRawIO,
+    *,
+    sweep: int | Sequence[int] | None = None,
+    audio: bool | StrPath | None = False,
 ) -> Recording:
     channels, segments = _channels(rawio, audio, ".Mnn or .Ann files"), segment_details(rawio)
     by_number = {segment["sweep"]: index for index, segment in enumerate(segments)}
@@ -141,23 +150,25 @@ def _describe_study(
             "device_info": {"type": "Carstens", "model": "AG100"},
             "description": details["protocol"] or None,
         },
+        asked_for=("audio",) if audio else (),
         picture={"plane": "xy"},
     )
 
 
-def _describe_positions(rawio: OwnRawIO, *, audio: bool | None = False) -> Recording:
-    wav = "a .wav of the same stem, beside it or in a sibling folder named wav"
+def _describe_positions(rawio: OwnRawIO, *, audio: bool | StrPath | None = False) -> Recording:
+    wav = "a .wav of the same stem, beside it or in a sibling folder named wav, or a path in audio="
     details = block_details(rawio)
     return Recording.of(
         rawio,
         _channels(rawio, audio, wav),
         info={"device_info": {"type": "Carstens", "model": details["model"]}},
+        asked_for=("audio",) if audio else (),
         # The one real file with unit vectors has x running from side to side.
         picture={"plane": "yz" if details["orientation"] == "vector" else "xz"},
     )
 
 
-def _channels(rawio: OwnRawIO, audio: bool | None, audio_files: str) -> list[Channel]:
+def _channels(rawio: OwnRawIO, audio: bool | StrPath | None, audio_files: str) -> list[Channel]:
     """Return the channels of either format. ``audio=None`` takes the sound if there is any."""
     stored = [channel for channel, _ in stored_channels(rawio)]
     sound = [replace(c, role="audio") for c in stored if re.fullmatch(r"audio(_\d+)?", c.name)]
@@ -179,4 +190,4 @@ def _channels(rawio: OwnRawIO, audio: bool | None, audio_files: str) -> list[Cha
 
 
 AG100 = Format(AG100RawIO, _describe_study, read_raw_ag100)
-AG50X = Format(AG50xRawIO, _describe_positions, read_raw_ag50x)
+AG50X = Format(AG50xRawIO, _describe_positions, read_raw_ag50x, refuses=("amp",))

@@ -9,7 +9,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..recording.model import Recording, StrPath
+from ..recording.model import File, Recording, StrPath
 from ..recording.selection import select
 
 if TYPE_CHECKING:
@@ -25,8 +25,19 @@ class Format(NamedTuple):
     rawio: Any
     describe: Callable[..., Recording]
     read_raw: Callable[..., "RawPhysio"]
+    # Extensions of files for which the reader's own refusal says most.
+    refuses: tuple[str, ...] = ()
+    # The extension of files in the format that hold no recording.
+    template: str = ""
+    # The format of which its files are exports.
+    original: "Format | None" = None
 
-    def open(self, fname: StrPath, options: Mapping[str, Any]) -> Recording:
+    @property
+    def is_many_files(self) -> bool:
+        """Whether a recording is a set of files, which only their names tie together."""
+        return bool(self.rawio.rawmode == "multi-file")
+
+    def open(self, fname: File, options: Mapping[str, Any]) -> Recording:
         """Open a file with the options of ``read_raw``."""
         rawio = self.rawio(fname, **taken_by(self.rawio, options))
         rawio.parse_header()
@@ -55,7 +66,7 @@ def selected(recording: Recording, options: Mapping[str, Any]) -> Recording:
     if options.get("ch_types") is not None:
         from ..raw.info import check_types
 
-        check_types(recording.channels)
+        check_types(recording.unchosen_too)
     return recording
 
 
@@ -63,4 +74,4 @@ def to_raw(recording: Recording, arguments: Mapping[str, Any]) -> "RawPhysio":
     """Make the Raw. MNE is imported only now, because much can be done without it."""
     from ..raw.raw import RawPhysio
 
-    return RawPhysio(recording, preload=arguments["preload"], verbose=arguments["verbose"])
+    return RawPhysio(recording, arguments)

@@ -1,14 +1,19 @@
 """The table of formats, and choosing among them."""
 
 import errno
+import functools
 import os
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import neo
+
 from neo_physio import FormatError
 
-from ..recording.model import Recording, StrPath
+from ..recording.model import File, Recording
+from ..recording.selection import select
 from . import acq, atc, carstens
 from .opening import Format, keywords
 
@@ -16,38 +21,63 @@ if TYPE_CHECKING:
     from ..raw.raw import RawPhysio
 
 # The AG100 is last because only names tell it.
-FORMATS = (acq.GRAPH, atc.ATC, carstens.AG50X, carstens.AG100)
+FORMATS = (acq.GRAPH, atc.ATC, carstens.AG50X, acq.EXPORT, carstens.AG100)
 
 
-def recognize(fname: StrPath) -> Format | None:
-    """Return the format that a path's content shows, if any."""
-    return next((known for known in FORMATS if known.rawio.recognizes(fname)), None)
+def _suffix(fname: File) -> str:
+    return str(fname).lower().removesuffix(".gz").rpartition(".")[2]
 
 
-def identify(fname: StrPath) -> Format:
+def recognize(fname: File, among: Sequence[Format] = FORMATS) -> Format | None:
+    """Return the format that a file's content shows, if any."""
+    suffix = _suffix(fname)
+    # What the name suggests is tried first, which mostly saves opening the file again.
+    likeliest = sorted(among, key=lambda k: k.is_many_files or suffix not in k.rawio.extensions)
+    return next((known for known in likeliest if known.rawio.recognizes(fname)), None)
+
+
+def identify(fname: File) -> Format:
     """Choose a format by content, then by name."""
-    path = Path(fname)
-    if found := recognize(path):
+    if found := recognize(fname):
         return found
+    names = ", ".join(known.rawio.name for known in FORMATS)
+    if hasattr(fname, "seek") or not isinstance(fname, str | os.PathLike):
+        return acq.GRAPH  # its reader has the words for an object that is closed, or open as text
+    path = Path(fname)
     if not path.exists():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(fname))
+    readers = neo_readers(path)
+    advice = "Try mne_physio.read_raw_neo: Neo knows its extension." if readers else ""
     if path.is_dir():
-        raise FormatError(f"{path} is a folder, not a recording. Pass a file inside it.")
+        raise FormatError(
+            f"{path} is a folder, not a recording. Pass a file inside it. {advice}".strip()
+        )
     for known in FORMATS:
-        if path.suffix[1:].lower() in known.rawio.extensions:
+        if _suffix(path) in (*known.rawio.extensions, *known.refuses):
             return known
     if path.is_file() and not path.stat().st_size:
         raise FormatError(f"{path} is empty. Check that it was copied whole.")
-    names = ", ".join(known.rawio.name for known in FORMATS)
-    raise FormatError(f"{path} is in none of the formats read here ({names}). Try mne.io.read_raw.")
+    if _suffix(path) in ("txt", "csv", "tsv"):
+        advice = (
+            "An AcqKnowledge export needs its header, or above its numbers a line such as "
+            f'"sec,CH1,CH2": bare numbers tell no rate. {advice}'
+        )
+    advice = advice.strip() or "Try mne.io.read_raw."
+    raise FormatError(f"{path} is in none of the formats read here ({names}). {advice}")
+
+
+def neo_readers(path: Path) -> list[Any]:
+    """Return Neo's own readers for the extension of a file, or those in a folder."""
+    ours = [known.rawio for known in FORMATS]
+    return [r for r in neo.rawio.get_rawio(path, exclusive_rawio=False) if r not in ours]
 
 
 def open_recording(
-    fname: StrPath, options: dict[str, Any], *, any_audio: bool = False
+    fname: File, options: dict[str, Any], *, any_audio: bool = False, known: Format | None = None
 ) -> Recording:
     """Open a file with those reader options that its format has: a batch can mix formats."""
     check_options(options)
-    known = identify(fname)
+    known = known or identify(fname)
     accepted = _option_names(known)
     if unused := sorted(set(options) - accepted):
         message = f"{fname}: ignoring {', '.join(unused)}, which {known.rawio.name} does not have."
@@ -62,16 +92,18 @@ def check_options(options: dict[str, Any]) -> None:
         raise TypeError(f"No reader has the options {sorted(unknown)}.")
 
 
-def _option_names(known: Format) -> set[str]:
-    return {"upsample", *keywords(known.read_raw)} - {"preload", "verbose"}
+@functools.cache
+def _option_names(known: Format) -> frozenset[str]:
+    taken = keywords(known.rawio) | keywords(known.describe) | keywords(select)
+    return keywords(known.read_raw) & taken | {"upsample", "stim_threshold", "active_low"}
 
 
-def read_raw(fname: StrPath, **options: Any) -> "RawPhysio":
+def read_raw(fname: File, **options: Any) -> "RawPhysio":
     """Read a recording in any of the formats, chosen by content and then by name.
 
     Parameters
     ----------
-    fname : path-like
+    fname : path-like or file object
         The recording.
     **options
         Keyword arguments of the format's own function, such as ``preload``, ``include``,

@@ -3,12 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from .._text import label
+from .._text import label, unit_symbol
 from ..raw.raw import RawPhysio
 from ..recording.model import Recording
 from ..recording.names import unique_names
+from ..recording.spans import spans
 from ..recording.timeline import Timeline
 from .traces import title
 
@@ -16,21 +15,23 @@ _DEFAULT_SECONDS = 10.0
 # What fits the browser's margin.
 _NAME_WIDTH = 10
 _ROWS = 12
-_PROBES = 8
-_PROBE_VALUES = 1 << 21
 
 
 def browse(recording: Recording, start: float, duration: float | None, block: bool) -> Any:
     """Open a lazy copy in which each channel is divided by its range, and named with it."""
     duration = duration or _DEFAULT_SECONDS
+    timeline = Timeline(recording, recording.channels)
+    shape = len(timeline.channels), timeline.n_times
     channels, names = [], []
-    for channel, span in zip(recording.channels, _spans(recording, duration), strict=True):
+    for channel, span in zip(
+        recording.channels, spans(timeline.read, shape, duration * timeline.rate), strict=True
+    ):
         name = label(channel.name[:_NAME_WIDTH].rstrip(" -,"))
         if channel.ch_type == "stim" or not span:
             names.append(name)
             channels.append(channel)
         else:
-            names.append(f"{name}\n±{span:g} {label(channel.unit_text)}")
+            names.append(f"{name}\n±{span:g} {label(unit_symbol(channel.unit_text))}")
             channels.append(channel.scaled("dimensionless", 1 / span))
     renamed = dict(zip((channel.name for channel in channels), unique_names(names), strict=True))
     marks = [
@@ -45,7 +46,7 @@ def browse(recording: Recording, start: float, duration: float | None, block: bo
         channels=tuple(replace(s, name=renamed[s.name]) for s in channels),
         marks=tuple(marks),
     )
-    raw = RawPhysio(scaled, verbose="error")
+    raw = RawPhysio(scaled, {"verbose": "error"})
     return raw.plot(
         start=start,
         duration=duration,
@@ -56,24 +57,3 @@ def browse(recording: Recording, start: float, duration: float | None, block: bo
         block=block,
         verbose="error",
     )
-
-
-def _spans(recording: Recording, duration: float) -> list[float]:
-    """Return how far each channel typically strays from its mean within one screenful."""
-    timeline = Timeline(recording, recording.channels)
-    length = min(
-        max(round(duration * timeline.rate), 2),
-        timeline.n_times,
-        _PROBE_VALUES // len(timeline.channels),
-    )
-    reaches = []
-    for first in np.linspace(0, timeline.n_times - length, _PROBES).astype(int).tolist():
-        block = np.nan_to_num(timeline.read(first, first + length)).clip(-1e30, 1e30)
-        reaches.append(
-            np.abs(block - block.mean(axis=1, keepdims=True)).max(axis=1)
-            * (np.ptp(block, axis=1) > 0)
-        )
-    typical = np.percentile(reaches, 75, axis=0)
-    return [
-        float(f"{span:.2g}") for span in np.where(typical > 0, typical, np.max(reaches, axis=0))
-    ]

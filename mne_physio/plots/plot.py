@@ -7,10 +7,11 @@ from typing import Any, Literal
 from matplotlib.figure import Figure
 
 from ..formats.table import open_recording
-from ..recording.model import StrPath
+from ..recording.model import File, StrPath
 from ..writers.publish import publish
 from .ecg import ecg_figure
 from .paths import paths_figure, sensor_pairs
+from .session import labelled_runs, session_figure, with_run_marks
 from .traces import traces_figure
 
 _FORMATS = (".png", ".pdf", ".svg")
@@ -18,13 +19,17 @@ _DPI = 150
 
 
 def plot(
-    fname: StrPath,
+    fname: File,
     out: StrPath | None = None,
     *,
     style: Literal["auto", "traces", "ecg", "paths"] = "auto",
     start: float = 0.0,
     duration: float | None = None,
     plane: str | None = None,
+    trigger: str | None = None,
+    dataset: StrPath | None = None,
+    subject: str | None = None,
+    session: str | None = None,
     overwrite: bool = False,
     block: bool = False,
     **options: Any,
@@ -33,7 +38,7 @@ def plot(
 
     Parameters
     ----------
-    fname : path-like
+    fname : path-like or file object
         The recording, in any of the formats.
     out : path-like or None
         A ``.png``, ``.pdf`` or ``.svg`` file to write. Without it the browser opens, with each
@@ -45,6 +50,10 @@ def plot(
         The seconds to show. The default is everything, but one minute on the ECG grid.
     plane : str or None
         The two coordinates of the paths, such as "xz". The default is the midsagittal plane.
+    trigger : str or None
+        Show this channel's trains of pulses.
+    dataset, subject, session : path-like, str, str
+        A BIDS dataset and whose BOLD runs in it to match the trains to, as ``convert`` would.
     overwrite : bool
         Replace an existing file.
     block : bool
@@ -60,17 +69,24 @@ def plot(
         raise ValueError(f"out must end in {', '.join(_FORMATS)}, unlike {out}.")
     if start < 0 or (duration is not None and duration <= 0):
         raise ValueError("start cannot be negative, and duration must be positive.")
+    if not trigger and (dataset or subject or session):
+        raise ValueError("dataset, subject and session need a channel in trigger=.")
+    if trigger and style not in ("auto", "traces"):
+        raise ValueError("Trains of pulses are shown on traces, and in no other style.")
     recording = open_recording(fname, options)
+    runs = labelled_runs(recording, trigger, dataset, subject, session) if trigger else []
     if out is None:
         from .browser import browse
 
-        return browse(recording, start, duration, block)
+        return browse(with_run_marks(recording, runs), start, duration, block)
     if style == "auto":
         has_leads = recording.picture.get("style") == "ecg" and any(
             s.ch_type == "ecg" for s in recording.channels
         )
         style = "ecg" if has_leads else "paths" if sensor_pairs(recording, plane) else "traces"
-    if style == "traces":
+    if trigger:
+        figure = session_figure(recording, trigger, runs, start, duration)
+    elif style == "traces":
         figure = traces_figure(recording, start, duration)
     elif style == "ecg":
         figure = ecg_figure(recording, start, duration)

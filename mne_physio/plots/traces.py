@@ -1,13 +1,18 @@
 """Stacked traces with units and markers."""
 
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
-from .._text import label
+from .._text import label, one_line, unit_symbol
+from ..recording.channels import Channel
 from ..recording.events import BOUNDARIES, annotation_marks
 from ..recording.model import Mark, Recording
 from ..recording.timeline import Timeline
@@ -15,7 +20,11 @@ from ..recording.upsample import Floats
 
 _COLUMNS = 2000
 _BLOCK_VALUES = 1 << 21
-_LABELS_ACROSS = 70
+_LABELS_ACROSS = 50
+# A label that was just given is not repeated within this share of the width.
+_REPEAT_AFTER = 1 / 8
+_LABEL_POINTS, _LONGEST_LABEL_POINTS = 7, 85
+_MANY_MARKS = 100
 # Beyond this, Matplotlib's own arithmetic on the limits overflows.
 _LARGEST = 1e30
 
@@ -51,9 +60,15 @@ def envelope(timeline: Timeline, samples: range) -> tuple[Floats, Floats]:
     return np.repeat(samples[::width], 2) / timeline.rate, np.hstack(parts)
 
 
-def traces_figure(recording: Recording, start: float, duration: float | None) -> Figure:
-    """Draw each channel on its own scale."""
-    timeline = Timeline(recording, recording.stored_channels)
+def traces_figure(
+    recording: Recording,
+    start: float,
+    duration: float | None,
+    channels: Sequence[Channel] = (),
+    spare_rows: int = 0,
+) -> Figure:
+    """Draw each channel on its own scale, and leave some rows empty below."""
+    timeline = Timeline(recording, channels or recording.stored_channels)
     samples = sample_range(timeline, start, duration)
     times, values = envelope(timeline, samples)
     values[np.abs(values) > _LARGEST] = np.nan
@@ -65,32 +80,33 @@ def traces_figure(recording: Recording, start: float, duration: float | None) ->
         and mark.description not in BOUNDARIES
     ]
 
-    count = len(timeline.channels)
+    count = len(timeline.channels) + spare_rows
     height = 2 + count * (1.2 if count <= 6 else 0.7)
     figure = Figure(figsize=(12, height))
     spacing = {
         "left": 0.19,
-        "right": 0.98,
-        "top": 1 - 1.45 / height,
+        "right": 0.93,
+        "top": 1 - 1.5 / height,
         "bottom": 0.55 / height,
         "hspace": 0.15,
     }
     axes = figure.subplots(count, squeeze=False, gridspec_kw=spacing)[:, 0]
-    for ax, channel, row in zip(axes, timeline.channels, values, strict=True):
+    for ax, channel, row in zip(axes, timeline.channels, values, strict=False):
         ax.plot(times, row, linewidth=0.6, color="tab:red" if channel.damaged else "#1f3b73")
         lines = [
             *textwrap.wrap(channel.name, 22),
-            *([f"({channel.unit_text})"] if channel.unit_text else []),
+            *([f"({unit_symbol(channel.unit_text)})"] if channel.unit_text else []),
         ]
         ax.set_ylabel("\n".join(map(label, lines)), rotation=0, ha="right", va="center", fontsize=9)
         ax.yaxis.set_label_coords(-0.065, 0.5)
-        ax.set_xlim(limits)
         ax.ticklabel_format(axis="y", useOffset=False)
-        ax.tick_params(labelsize=8, labelbottom=ax is axes[-1])
-        ax.spines[["top", "right"]].set_visible(False)
         _draw_marks(
             ax, [mark for mark in marks if not mark.ch_names or channel.name in mark.ch_names]
         )
+    for ax in axes:
+        ax.set_xlim(limits)
+        ax.tick_params(labelsize=8, labelbottom=ax is axes[-1])
+        ax.spines[["top", "right"]].set_visible(False)
     _label_marks(axes[0], marks, limits)
     axes[-1].set_xlabel("Time (s)")
     figure.suptitle(title(recording), y=1 - 0.12 / height, fontsize=11)
@@ -100,7 +116,16 @@ def traces_figure(recording: Recording, start: float, duration: float | None) ->
 def _draw_marks(ax: Axes, marks: list[Mark]) -> None:
     full_height = ax.get_xaxis_transform()
     onsets = [mark.onset for mark in marks]
-    ax.vlines(onsets, 0, 1, transform=full_height, color="tab:orange", linewidth=0.7, zorder=1)
+    ax.vlines(
+        onsets,
+        0,
+        1,
+        transform=full_height,
+        color="tab:orange",
+        linewidth=0.7,
+        zorder=1,
+        alpha=1 if len(marks) < _MANY_MARKS else 0.3,
+    )
     for mark in marks:
         if mark.description.startswith("BAD"):
             ax.axvspan(mark.onset, mark.onset + mark.duration, color="tab:red", alpha=0.2)
@@ -108,18 +133,23 @@ def _draw_marks(ax: Axes, marks: list[Mark]) -> None:
 
 def _label_marks(ax: Axes, marks: list[Mark], limits: tuple[float, float]) -> None:
     """Label as many as can be read."""
-    free = limits[0]
+    free, width = limits[0], limits[1] - limits[0]
+    given: dict[str, float] = {}
+    crowded = len(marks) > _LABELS_ACROSS
+    style: dict[str, Any] = {"rotation": 50, "fontsize": _LABEL_POINTS, "color": "#9a4d00"}
     for mark in marks:
-        if mark.onset >= free:
-            text = mark.description if len(mark.description) <= 22 else mark.description[:21] + "…"
-            position = ax.get_xaxis_transform()
-            ax.text(
-                mark.onset,
-                1.04,
-                label(text),
-                transform=position,
-                rotation=50,
-                fontsize=7,
-                color="#9a4d00",
-            )
-            free = mark.onset + (limits[1] - limits[0]) / _LABELS_ACROSS
+        repeats = (
+            crowded and mark.onset < given.get(mark.description, -np.inf) + width * _REPEAT_AFTER
+        )
+        if mark.onset >= free and not repeats:
+            text = label(_shortened(one_line(mark.description)))
+            ax.text(mark.onset, 1.04, text, transform=ax.get_xaxis_transform(), **style)
+            free, given[mark.description] = mark.onset + width / _LABELS_ACROSS, mark.onset
+
+
+def _shortened(text: str) -> str:
+    """Cut a label to what fits between the traces and the title, and within the right margin."""
+    font, kept = FontProperties(size=_LABEL_POINTS), text[:40]
+    while text_to_path.get_text_width_height_descent(kept, font, False)[0] > _LONGEST_LABEL_POINTS:
+        kept = kept[:-1]
+    return text if kept == text else kept[:-1] + "…"

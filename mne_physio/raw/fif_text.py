@@ -1,6 +1,5 @@
 """Text that survives MNE's FIF writer, which expects ASCII."""
 
-import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._text import to_ascii
+from .stand_in import stand_in
 
 
 def _fif_escaped(texts: list[str]) -> list[str]:
@@ -32,9 +32,8 @@ class _FifName(str):
 @contextmanager
 def fit_for_fif(raw: Any) -> Iterator[Any]:
     """Yield a stand-in for a Raw whose text survives MNE's FIF writer, which expects ASCII."""
-    stand_in = copy.copy(raw)
-    try:
-        stand_in.info = info = raw.info.copy()
+    with stand_in(raw) as other:
+        info = other.info
         with info._unlock(update_redundant=True):
             for channel in info["chs"]:
                 if not channel["ch_name"].isascii():
@@ -44,9 +43,6 @@ def fit_for_fif(raw: Any) -> Iterator[Any]:
         descriptions = [str(text) for text in raw.annotations.description]
         escaped = _fif_escaped(descriptions)
         if escaped is not descriptions:
-            stand_in._annotations = raw.annotations.copy()
-            stand_in._annotations.description = np.array(escaped)
-        yield stand_in
-    finally:
-        # A Raw deletes its memory-mapped file when it is collected.
-        vars(stand_in).pop("_data", None)
+            other._annotations = raw.annotations.copy()
+            other._annotations.description = np.array(escaped)
+        yield other

@@ -1,25 +1,43 @@
 """A recording's channels and dates as MNE's Info."""
 
 from collections.abc import Mapping, Sequence
-from datetime import UTC
 from typing import Any
 
 import mne
 import numpy as np
+from mne._fiff.utils import _check_orig_units
 from mne.io.constants import FIFF
 
 from ..recording.channels import Channel
 from ..recording.model import Recording
 from ..recording.upsample import Floats
 
+# Not metres: MNE has no name for them, and fails wherever it needs one.
 FIFF_UNITS = {
     "V": FIFF.FIFF_UNIT_V,
     "S": FIFF.FIFF_UNIT_S,
     "degC": FIFF.FIFF_UNIT_CEL,
-    "m": FIFF.FIFF_UNIT_M,
 }
 # FIF keeps a date as an int32 of seconds.
 _FIF_YEARS = range(1902, 2038)
+
+
+class OriginalUnit(str):
+    """A unit as MNE accepts it in ``_orig_units``, which it carries through picking and renaming.
+
+    For what is not SI that is "n/a", so ``text`` has the unit of the values.
+    """
+
+    text: str
+
+
+def original_units(stored: Sequence[Channel], converted: Sequence[Channel]) -> dict[str, str]:
+    """Return the units of channels before and after their conversion to MNE's."""
+    symbols = {c.name: {"degC": "°C", "uS": "µS"}.get(c.unit, c.unit) for c in stored}
+    units = {name: OriginalUnit(symbol) for name, symbol in _check_orig_units(symbols).items()}
+    for before, after in zip(stored, converted, strict=True):
+        units[before.name].text = after.unit if after.unit != before.unit else after.original_unit
+    return dict(units)
 
 
 def check_types(channels: Sequence[Channel]) -> None:
@@ -33,14 +51,11 @@ def make_info(recording: Recording, channels: Sequence[Channel], rate: float) ->
     """Describe channels that are in MNE's units already."""
     info = mne.create_info([c.name for c in channels], rate, [c.ch_type for c in channels])
     for entry, channel in zip(info["chs"], channels, strict=True):
-        if channel.unit in FIFF_UNITS or channel.ch_type in ("misc", "stim"):
-            entry["unit"] = FIFF_UNITS.get(channel.unit, FIFF.FIFF_UNIT_NONE)
+        entry["unit"] = FIFF_UNITS.get(channel.unit, FIFF.FIFF_UNIT_NONE)
     info["bads"] = [channel.name for channel in channels if channel.damaged]
     start = recording.start
     with info._unlock():
         info.update(recording.info)
-        if start is not None and start.tzinfo and start.tzinfo is not UTC:
-            info["utc_offset"] = start.isoformat()[-6:]
     if start is not None and start.year in _FIF_YEARS:
         info.set_meas_date(recording.start_utc)
     return info

@@ -1,18 +1,27 @@
 """The one adapter from a Recording to an MNE Raw."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+import functools
+import os
+import pickle
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, nullcontext
 from typing import Any, Self
 
 import mne
 import numpy as np
+from mne._fiff.pick import _picks_to_idx
 from mne.io import BaseRaw
 
 from ..recording.events import annotation_marks
 from ..recording.model import DATED_EXTRAS, Recording, StrPath
 from ..recording.units import mne_timeline
+from .browser import plot_scaled
 from .fif_text import fit_for_fif
-from .info import FIFF_UNITS, make_info
+from .info import FIFF_UNITS, make_info, original_units
+from .stand_in import stand_in, true_to_units
+
+# What our readers set, and MNE cannot merge with the None of a Raw that lacks it.
+_DESCRIPTIVE = ("description", "device_info", "line_freq", "utc_offset")
 
 
 class _TimeAxis:
@@ -28,14 +37,31 @@ class _TimeAxis:
         return self._samples[index] / self._rate
 
 
+def _true_to_units(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap a method that scales and labels channels by their type."""
+
+    @functools.wraps(method)
+    def wrapper(self: "RawPhysio", *args: Any, **kwargs: Any) -> Any:
+        with true_to_units(self) as raw:
+            return method(raw, *args, **kwargs)
+
+    return wrapper
+
+
+class _Discard:
+    def write(self, data: bytes) -> None:
+        pass
+
+
 class RawPhysio(BaseRaw):
     """What the ``read_raw_*`` functions return: a lazy :class:`mne.io.BaseRaw`."""
 
+    # MNE tells a Raw by its direct bases, so there can be no class between this and BaseRaw.
+    _extra_attributes = ("ch_units", "_spare_times")
     _spare_times = False
 
-    def __init__(
-        self, recording: Recording, *, preload: bool | StrPath = False, verbose: Any = None
-    ) -> None:
+    def __init__(self, recording: Recording, arguments: Mapping[str, Any]) -> None:
+        preload, verbose = arguments.get("preload", False), arguments.get("verbose")
         timeline = mne_timeline(recording)
         marks = annotation_marks(recording, timeline)
         anonymous = {mark.description: mark.anonymous for mark in marks if mark.anonymous}
@@ -55,8 +81,24 @@ class RawPhysio(BaseRaw):
                 extras=[mark.extras for mark in marks],
             )
             self.set_annotations(annotations, emit_warning=False)
-        # Set afterwards, because the constructor turns every unit outside SI into "n/a".
-        self._orig_units = {channel.name: channel.original_unit for channel in timeline.channels}
+        self._orig_units = original_units(recording.channels, timeline.channels)
+        # A file object or a reader would be copied and pickled with the Raw.
+        self._init_kwargs = {
+            name: value
+            for name, value in arguments.items()
+            if name not in ("fname", "source")
+            or (isinstance(value, str | os.PathLike) and not hasattr(value, "seek"))
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Let go of a source that cannot be pickled, once the samples are loaded."""
+        state = dict(vars(self))
+        if self.preload and None in self.filenames:
+            try:
+                pickle.dump(self._raw_extras, _Discard())
+            except Exception:
+                state["_raw_extras"] = [extras | {"timeline": None} for extras in self._raw_extras]
+        return state
 
     @property
     def times(self) -> Any:
@@ -69,6 +111,8 @@ class RawPhysio(BaseRaw):
         self, data: Any, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
     ) -> None:
         timeline = self._raw_extras[fi]["timeline"]
+        if timeline is None:
+            raise RuntimeError("This copy has no file to read again. Pass preload=True.")
         picks = np.arange(len(timeline.channels))[idx].tolist()
         if mult is None:
             timeline.read_into(np.asarray(data), picks, start)
@@ -83,10 +127,60 @@ class RawPhysio(BaseRaw):
     def ch_units(self) -> dict[str, str]:
         """The unit of each channel's values: V, S, degC, m, or else the file's own text."""
         symbols = {code: symbol for symbol, code in FIFF_UNITS.items()}
+        texts = {name: getattr(unit, "text", unit) for name, unit in self._orig_units.items()}
         return {
-            ch["ch_name"]: symbols.get(ch["unit"]) or self._orig_units.get(ch["ch_name"], "")
+            ch["ch_name"]: symbols.get(ch["unit"]) or texts.get(ch["ch_name"], "")
             for ch in self.info["chs"]
         }
+
+    def set_channel_types(self, mapping: Mapping[str, str], **kwargs: Any) -> Self:
+        """Set types as :meth:`mne.io.Raw.set_channel_types` does, but leave the units alone.
+
+        The values stay as they are, so another unit would be a wrong one.
+
+        Parameters
+        ----------
+        mapping, **kwargs
+            As in MNE.
+
+        Returns
+        -------
+        RawPhysio
+            The instance, changed in place.
+        """
+        units = [{key: ch[key] for key in ("unit", "unit_mul")} for ch in self.info["chs"]]
+        try:
+            super().set_channel_types(mapping, **kwargs | {"on_unit_change": "ignore"})
+        finally:
+            for channel, unit in zip(self.info["chs"], units, strict=True):
+                channel.update(unit)
+        return self
+
+    @functools.wraps(BaseRaw.plot)
+    def plot(self, *args: Any, **kwargs: Any) -> Any:  # noqa: D102
+        return plot_scaled(self, *args, **kwargs)
+
+    describe = _true_to_units(BaseRaw.describe)
+    export = _true_to_units(BaseRaw.export)
+
+    @functools.wraps(BaseRaw.to_data_frame)
+    def to_data_frame(self, picks: Any = None, *args: Any, **kwargs: Any) -> Any:  # noqa: D102
+        picks = _picks_to_idx(self.info, picks, "all", exclude=())  # while types are the user's
+        with true_to_units(self) as raw:
+            return BaseRaw.to_data_frame(raw, picks, *args, **kwargs)
+
+    @functools.wraps(BaseRaw.add_channels)
+    def add_channels(self, add_list: Any, force_update_info: bool = False) -> Any:  # noqa: D102
+        with ExitStack() as stack:
+            if isinstance(add_list, list | tuple) and all(isinstance(r, BaseRaw) for r in add_list):
+                add_list = [stack.enter_context(stand_in(raw)) for raw in add_list]
+                infos = [raw.info for raw in [self, *add_list]]
+                for key in _DESCRIPTIVE:
+                    known = next((info[key] for info in infos if info[key] is not None), None)
+                    for info in (info for info in infos if info[key] is None):
+                        with info._unlock():
+                            info[key] = known
+            return super().add_channels(add_list, force_update_info)
 
     def anonymize(
         self, daysback: int | None = None, keep_his: Any = False, verbose: Any = None
@@ -128,8 +222,8 @@ class RawPhysio(BaseRaw):
         list of Path
             The files written.
         """
-        with fit_for_fif(self) as stand_in:
-            return BaseRaw.save(stand_in, fname, *args, **kwargs)
+        with fit_for_fif(self) as other:
+            return BaseRaw.save(other, fname, *args, **kwargs)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Kinds of channel. Each produces its own samples at its own rate, and knows of no other kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
@@ -19,6 +19,8 @@ class Channel(ABC):
     """One channel. ``sizes`` has its number of samples in each of the RawIO's segments."""
 
     name: str
+    # What it was called before the user renamed it, if they did.
+    file_name: str = ""
     rate: float
     sizes: tuple[int, ...]
     # For each segment, the seconds by which it begins late, if it ever does.
@@ -53,6 +55,15 @@ class Channel(ABC):
         gain, offset = self.gain * factor, self.offset * factor + shift
         return replace(self, unit=unit, gain=gain, offset=offset)
 
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        """Return the channel under its new name, if it has one."""
+        new = names.get(self.name)
+        return replace(self, name=new, file_name=self.name) if new else self
+
+    def reach(self, segment: int) -> int:
+        """Return how many samples there are to interpolate between."""
+        return self.sizes[segment]
+
     def delay(self, segment: int) -> float:
         """Return the time of its first sample within a segment."""
         return self.delays[segment] if self.delays else 0.0
@@ -71,6 +82,8 @@ class Channel(ABC):
 
     def gaps(self, segment: int, rate: float, length: int) -> Iterator[tuple[float, float]]:
         """Yield where, on a clock of this length, it is padded for more than one own sample."""
+        if self.parts:
+            return  # they are marked themselves
         size, lead = self.sizes[segment], self.lead(segment, rate)
         ratio = rate_ratio(self.rate, rate)
         if size and lead * ratio > 1:

@@ -1,9 +1,9 @@
 """The stimulus code that digital lines spell."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from .upsample import Floats
 
 CODE_NAME = "STI 014"
 DIGITAL_THRESHOLD = 0.5
+# The most samples that the bits of one change may take to follow each other.
+_LONGEST_CHANGE = 16
 
 
 class Line(NamedTuple):
@@ -21,6 +23,7 @@ class Line(NamedTuple):
 
     channel: Stored
     bit: int
+    active_low: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,16 +39,19 @@ class Code(Channel):
     def of(self, lines: Sequence[Line]) -> Self:
         """Return the code of these lines."""
         fastest = max((line.channel for line in lines), key=lambda c: (c.rate, c.sizes))
-        return replace(self, lines=tuple(lines), rate=fastest.rate, sizes=fastest.sizes)
+        return replace(
+            self, lines=tuple(lines), rate=fastest.rate, sizes=fastest.sizes, delays=fastest.delays
+        )
 
     @property
     def parts(self) -> tuple[Channel, ...]:
         """Its lines."""
         return tuple(line.channel for line in self.lines)
 
-    def gaps(self, segment: int, rate: float, length: int) -> Iterator[tuple[float, float]]:
-        """Leave the marking of padding to the lines."""
-        return iter(())
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        """Rename its lines as well."""
+        lines = [line._replace(channel=line.channel.renamed(names)) for line in self.lines]
+        return super().renamed(names).of(lines)
 
     def fill(self, reading: Reading, first: int, out: Floats) -> None:
         """Wait for the pass, which mostly reads the lines anyway."""
@@ -55,17 +61,53 @@ class Code(Channel):
         step = BLOCK_VALUES // len(self.lines)
         for begin in range(0, len(out), step):
             part = out[begin : begin + step]
-            part[:] = self._states(reading, first + begin, first + begin + len(part))
+            # With enough on either side to settle every change as any other window would.
+            start = max(first + begin - _LONGEST_CHANGE - 2, 0)
+            stop = min(first + begin + len(part) + _LONGEST_CHANGE + 2, self.sizes[reading.segment])
+            part[:] = settled(self._states(reading, start, stop))[first + begin - start :][
+                : len(part)
+            ]
 
     def _states(self, reading: Reading, start: int, stop: int) -> NDArray[np.uint16]:
+        lead = self.lead(reading.segment, self.rate)
         rows = [
             channel.at_hand(reading, start, stop) if channel.rate == self.rate else None
             for channel, *_ in self.lines
         ]
         missing = [part for part, row in zip(self.parts, rows, strict=True) if row is None]
-        fetched = iter(reading.held(missing, self.rate, start, stop))
+        fetched = iter(reading.held(missing, self.rate, lead + start, lead + stop))
         states = np.zeros(stop - start, np.uint16)
         for line, row in zip(self.lines, rows, strict=True):
             high = (next(fetched) if row is None else row) > DIGITAL_THRESHOLD
+            if line.active_low and line.channel.sizes[reading.segment]:
+                high = ~high
             states |= high * np.uint16(1 << line.bit)
         return states
+
+
+def settled(states: NDArray[np.uint16]) -> NDArray[np.uint16]:
+    """Give the states that bits pass through, as they flip one by one, to the change's outcome."""
+    changed = states[1:] != states[:-1]
+    brief = np.flatnonzero(changed[1:] & changed[:-1]) + 1
+    passing = brief[_is_passing(states[brief - 1], states[brief], states[brief + 1])]
+    if not len(passing):
+        return states
+    result = states.copy()
+    for run in np.split(passing, np.flatnonzero(np.diff(passing) > 1) + 1):
+        start, stop = int(run[0]), int(run[-1]) + 1
+        if stop - start > _LONGEST_CHANGE:
+            continue
+        if not (states[run] & ~(states[start - 1] | states[stop])).any():
+            result[run] = states[stop]
+            continue
+        # A short pulse whose bits are skewed at both ends must not vanish.
+        while start < stop:
+            if _is_passing(result[start - 1], states[start], states[start + 1]):
+                result[start] = states[start + 1]
+                start += 1
+            start += 1
+    return result
+
+
+def _is_passing(before: Any, state: Any, after: Any) -> Any:
+    return (state != 0) & (before != after) & (state & ~(before | after) == 0)

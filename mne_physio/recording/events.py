@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from .model import Mark, Recording
 from .timeline import Timeline
 
@@ -12,11 +14,11 @@ BOUNDARIES = ("BAD boundary", "EDGE boundary")
 
 
 def placed_marks(
-    recording: Recording, origins: Sequence[float], extra: Sequence[Mark] = ()
+    recording: Recording, origins: Sequence[float], marks: Sequence[Mark]
 ) -> list[Mark]:
     """Time the events from the start of the recording, given the start of each segment."""
     origin = dict(zip(recording.segments, origins, strict=False))
-    placed = [m._replace(onset=m.onset + origin[m.segment]) for m in [*recording.marks, *extra]]
+    placed = [m._replace(onset=m.onset + origin[m.segment]) for m in marks]
     return sorted(placed, key=lambda mark: mark.onset)
 
 
@@ -31,8 +33,11 @@ def annotation_marks(
     added = [Mark(segment, onset, 0.0, text) for segment, onset in joins for text in BOUNDARIES]
     added += clock.padding() if padding is None else padding
     origins = [start / rate for start in clock.starts]
-    marks = placed_marks(recording, origins, added)
-    inside = [mark for mark in marks if round(mark.onset * rate, 6) <= clock.n_times]
+    lengths = dict(zip(clock.segments, np.diff(clock.starts).tolist(), strict=True))
+    marks = [
+        m for m in [*recording.marks, *added] if round(m.onset * rate, 6) <= lengths[m.segment]
+    ]
+    inside = placed_marks(recording, origins, marks)
     # The end of a pair of markers can lie in what a cut file has lost.
     return [m._replace(duration=origins[-1]) if m.duration > origins[-1] else m for m in inside]
 

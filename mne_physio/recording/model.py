@@ -4,13 +4,14 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from typing import Any, Literal, NamedTuple, Self
+from typing import IO, Any, Literal, NamedTuple, Self
 
 from .channels import Channel
 from .rawio import OwnRawIO, block_details
 from .reading import Samples
 
 StrPath = str | os.PathLike[str]
+File = StrPath | IO[bytes]
 Upsample = Literal["linear", "hold"]
 
 # The extras of an event that tell when it was.
@@ -36,9 +37,10 @@ class Mark(NamedTuple):
 
 
 class Break(NamedTuple):
-    """Where, in the first segment, a new acquisition begins; and its date, if that is known."""
+    """Where, in the first segment, a new acquisition begins; its pause and date, if known."""
 
     onset: float
+    pause: float = 0.0
     date: datetime | None = None
 
 
@@ -58,6 +60,15 @@ class Recording:
     segment_starts: tuple[float, ...] = (0.0,)
     breaks: tuple[Break, ...] = ()
     start: datetime | None = None
+    # The segment and time of the pulse that is time zero in BIDS.
+    zero: tuple[int, float] | None = None
+    # The roles of channels that an option asked for, and that ``include`` need not name.
+    asked_for: tuple[str, ...] = ()
+    # Events and runs can come from channels that ``include`` left out.
+    unchosen_too: tuple[Channel, ...] = ()
+    excluded: frozenset[str] = frozenset()
+    active_low: frozenset[str] = frozenset()
+    stim_threshold: float | None = None
     upsample: Upsample = "linear"
     # Entries for MNE's Info, and the annotations of the Neo Block. Either may identify someone.
     info: dict[str, Any] = field(default_factory=dict)
@@ -69,14 +80,18 @@ class Recording:
     @classmethod
     def of(cls, rawio: OwnRawIO, channels: Sequence[Channel], **fields: Any) -> Self:
         """Take from a parsed RawIO what every format gives alike."""
-        details = block_details(rawio)
+        details, segments = block_details(rawio), range(rawio.segment_count(0))
+        fields = {
+            "start": details.get("rec_datetime"),
+            "segments": tuple(segments),
+            "segment_starts": tuple(rawio.segment_t_start(0, index) for index in segments),
+        } | fields
         return cls(
             format=rawio.name,
             name=rawio.source_name(),
             files=rawio.source_files(),
             samples=rawio.sample_reader(),
             channels=tuple(channels),
-            start=details.get("rec_datetime"),
             details=details,
             **fields,
         )
@@ -93,8 +108,19 @@ class Recording:
             return None
         return self.start.astimezone(UTC) if self.start.tzinfo else self.start.replace(tzinfo=UTC)
 
+    @property
+    def start_local(self) -> datetime | None:
+        """The start as the clock on the wall showed it, if that is known; or else in UTC."""
+        start, offset = self.start_utc, self.info.get("utc_offset")
+        return (
+            start.astimezone(datetime.strptime(offset, "%z").tzinfo) if start and offset else start
+        )
+
     def anonymized(self) -> "Recording":
         """Return the recording without dates, identifiers or journal."""
         info = {key: self.info[key] for key in ("line_freq",) if key in self.info}
         marks = tuple(mark.anonymized() for mark in self.marks)
-        return replace(self, marks=marks, start=None, info=info, details={}, journal="")
+        breaks = tuple(Break(later.onset, later.pause) for later in self.breaks)
+        return replace(
+            self, marks=marks, breaks=breaks, start=None, info=info, details={}, journal=""
+        )

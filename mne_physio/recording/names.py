@@ -28,18 +28,20 @@ def matching(
 ) -> set[str]:
     """Return the names meant by a list of names, or by one name or regular expression."""
     names = [channel.name for channel in channels]
+    # A channel answers to the file's name for it first, and then to the user's.
+    called = {name: name for name in names} | {c.file_name: c.name for c in channels if c.file_name}
     found: set[str] = set()
     for item in [wanted] if isinstance(wanted, str) else wanted if wanted is not None else []:
         # A name that the file repeats stands for all its channels.
-        hits = [item] if item in names else _matches(rf"{re.escape(item)}-\d+$", names)
+        hits = [item] if item in called else _matches(rf"{re.escape(item)}-\d+$", list(called))
         if not hits and isinstance(wanted, str):
-            hits = _matches(item, names)
+            hits = _matches(item, list(called))
         if not hits:
             message = f"{argument}: no channel matches {item!r}. The channels are {names}."
             if strict:
                 raise ValueError(message)
             warnings.warn(message, RuntimeWarning, stacklevel=2)
-        found.update(hits)
+        found.update(called[hit] for hit in hits)
     return found
 
 

@@ -95,6 +95,13 @@ def stored_channels(rawio: OwnRawIO) -> Iterator[tuple[Stored, dict[str, Any]]]:
     """Yield each channel of one of our readers in the file's order, with its array annotations."""
     signals, sizes = segment_details(rawio)[0]["signals"], stream_sizes(rawio)
     rows = zip(rawio.header["signal_channels"], stream_positions(rawio), strict=True)
+    delays = [
+        tuple(
+            rawio.get_signal_t_start(0, segment, stream) - rawio.segment_t_start(0, segment)
+            for segment in range(len(counts))
+        )
+        for stream, counts in enumerate(sizes)
+    ]
     for index, (row, (stream, place)) in enumerate(rows):
         arrays = signals[stream]["__array_annotations__"]
         own = {key: values[place].item() for key, values in arrays.items()}
@@ -104,6 +111,7 @@ def stored_channels(rawio: OwnRawIO) -> Iterator[tuple[Stored, dict[str, Any]]]:
             index=index,
             rate=float(row["sampling_rate"]),
             sizes=sizes[stream],
+            delays=delays[stream],
             gain=float(row["gain"]),
             offset=float(row["offset"]),
             unit=unit,

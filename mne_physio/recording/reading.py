@@ -66,7 +66,7 @@ class Reading:
             if stored < len(row):
                 self._repeat(channel, size - 1, row[stored:])
             return
-        first, last = source_range(start, start + len(row), ratio, size)
+        first, last = source_range(start, start + len(row), ratio, channel.reach(self.segment))
         # Borrowing the row keeps a full load within the size of its result.
         in_place = 2 * ratio <= 1 and len(row) > CHUNK
         source = row[: last - first] if in_place else np.empty(last - first)

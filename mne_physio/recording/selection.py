@@ -1,4 +1,4 @@
-"""The options that choose and type a recording's channels, whatever its format."""
+"""The options that name, choose and type a recording's channels, whatever its format."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,9 +7,10 @@ from .channels import Channel
 from .code import Code
 from .model import Recording, Upsample
 from .names import Names, matching
-from .triggers import as_trigger
+from .triggers import as_trigger, code_marks
 
 ChannelTypes = str | Sequence[str] | Mapping[str, str] | None
+Renames = Mapping[str, str] | None
 
 
 def select(
@@ -18,35 +19,71 @@ def select(
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    rename: Renames = None,
     stim_channel: Names = None,
     stim_threshold: float | None = None,
+    active_low: bool | Names = False,
+    stim_events: bool = False,
     upsample: Upsample = "linear",
 ) -> Recording:
     """Apply the options. The file's order is kept."""
     if upsample not in ("linear", "hold"):
         raise ValueError(f'upsample must be "linear" or "hold", not {upsample!r}.')
+    recording = _renamed(recording, rename) if rename else recording
     channels = recording.channels
+    names = {channel.name for channel in channels}
     triggers = matching(channels, stim_channel, "stim_channel")
     excluded = matching(channels, exclude, "exclude", strict=False)
-    kept = (matching(channels, include, "include") or {c.name for c in channels}) - excluded
+    included = matching(channels, include, "include") or names
+    kept = (included | {c.name for c in channels if c.role in recording.asked_for}) - excluded
     types = _types_by_name(channels, [c for c in channels if c.name in kept], ch_types)
+    low = names if active_low is True else matching(channels, active_low or None, "active_low")
+    recording = replace(
+        recording,
+        upsample=upsample,
+        stim_threshold=stim_threshold,
+        active_low=frozenset(low),
+        excluded=frozenset(excluded),
+    )
 
-    chosen: list[Channel] = []
-    for channel in (channel for channel in channels if channel.name in kept):
-        channel = replace(channel, ch_type=types.get(channel.name, channel.ch_type))
+    typed: list[Channel] = []
+    for channel in channels:
+        if channel.name in types:
+            channel = replace(channel, ch_type=types[channel.name])
         if isinstance(channel, Code):
             lost = excluded | {name for name, kind in types.items() if kind != "stim"}
-            if lines := [line for line in channel.lines if line.channel.name not in lost]:
-                chosen.append(channel.of(lines))
-        elif channel.name in triggers and channel.ch_type != "stim":
-            chosen.append(as_trigger(recording, channel, stim_threshold))
+            lines = [
+                line._replace(active_low=not low.isdisjoint([line.channel.name, channel.name]))
+                for line in channel.lines
+                if line.channel.name not in lost
+            ]
+            typed += [channel.of(lines)] if lines else []
+        elif channel.name in triggers - excluded and channel.ch_type != "stim":
+            typed.append(as_trigger(recording, channel))
         else:
-            chosen.append(channel)
+            typed.append(channel)
+    chosen = tuple(channel for channel in typed if channel.name in kept)
     if channels and not chosen:
         raise ValueError("include and exclude leave no channels.")
+    recording = replace(recording, channels=chosen, unchosen_too=tuple(typed))
     # As with MNE's pick, the events of a channel go with it.
-    marks = tuple(mark for mark in recording.marks if kept.issuperset(mark.ch_names))
-    return replace(recording, channels=tuple(chosen), marks=marks, upsample=upsample)
+    marks = [mark for mark in recording.marks if kept.issuperset(mark.ch_names)]
+    return replace(recording, marks=(*marks, *(code_marks(recording) if stim_events else ())))
+
+
+def _renamed(recording: Recording, rename: Mapping[str, str]) -> Recording:
+    old = [channel.name for channel in recording.channels]
+    if unknown := [name for name in rename if name not in old]:
+        raise ValueError(f"rename: no channel is called {unknown[0]!r}. The channels are {old}.")
+    new = [rename.get(name, name) for name in old]
+    if len(set(new)) < len(new) or not all(isinstance(name, str) and name for name in new):
+        raise ValueError(f"rename must leave each channel a name of its own, unlike {new}.")
+    marks = tuple(
+        mark._replace(ch_names=tuple(rename.get(name, name) for name in mark.ch_names))
+        for mark in recording.marks
+    )
+    channels = tuple(channel.renamed(rename) for channel in recording.channels)
+    return replace(recording, channels=channels, marks=marks)
 
 
 def _types_by_name(

@@ -7,7 +7,7 @@ from .model import Recording
 from .timeline import Timeline
 
 # A Neo unit: MNE's unit, and the factor and offset that lead there.
-_TO_MNE = {
+TO_MNE = {
     "V": ("V", 1.0, 0.0),
     "mV": ("V", 1e-3, 0.0),
     "uV": ("V", 1e-6, 0.0),
@@ -38,7 +38,7 @@ def in_mne_units(channel: Channel) -> Channel:
     """Convert a channel, if MNE has a unit for what it measures."""
     if channel.role == "position" and channel.unit == "mm":
         return channel.scaled("m", 1e-3)
-    return channel.scaled(*_TO_MNE[channel.unit]) if channel.unit in _TO_MNE else channel
+    return channel.scaled(*TO_MNE[channel.unit]) if channel.unit in TO_MNE else channel
 
 
 def mne_timeline(recording: Recording) -> Timeline:
@@ -48,7 +48,7 @@ def mne_timeline(recording: Recording) -> Timeline:
 
 def infer_type(name: str, unit: str) -> str:
     """Go by the unit, then by the first telling word: users put the name before the amplifier."""
-    quantity = _TO_MNE[unit][0] if unit in _TO_MNE else ""
+    quantity = TO_MNE[unit][0] if unit in TO_MNE else ""
     if quantity == "V" and (word := _TYPE_WORDS.search(name.lower())):
         return str(word.lastgroup)
     return {"S": "gsr", "degC": "temperature"}.get(quantity, "misc")

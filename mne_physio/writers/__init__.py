@@ -15,6 +15,7 @@ WRITERS = {
     "edf": Writer("edf", "edfio"),
     "csv": Writer("tables"),
     "tsv": Writer("tables"),
+    "parquet": Writer("parquet", "pyarrow"),
     "mat": Writer("mat"),
     "nix": Writer("nix", "nixio"),
     "bids": Writer("bids"),

@@ -12,7 +12,7 @@ def outputs(request: Request) -> Outputs:
     wide = any(channel.dtype in ("float64", "int32", "int64") for channel in recording.channels)
 
     def write(path: Path) -> None:
-        raw = RawPhysio(recording, verbose="error")
+        raw = RawPhysio(recording, {"verbose": "error"})
         with sparing_times(raw):
             raw.save(path, fmt="double" if wide else "single", verbose="error")
 

@@ -2,8 +2,11 @@
 
 import itertools
 import math
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
+from ..recording.acquisitions import known_pauses
 from ..recording.channels import Channel
 from ..recording.events import annotation_marks
 from ..recording.model import Mark, Recording
@@ -11,9 +14,27 @@ from ..recording.timeline import Timeline, natural_length, require_samples, segm
 
 
 def by_rate(channels: Sequence[Channel]) -> list[list[Channel]]:
-    """Group channels by rate, the fastest first."""
+    """Group channels by rate, the fastest first. Each group's clock begins at its first sample."""
+    channels = [replace(channel, delays=()) for channel in channels]
     rates = sorted({channel.rate for channel in channels}, reverse=True)
     return [[channel for channel in channels if channel.rate == rate] for rate in rates]
+
+
+def delays_by_rate(recording: Recording) -> dict[float, float]:
+    """Return when each rate's first sample is. In an excerpt, that can be after its start."""
+    segment = recording.segments[0]
+    channels = sorted(recording.stored_channels, key=lambda channel: channel.sizes[segment])
+    return {channel.rate: channel.delay(segment) for channel in channels}
+
+
+def warn_of_pauses(recording: Recording, output: str) -> None:
+    """Say that a format which claims continuity hides the pauses between acquisitions."""
+    if pauses := known_pauses(recording):
+        message = (
+            f"{recording.name}: there are {sum(pauses):g} s of pause between its acquisitions, "
+            f'which {output} hides. Pass split="appends" to write each on its own.'
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 def aligned_edges(recording: Recording) -> list[float]:

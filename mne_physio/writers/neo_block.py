@@ -55,7 +55,7 @@ def _signals(recording: Recording, t_start: float) -> Iterator[Any]:
             yield neo.AnalogSignal(
                 samples,
                 sampling_rate=rate,
-                t_start=t_start * pq.s,
+                t_start=(t_start + channel.delay(segment)) * pq.s,
                 damaged=int(channel.damaged),
                 **common,
             )

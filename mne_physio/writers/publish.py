@@ -2,8 +2,9 @@
 
 import contextlib
 import os
-import tempfile
-from collections.abc import Sequence
+import secrets
+import shutil
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..formats.table import recognize
@@ -15,12 +16,8 @@ def publish(
 ) -> list[Path]:
     """Write the files in a hidden folder, then move them all into place."""
     for name in outputs:
-        _check_free(folder / name, overwrite, inputs)
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(
-        prefix=".mne-physio-", dir=folder, ignore_cleanup_errors=True
-    ) as hidden:
-        staging = Path(hidden)
+        check_free(folder / name, overwrite, inputs)
+    with _staging(folder) as staging:
         for name, write in outputs.items():
             (staging / name).parent.mkdir(parents=True, exist_ok=True)
             write(staging / name)
@@ -28,14 +25,26 @@ def publish(
         # MNE adds files of its own when it splits a large FIF.
         names = [*sorted(written - set(outputs)), *outputs]
         for name in names:
-            _check_free(folder / name, overwrite, inputs)
+            check_free(folder / name, overwrite, inputs)
             with (staging / name).open("rb+") as file:
                 os.fsync(file.fileno())
         _move_all(names, staging, folder, overwrite)
     return [folder / name for name in names]
 
 
-def _check_free(target: Path, overwrite: bool, inputs: Sequence[str]) -> None:
+@contextlib.contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """Make an ordinary folder. On Windows, files from a temporary one stay private."""
+    staging = folder / f".mne-physio-{secrets.token_hex(6)}"
+    try:
+        staging.mkdir(parents=True)
+        yield staging
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def check_free(target: Path, overwrite: bool, inputs: Sequence[str]) -> None:
+    """Refuse a place at which nothing may be written."""
     if not os.path.lexists(target):
         return
     if target.is_dir():

@@ -1,4 +1,4 @@
-"""WAV files of an articulograph's audio and positions, a pair for each sweep."""
+"""WAV files of an articulograph's audio and positions, for each sweep."""
 
 import json
 from dataclasses import replace
@@ -13,19 +13,28 @@ from .request import Outputs, Request
 
 
 def outputs(request: Request) -> Outputs:
-    """Sound, and positions in mm with a JSON file that names their channels."""
+    """Sound, and positions in mm with a JSON file that names their channels; or all in one."""
     recording, files = request.recording, Outputs()
     sweeps = {mark.segment: (mark.extras or {}).get("sweep") for mark in recording.marks}
     for segment in recording.segments:
         one = replace(recording, segments=(segment,))
         present = [channel for channel in recording.channels if channel.sizes[segment]]
         sweep = f"_sweep-{sweeps[segment]:02}" if sweeps.get(segment) else ""
-        if audio := [channel for channel in present if channel.role == "audio"]:
+        audio = [channel for channel in present if channel.role == "audio"]
+        tracks = [channel for channel in present if channel.role == "position"]
+        kind = "positions"
+        if request.settings.combine:
+            if not audio:
+                raise ValueError("combine needs an articulograph's audio, and there is none.")
+            if request.settings.options.get("include"):
+                tracks = [channel for channel in present if channel.role != "audio"]
+            kind, tracks = "combined", [*audio, *tracks]
+        elif audio:
             files[request.path(f"{sweep}_audio.wav")] = partial(_write, Timeline(one, audio))
-        if positions := [channel for channel in present if channel.role == "position"]:
-            timeline = Timeline(one, positions)
-            files[request.path(f"{sweep}_positions.json")] = partial(_write_names, timeline)
-            files[request.path(f"{sweep}_positions.wav")] = partial(_write, timeline)
+        if tracks:
+            timeline = Timeline(one, tracks)
+            files[request.path(f"{sweep}_{kind}.json")] = partial(_write_names, timeline)
+            files[request.path(f"{sweep}_{kind}.wav")] = partial(_write, timeline)
     if not files:
         raise ValueError(
             "wav is for the audio and positions of articulographs, and this has neither."
@@ -38,7 +47,7 @@ def _write(timeline: Timeline, path: Path) -> None:
     if abs(rate - timeline.rate) > 1e-6:
         raise ValueError(f"WAV holds only whole rates, not {timeline.rate:g} Hz. Convert to csv.")
     frames = timeline.read().T
-    if timeline.channels[0].role == "audio":
+    if all(channel.role == "audio" for channel in timeline.channels):
         counts = frames * 32768
         if np.array_equal(counts, np.clip(counts.round(), -32768, 32767)):
             wavfile.write(path, rate, counts.astype(np.int16, order="C"))
@@ -47,5 +56,6 @@ def _write(timeline: Timeline, path: Path) -> None:
 
 
 def _write_names(timeline: Timeline, path: Path) -> None:
-    names = [channel.name for channel in timeline.channels]
-    path.write_text(json.dumps({"channels": names, "unit": "mm"}, indent=2), encoding="utf-8")
+    units = {channel.name: channel.unit_text for channel in timeline.channels}
+    content = {"channels": list(units), "unit": "mm", "units": list(units.values())}
+    path.write_text(json.dumps(content, indent=2), encoding="utf-8")

@@ -240,8 +240,8 @@ def test_windows_from_many_threads_and_from_copies(large, tmp_path, monkeypatch)
 def test_compressed_windows_do_not_inflate_from_the_start(path, monkeypatch):
     samples = noise(4_000_000)
     rawio = parsed(BiopacRawIO, Acq([Channel(samples)], compressed=True, level=1).write(path))
-    sizes, read = [], inflate._Cursor.read
-    monkeypatch.setattr(inflate._Cursor, "read", lambda *args: sizes.append(args[2]) or read(*args))
+    sizes, read = [], inflate.Cursor.read
+    monkeypatch.setattr(inflate.Cursor, "read", lambda *args: sizes.append(args[2]) or read(*args))
     for start in (3_900_000, 2_000_000, 3_000_000):
         assert_channels_equal(
             channel_data(rawio, window=(start, start + 9)), [samples[start : start + 9]]

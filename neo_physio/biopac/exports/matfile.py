@@ -40,7 +40,7 @@ def _opened(source: Source) -> Iterator[tuple[Any, bool]]:
             with h5py.File(file.rewound(), "r") as hdf5:
                 yield hdf5, True
         except ImportError:
-            advice = "Install it with: pip install h5py"
+            advice = 'Install it with: pip install "mne-physio[mat73]"'
             raise source.error("header", 0, "MATLAB 7.3 files need h5py", advice) from None
         except FormatError:
             raise

@@ -88,15 +88,14 @@ def test_an_input_is_never_replaced(tmp_path):
     "error", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()]
 )
 def test_failure_while_writing_leaves_nothing(tmp_path, monkeypatch, error):
-    def fail_on_the_second_file(path, *_):
-        path.write_text("half")
-        if "events" not in path.name:
-            raise error
+    def fail_halfway(file, *_, **__):
+        file.write(b"half")
+        raise error
 
     path, out = small(tmp_path / "a.acq"), tmp_path / "out"
     out.mkdir()
     (out / "a.csv").write_text("earlier")
-    monkeypatch.setattr(tables, "write_table", fail_on_the_second_file)
+    monkeypatch.setattr(tables, "write_samples", fail_halfway)
     if isinstance(error, OSError):
         assert "No space left" in convert(path, "csv", out, overwrite=True)[0].error
     else:

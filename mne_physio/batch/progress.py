@@ -1,0 +1,47 @@
+"""Progress bars: one for the files, and one within a file that takes long."""
+
+import contextlib
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..recording.model import Recording
+from ..recording.reading import Samples, Window
+
+# A file with fewer values is done before a bar could be read.
+_LONG_FILE_VALUES = 1 << 21
+
+
+def bar(shown: bool, log_interval: float, **settings: Any) -> Any:
+    """Make a bar, which a log gets less often. Under pythonw there is no stream to show it on."""
+    from tqdm import tqdm
+
+    shown = shown and sys.stderr is not None
+    interval = 0.1 if shown and sys.stderr.isatty() else log_interval
+    return tqdm(mininterval=interval, disable=not shown, **settings)
+
+
+class _Counted:
+    """Counts the samples as they are read, so that no writer has to report its progress."""
+
+    def __init__(self, samples: Samples, shown: Any) -> None:
+        self._samples, self._shown = samples, shown
+
+    def read(self, seg_index: int, windows: Iterable[Window]) -> None:
+        windows = list(windows)
+        self._samples.read(seg_index, windows)
+        count = sum(len(window[2]) for window in windows)
+        self._shown.update(min(count, self._shown.total - self._shown.n))
+
+
+@contextlib.contextmanager
+def watched(recordings: list[Recording], name: str, shown: bool) -> Iterator[list[Recording]]:
+    """Yield the recordings, such that reading them moves a bar if they are long."""
+    total = sum(c.sizes[s] for r in recordings for c in r.stored_channels for s in r.segments)
+    if not shown or sys.stderr is None or total < _LONG_FILE_VALUES:
+        yield recordings
+        return
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    with bar(True, 0.5, total=total, desc=name, bar_format=layout, leave=False) as shown_bar:
+        yield [replace(one, samples=_Counted(one.samples, shown_bar)) for one in recordings]

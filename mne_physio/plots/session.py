@@ -1,0 +1,105 @@
+"""A session: its traces, with the trains of pulses and the runs that they matched."""
+
+import textwrap
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from .._text import label
+from ..recording.model import Mark, Recording, StrPath
+from ..recording.runs import runs_of
+from ..recording.triggers import trigger_channel
+from ..writers.bids.bold import bold_runs, only_session
+from ..writers.bids.matching import match_runs
+from ..writers.bids.names import entities_of
+from .traces import traces_figure
+
+_COLORS = {"matched": "tab:green", "not matched": "tab:red", "train": "tab:blue"}
+
+
+def labelled_runs(
+    recording: Recording,
+    trigger: str,
+    dataset: StrPath | None,
+    subject: str | None,
+    session: str | None,
+) -> list[dict[str, Any]]:
+    """Return the trains, each with the ``kind`` and the ``name`` under which to show it."""
+    runs = runs_of(recording, trigger)
+    if dataset is None:
+        return [r.row() | {"kind": "train", "name": f"run-{n:02}"} for n, r in enumerate(runs, 1)]
+    stated = entities_of(Path(f"{Path(recording.name).stem}_physio"))
+    if not (subject := subject or stated.get("sub")):
+        raise ValueError("To match the trains to a dataset's runs, pass subject=.")
+    session = session or stated.get("ses") or only_session(Path(dataset), subject)
+    if not (scans := bold_runs(Path(dataset), subject, session)):
+        raise ValueError(f"{dataset} has no BOLD runs of sub-{subject}.")
+    rows = [match.row() for match in match_runs(runs, scans) if match.run]
+    for row in rows:
+        row["kind"] = "matched" if row["run"] else "not matched"
+        row["name"] = row["run"][row["run"].find("task-") :] if row["run"] else "not matched"
+    return rows
+
+
+def with_run_marks(recording: Recording, rows: list[dict[str, Any]]) -> Recording:
+    """Add the runs as events, for the browser."""
+    first = recording.segments[0]
+    marks = (Mark(first, row["start"], row["stop"] - row["start"], row["name"]) for row in rows)
+    return replace(recording, marks=(*recording.marks, *marks))
+
+
+def session_figure(
+    recording: Recording,
+    trigger: str,
+    rows: list[dict[str, Any]],
+    start: float,
+    duration: float | None,
+) -> Figure:
+    """Shade the trains on all traces, and name them in a band below the trigger."""
+    pulses = trigger_channel(recording, trigger)
+    others = [c for c in recording.stored_channels if c.name != pulses.name]
+    figure = traces_figure(recording, start, duration, [*others, pulses], spare_rows=1)
+    *axes, band = figure.axes
+    left, right = band.get_xlim()
+    shown = [row for row in rows if row["stop"] >= left and row["start"] <= right]
+    free = [-float("inf")] * 2
+    for row in shown:
+        for ax in [*axes, band]:
+            ax.axvspan(
+                row["start"], row["stop"], color=_COLORS[row["kind"]], alpha=0.15, linewidth=0
+            )
+        pace = f" × {row['interval']:.4g} s" if row["interval"] else ""
+        lines = [*textwrap.wrap(row["name"].replace("_", " "), 24), f"{row['pulses']}{pace}"]
+        middle = (max(row["start"], left) + min(row["stop"], right)) / 2
+        reach = max(map(len, lines)) * (right - left) / 300
+        # Two tiers, so that a short train beside a long one keeps its name.
+        if (
+            tier := next((i for i, end in enumerate(free) if end < middle - reach), None)
+        ) is not None:
+            text = "\n".join(map(label, lines))
+            band.text(middle, 0.73 - 0.48 * tier, text, ha="center", va="center", fontsize=7)
+            free[tier] = middle + reach
+    keys: list[Any] = [
+        Patch(color=_COLORS[k], alpha=0.3, label=k) for k in sorted({r["kind"] for r in shown})
+    ]
+    for kind, symbol in [("missing", "v"), ("extra", "x")]:
+        if times := [time for row in shown for time in row[kind]]:
+            place = axes[-1].get_xaxis_transform()
+            keys += axes[-1].plot(
+                times,
+                [1] * len(times),
+                symbol,
+                color="tab:red",
+                transform=place,
+                label=f"{kind} pulse",
+                clip_on=False,
+            )
+    band.set(ylim=(0, 1), yticks=[])
+    if keys:
+        band.legend(
+            handles=keys, fontsize=7, frameon=False, loc="center right", bbox_to_anchor=(-0.02, 0.5)
+        )
+    return figure

@@ -1,0 +1,37 @@
+"""Parquet: the table of ``read_dataframe``, and the events in a second file."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..recording.events import EVENT_COLUMNS, annotation_marks, event_row
+from .frame import make_frame, table_timeline
+from .request import Outputs, Request
+
+
+def outputs(request: Request) -> Outputs:
+    """One table of samples, a row group for each block, and one of events."""
+    timeline = table_timeline(request.recording, request.settings.units or "file")
+
+    def write_events(path: Path) -> None:
+        rows = [event_row(mark) for mark in annotation_marks(request.recording, timeline)]
+        types = [pa.float64()] * 2 + [pa.string()] * 3
+        schema = pa.schema(list(zip(EVENT_COLUMNS, types, strict=True)))
+        pq.write_table(pa.Table.from_pylist(rows, schema), path)
+
+    def write(path: Path) -> None:
+        empty = make_frame(timeline, 0, np.empty((len(timeline.channels), 0)))
+        schema = pa.Schema.from_pandas(empty, preserve_index=True)
+        # pandas restores its attrs from one key, and the others are for everybody else.
+        entries = empty.attrs | {"PANDAS_ATTRS": empty.attrs}
+        metadata = {key: json.dumps(value) for key, value in entries.items()}
+        schema = schema.with_metadata(schema.metadata | metadata)
+        with pq.ParquetWriter(path, schema) as writer:
+            for start, block in timeline.blocks():
+                times = np.arange(start, start + block.shape[1]) / timeline.rate
+                writer.write_table(pa.table([*block, times], schema=schema))
+
+    return {request.path("_events.parquet"): write_events, request.path(".parquet"): write}

@@ -1,0 +1,67 @@
+"""Rows of numbers and of words as text. Numbers get the digits that give them back exactly."""
+
+import csv
+import io
+import itertools
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, Protocol
+
+import numpy as np
+import orjson
+
+from ..recording.timeline import Timeline
+from ..recording.upsample import Floats
+
+_BLOCK_VALUES = 1 << 16
+
+
+class _Writable(Protocol):
+    def write(self, data: Any, /) -> object: ...
+
+
+def word_rows(rows: Iterable[Iterable[Any]], delimiter: str) -> bytes:
+    """Format rows whose text is safe already."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
+
+
+def number_rows(table: Floats, delimiter: str, not_finite: str | None) -> memoryview:
+    """Format a matrix. A JSON list is that already, but for its separators, and orjson is fast."""
+    values = table.ravel()
+    text = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY)
+    if len(odd := values[~np.isfinite(values)]):
+        words = [(not_finite or repr(value)).encode() for value in odd.tolist()]
+        text = b"".join(itertools.chain(*zip(text.split(b"null"), [*words, b""], strict=True)))
+    codes = np.frombuffer(text, np.uint8)[1:].copy()
+    commas = np.flatnonzero(codes == ord(","))
+    codes[commas] = ord(delimiter)
+    codes[commas[table.shape[1] - 1 :: table.shape[1]]] = codes[-1] = ord("\n")
+    return codes.data
+
+
+def write_samples(
+    file: _Writable,
+    timeline: Timeline,
+    delimiter: str,
+    *,
+    time_column: int | None,
+    first_time: float = 0.0,
+    not_finite: str | None = None,
+) -> None:
+    """Write a row for each sample. A block is stored while the next is formatted."""
+    with ThreadPoolExecutor(1) as pool:
+        previous: Future[object] | None = None
+        for start, block in timeline.blocks(_BLOCK_VALUES):
+            if time_column is not None:
+                times = np.arange(start, start + block.shape[1]) / timeline.rate
+                times = (times + first_time).round(9) if first_time else times
+                block = np.insert(block, time_column, times, axis=0)
+            text = number_rows(block.T, delimiter, not_finite)
+            if previous:
+                previous.result()
+            if start + block.shape[1] < timeline.n_times:
+                previous = pool.submit(file.write, text)
+            else:
+                file.write(text)
