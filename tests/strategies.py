@@ -1,9 +1,11 @@
 """Hypothesis strategies for what the builders write."""
 
+import re
+
 import numpy as np
 from hypothesis import strategies as st
 
-from .builders import acq, atc, carstens
+from .builders import acq, atc, carstens, exports
 
 seeds = st.integers(0, 99)
 texts = st.text("abcXYZ019 éü", max_size=12)
@@ -96,6 +98,21 @@ def pos_files(draw):
         draw(st.integers(1, 30)), draw(st.integers(1, 24)) if version else 12
     )
     return values, {"version": version, "header_size": draw(st.integers(120, 130))}
+
+
+@st.composite
+def text_exports(draw):
+    """Give the bytes, the columns and the rate."""
+    count, rate = draw(st.integers(2, 120)), draw(st.sampled_from([10, 250, 1000, 2000]))
+    columns = exports.columns(count, draw(seeds))[: draw(st.integers(1, 3))]
+    columns[1:] = [c._replace(values=c.values[: draw(st.integers(1, count))]) for c in columns[1:]]
+    header, separator = draw(st.booleans()), draw(st.sampled_from("\t,;"))
+    time = draw(st.sampled_from(["sec", "min", "milliSec"]))
+    text = exports.text(columns, 1000 / rate, separator, header, draw(st.booleans()), time)
+    if separator != "," and draw(st.booleans()):
+        text = re.sub(r"(?<=\d)\.(?=\d)", ",", text)
+    text = text.replace("\n", draw(st.sampled_from(["\n", "\r\n", "\r", "\n\n"])))
+    return text.encode(draw(st.sampled_from(["utf-8", "utf-16", "cp1252"]))), columns, rate
 
 
 _NASTY = [

@@ -1,6 +1,7 @@
 """A mutated file gives a result or a FormatError, and nothing else."""
 
 import contextlib
+import gzip
 import warnings
 
 import numpy as np
@@ -10,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mne_physio import read_evokeds_atc, read_raw
-from neo_physio import AG100IO, AG50xIO, AliveCorIO, BiopacIO, FormatError
+from neo_physio import AG100IO, AG50xIO, AliveCorIO, BiopacExportIO, BiopacIO, FormatError
 
 from . import strategies
-from .builders import acq, atc, carstens
+from .builders import acq, atc, carstens, exports
 from .strategies import mutate, structure
 from .support import real
 from .test_properties import folder
@@ -86,6 +87,39 @@ def test_built_ag50x(built, rng):
         survive(AG50xIO, path, audio=True)
 
 
+@given(strategies.text_exports(), generators)
+def test_built_text_export(built, rng):
+    data = built[0]
+    for _ in range(rng.integers(3)):
+        at = rng.integers(len(data))
+        data = (
+            data[:at]
+            + rng.choice([b"\n", b"\t", b",", b'"', b"\r", b"E99", b"-", b" ", b"9" * 30])
+            + data[at:]
+        )
+    with folder() as tmp:
+        (tmp / "a.txt").write_bytes(mutate(data, rng) if rng.integers(2) else data)
+        survive(BiopacExportIO, tmp / "a.txt")
+
+
+@given(st.sampled_from(["5", "7", "7.3"]), generators)
+def test_built_matlab_export(version, rng):
+    with folder() as tmp:
+        survive(
+            BiopacExportIO,
+            mutate_file(exports.write_mat(tmp / "a.mat", exports.columns(9), version), rng),
+        )
+
+
+@given(strategies.acq_files(), generators)
+def test_built_gzip(built, rng):
+    with folder() as tmp:
+        (tmp / "a.acq.gz").write_bytes(
+            mutate(gzip.compress(built.write(tmp / "a").read_bytes(), mtime=0), rng)
+        )
+        survive(BiopacIO, tmp / "a.acq.gz")
+
+
 @pytest.mark.parametrize(
     ("io_class", "name"),
     [
@@ -96,6 +130,7 @@ def test_built_ag50x(built, rng):
         (BiopacIO, "acq/physio-5.0.1-c.acq"),
         (AliveCorIO, "atc/6_lead_ab.atc"),
         (AG50xIO, "ema/ag500.pos"),
+        (BiopacExportIO, "exports/columns-only-tabs.txt"),
     ],
 )
 def test_real_files(io_class, name):

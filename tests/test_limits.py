@@ -1,5 +1,6 @@
 """Small hostile files, read in a process whose memory and processor time are capped."""
 
+import gzip
 import struct
 import sys
 import zlib
@@ -51,6 +52,14 @@ def bomb(path, count):
     stream = zeros_stream(2000)
     path.write_bytes(
         whole[: -8 - len(zlib.compress(b""))] + struct.pack(">II", 2 * count, len(stream)) + stream
+    )
+    return path
+
+
+def gzip_bomb(path):
+    path.write_bytes(
+        gzip.compress(Acq([Channel(noise(9))]).write(path).read_bytes())
+        + gzip.compress(bytes(1 << 24)) * 120
     )
     return path
 
@@ -107,6 +116,7 @@ CASES = {
     ),
     "hidden bomb": (lambda p: bomb(p, 100), "read", "inflates to more than"),
     "declared bomb": (lambda p: bomb(p, 1000 << 20), "refused", "limit"),
+    "gzip bomb": (gzip_bomb, "refused", "inflates to more than the limit"),
     "entities": (laughs, "read", "entities"),
     "open tags": (
         lambda p: Acq([Channel(noise(9))], journal="<p>" + "<a <!--&#" * 200_000).write(p),

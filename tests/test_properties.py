@@ -12,11 +12,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_physio import read_raw
 from mne_physio.recording import reading, upsample
-from neo_physio import AG50xRawIO, AG100RawIO, AliveCorRawIO, BiopacRawIO
+from neo_physio import AG50xRawIO, AG100RawIO, AliveCorRawIO, BiopacExportRawIO, BiopacRawIO
 from neo_physio.biopac import inflate, interleave
+from neo_physio.biopac.exports import rows
 
 from . import strategies
-from .builders import acq, atc, carstens
+from .builders import acq, atc, carstens, exports
 from .support import assert_channels_equal, channel_data, parsed
 
 
@@ -115,3 +116,39 @@ def test_ag50x(built, data):
             data, parsed(AG50xRawIO, path), list(values[:, :, :6].reshape(len(values), -1).T)
         )
         check_lazy_equals_loaded(data, path)
+
+
+@given(strategies.text_exports(), st.sampled_from([256, 1 << 20]), st.data())
+def test_text_export(built, block_bytes, data):
+    content, columns, rate = built
+    with folder() as tmp, mock.patch.object(rows, "BLOCK_BYTES", block_bytes):
+        (tmp / "file.txt").write_bytes(content)
+        rawio = parsed(BiopacExportRawIO, tmp / "file.txt")
+        assert rawio.get_signal_sampling_rate(0) == rate
+        check_windows(data, rawio, [column.values for column in columns])
+        check_lazy_equals_loaded(data, tmp / "file.txt")
+
+
+@given(st.integers(1, 40), st.integers(1, 3), st.sampled_from(["5", "7", "7.3"]), st.data())
+def test_matlab_export(count, n_channels, version, data):
+    columns = exports.columns(count)[:n_channels]
+    with folder() as tmp:
+        path = exports.write_mat(tmp / "file.mat", columns, version)
+        check_windows(data, parsed(BiopacExportRawIO, path), [column.values for column in columns])
+        check_lazy_equals_loaded(data, path)
+
+
+@given(st.lists(st.integers(0, 7), min_size=2, max_size=60), st.sampled_from([1, 3]), st.data())
+def test_stimulus_code(codes, divider, data):
+    lines = [
+        acq.line(28 + bit, np.bitwise_and(codes, 1 << bit) > 0, count=len(codes), divider=divider)
+        for bit in range(3)
+    ]
+    with folder() as tmp:
+        path = acq.Acq([acq.Channel(acq.noise(len(codes) * divider)), *lines]).write(
+            tmp / "file.acq"
+        )
+        settled = check_lazy_equals_loaded(data, path)[1][-1, ::divider]
+    for before, state, after, found in zip(codes, codes[1:], codes[2:], settled[1:], strict=False):
+        if not state or state in (before, after) or before == after or state & ~(before | after):
+            assert found == state

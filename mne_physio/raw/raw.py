@@ -1,6 +1,7 @@
 """The one adapter from a Recording to an MNE Raw."""
 
 import functools
+import inspect
 import os
 import pickle
 from collections.abc import Callable, Iterator, Mapping
@@ -18,6 +19,7 @@ from ..recording.units import mne_timeline
 from .browser import plot_scaled
 from .fif_text import fit_for_fif
 from .info import FIFF_UNITS, make_info, original_units
+from .spectra import Spectrum, default_picks
 from .stand_in import stand_in, true_to_units
 
 # What our readers set, and MNE cannot merge with the None of a Raw that lacks it.
@@ -37,13 +39,18 @@ class _TimeAxis:
         return self._samples[index] / self._rate
 
 
-def _true_to_units(method: Callable[..., Any]) -> Callable[..., Any]:
-    """Wrap a method that scales and labels channels by their type."""
+def _picking(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap a method whose default ``picks`` would be an error without EEG or MEG."""
 
     @functools.wraps(method)
     def wrapper(self: "RawPhysio", *args: Any, **kwargs: Any) -> Any:
-        with true_to_units(self) as raw:
-            return method(raw, *args, **kwargs)
+        call = inspect.signature(method).bind(self, *args, **kwargs)
+        if call.arguments.get("picks") is None and (picks := default_picks(self.info)):
+            call.arguments["picks"] = picks
+        result = method(*call.args, **call.kwargs)
+        if type(result) is mne.time_frequency.Spectrum and default_picks(result.info):
+            result.__class__ = Spectrum
+        return result
 
     return wrapper
 
@@ -160,8 +167,20 @@ class RawPhysio(BaseRaw):
     def plot(self, *args: Any, **kwargs: Any) -> Any:  # noqa: D102
         return plot_scaled(self, *args, **kwargs)
 
-    describe = _true_to_units(BaseRaw.describe)
-    export = _true_to_units(BaseRaw.export)
+    compute_psd = _picking(BaseRaw.compute_psd)
+    compute_tfr = _picking(BaseRaw.compute_tfr)
+
+    @functools.wraps(BaseRaw.describe)
+    def describe(self, data_frame: bool = False) -> Any:  # noqa: D102
+        with nullcontext(self) if data_frame else true_to_units(self) as raw:
+            return BaseRaw.describe(raw, data_frame)
+
+    @functools.wraps(BaseRaw.export)
+    def export(self, *args: Any, **kwargs: Any) -> Any:  # noqa: D102
+        with true_to_units(self) as raw, stand_in(raw) as nameless:
+            # EEGLAB files would lose STI 014, which MNE takes to repeat a file's annotations.
+            nameless.filenames = [None] * len(raw.filenames)
+            return BaseRaw.export(nameless, *args, **kwargs)
 
     @functools.wraps(BaseRaw.to_data_frame)
     def to_data_frame(self, picks: Any = None, *args: Any, **kwargs: Any) -> Any:  # noqa: D102

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import mne
 from mne.io.constants import FIFF
 
 # MNE multiplies channels of these types by a thousand or a million, and calls them mV or µV.
@@ -24,13 +23,13 @@ def stand_in(raw: Any) -> Iterator[Any]:
 
 
 @contextmanager
-def true_to_units(raw: Any) -> Iterator[Any]:
+def true_to_units(raw: Any, also: tuple[str, ...] = ()) -> Iterator[Any]:
     """Yield the Raw, but with misc for the channels that MNE would wrongly scale as voltages."""
+    kinds = zip(raw.info["chs"], raw.info.get_channel_types(), strict=True)
     wrong = [
         index
-        for index, entry in enumerate(raw.info["chs"])
-        if entry["unit"] != FIFF.FIFF_UNIT_V
-        and mne.channel_type(raw.info, index) in _TAKEN_FOR_VOLTS
+        for index, (entry, kind) in enumerate(kinds)
+        if kind in also or (kind in _TAKEN_FOR_VOLTS and entry["unit"] != FIFF.FIFF_UNIT_V)
     ]
     if not wrong:
         yield raw

@@ -132,7 +132,7 @@ def find_pulses(timeline: Timeline, threshold: float | None) -> tuple[States, li
 def _doubts(
     levels: Levels, exact: bool, pulses: _Runs, plateaus: _Runs, stunted: NDArray[np.bool_]
 ) -> list[str]:
-    spread = np.ptp(pulses.peaks) if len(pulses.peaks) else 0
+    spread = np.ptp(np.append(pulses.peaks, abs(levels.height)))
     whole = exact and not (pulses.peaks % 1).any()
     tolerance = 0 if whole else 0.25 * abs(levels.height) + 6 * levels.noise
     if stunted.any() or spread > tolerance or levels.both_ways:

@@ -10,6 +10,14 @@ import numpy as np
 
 # Revision and byte order of one file in each dialect.
 DIALECTS = {"windows": (45, "<"), "macintosh": (35, ">"), "modern": (132, ">")}
+_STRUCT_CODES = {
+    "int8": "b",
+    "int16": "h",
+    "int32": "i",
+    "int64": "q",
+    "float32": "f",
+    "float64": "d",
+}
 
 
 @dataclass
@@ -23,6 +31,7 @@ class Channel:
     number: int | None = None
     stated_count: int | None = None
     stated_type: tuple[int, int] | None = None
+    display_order: int | None = None
 
     @property
     def values(self):
@@ -45,6 +54,13 @@ def noise(count, dtype="int16", seed=0):
     return (values / 7 if np.dtype(dtype).kind == "f" else values).astype(dtype)
 
 
+def line(number, high, name="Line", count=100, **options):
+    """A digital line that is at 5 V for the samples ``high``."""
+    samples = np.zeros(count, "int16")
+    samples[high] = 16384
+    return Channel(samples, name, "Volts", gain=10 / 32768, number=number, **options)
+
+
 @dataclass
 class Acq:
     channels: list[Channel]
@@ -53,6 +69,8 @@ class Acq:
     order: str = ">"
     tick_ms: float = 1.0
     axis: int = 0
+    axis_unit: str = ""
+    first_time_ms: float = 0.0
     compressed: bool = False
     journal: str = ""
     history: str = ""
@@ -103,6 +121,8 @@ class Acq:
                 (12, "h", self.axis),
                 (16, "d", self.tick_ms),
                 (24, "d", 1234.5),  # the scroll position
+                (78, "d", self.first_time_ms),
+                (128, "10s", self._text(self.axis_unit)),
                 (972 if self.modern else 1936, "i", self.compressed),
                 (2398, "h", self.stated_extra_blocks),
             )
@@ -122,7 +142,7 @@ class Acq:
                     (88, "i", count),
                     (92, "d", channel.gain),
                     (100, "d", channel.offset),
-                    (108, "h", self._number(index)),
+                    (108, "h", channel.display_order or self._number(index)),
                     (152 if self.modern else 250, "h", channel.divider),
                 )
             )
@@ -260,7 +280,7 @@ def read_tick_by_tick(data, order, channels):
                 if offset + dtype.itemsize > len(data):
                     return found
                 samples.append(
-                    struct.unpack_from(order + dtype.char.replace("l", "q"), data, offset)[0]
+                    struct.unpack_from(order + _STRUCT_CODES[dtype.name], data, offset)[0]
                 )
                 offset += dtype.itemsize
         tick += 1

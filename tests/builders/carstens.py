@@ -48,6 +48,13 @@ def table(sweep, period_ms=4):
     return "\r\n".join(["\t".join(["tim", *names]), *rows, ""])
 
 
+def smooth_sweep(number, n_frames, audio_samples=0):
+    """Five sensors that move as slowly as a tongue."""
+    sweep = random_sweep(number, n_frames, 5, audio_samples=audio_samples)
+    sweep.values[:, :, :2] = 9000 + sweep.values[:, :, :2] % 50
+    return sweep
+
+
 def write_study(folder, sweeps, stem="TEST", period=4, protocol="", binary=True, table_ms=None):
     """Write a study, and return the path of its TIM file."""
     folder = Path(folder)

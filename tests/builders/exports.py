@@ -22,17 +22,35 @@ def six_digits(values):
 def columns(count=300, seed=0):
     rng = np.random.default_rng(seed)
     return [
-        Column(six_digits(rng.normal(size=count) * 10.0 ** rng.integers(-6, 4, count)), "ECG, lead II", "mV", 1),
+        Column(
+            six_digits(rng.normal(size=count) * 10.0 ** rng.integers(-6, 4, count)),
+            "ECG, lead II",
+            "mV",
+            1,
+        ),
         Column(six_digits(5 + rng.normal(size=count)), "Débit EDA", "microsiemens", 2),
         Column(np.arange(count) // 50 % 2 * 5.0, "Digital (STP Input 1)", "Volts", 29),
     ]
 
 
-def text(channels, interval_ms=0.5, separator="\t", header=True, counts=True, time="sec", first=0.0, time_format=".6G"):
+def text(
+    channels,
+    interval_ms=0.5,
+    separator="\t",
+    header=True,
+    counts=True,
+    time="sec",
+    first=0.0,
+    time_format=".6G",
+):
     n_rows = max(len(channel.values) for channel in channels)
     lines = []
     if header:
-        lines += ["graph.acq", "Graph Created on: 2024-11-12 11:02:41.566", "Recording on: 2024-11-12 11:03:42.061"]
+        lines += [
+            "graph.acq",
+            "Graph Created on: 2024-11-12 11:02:41.566",
+            "Recording on: 2024-11-12 11:03:42.061",
+        ]
         lines += [f"{interval_ms:.6G} msec/sample", f"{len(channels)} channels"]
         lines += [line for channel in channels for line in (channel.name, channel.unit)]
     rows = [[time, *(f"CH{channel.number}" for channel in channels)]]

@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import neo
 import numpy as np
@@ -7,10 +8,18 @@ import quantities as pq
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
-from neo_physio import AG100IO, FormatError, FormatWarning
+from neo_physio import AG100IO, AG100RawIO, FormatError, FormatWarning
 
+from ..builders import carstens
 from ..builders.carstens import cfg, random_sweep, table, write_study
-from ..support import assert_channels_equal, channel_data, check_compliance, cut, format_warnings
+from ..support import (
+    assert_channels_equal,
+    channel_data,
+    check_compliance,
+    cut,
+    format_warnings,
+    parsed,
+)
 
 # The example in the vendor's document.
 EXAMPLE = """\
@@ -277,3 +286,73 @@ def test_damage_keeps_whole_frames(tmp_path, extensions, size, warning, lengths)
     found = channel_data(reader)
     assert (warning in warned, set(map(len, found))) == (True, lengths)
     assert_channels_equal(found, [c[: len(f)] for c, f in zip(columns(sweep), found, strict=True)])
+
+
+def study_with_table(folder, rows, period_ms, binary=True):
+    sweep = carstens.smooth_sweep(1, 500)
+    path = carstens.write_study(folder, [sweep], period=0, binary=binary)
+    (folder / "TEST.D01").write_text(
+        carstens.table(replace(sweep, values=sweep.values[rows]), period_ms)
+    )
+    return path
+
+
+@pytest.mark.parametrize(
+    ("rows", "period_ms"), [(np.s_[::25], 100), (np.s_[:40], 4), (np.s_[:300:5], 20)]
+)
+def test_a_table_times_only_the_frames_that_it_has(tmp_path, rows, period_ms):
+    rawio = parsed(AG100RawIO, study_with_table(tmp_path, rows, period_ms))
+    assert (rawio.get_signal_sampling_rate(0), rawio.segment_t_stop(0, 0)) == (250, 2)
+
+
+def test_a_thinned_table_gives_no_channels_and_a_stray_one_no_rate(tmp_path):
+    path = study_with_table(tmp_path, np.s_[::25], 100)
+    (tmp_path / "TEST.T01").unlink()
+    with pytest.warns(FormatWarning, match="tilt files are missing"):
+        assert {len(values) for values in channel_data(parsed(AG100RawIO, path))} == {500}
+    path = study_with_table(tmp_path, np.s_[::-25], 100)
+    with (
+        pytest.warns(FormatWarning, match="cannot be placed"),
+        pytest.raises(FormatError, match="sampling_rate="),
+    ):
+        parsed(AG100RawIO, path)
+
+
+def test_a_thinned_table_among_binary_sweeps_is_left_out(tmp_path):
+    sweeps = [carstens.smooth_sweep(n, 500, audio_samples=32_000) for n in (1, 2)]
+    path = carstens.write_study(tmp_path, sweeps)
+    (tmp_path / "TEST.D01").write_text(
+        carstens.table(replace(sweeps[0], values=sweeps[0].values[::25]), 100)
+    )
+    for name in ("TEST.001", "TEST.T01"):
+        (tmp_path / name).unlink()
+    with format_warnings() as warned:
+        rawio = parsed(AG100RawIO, path)
+    assert (rawio.get_signal_sampling_rate(0), rawio.segment_count(0)) == (250, 1)
+    assert any("Sweep 1 is left out" in text for text in warned)
+
+
+def test_a_rate_from_the_audio_alone_comes_with_its_range(tmp_path):
+    path = carstens.write_study(tmp_path, [carstens.smooth_sweep(1, 400, 16_128)], period=0)
+    with pytest.warns(FormatWarning, match=r"396\.825 Hz is inexact.*389\.7 to 404\.3 Hz"):
+        parsed(AG100RawIO, path)
+
+
+def test_audio_words_above_twelve_bits_are_damage(tmp_path):
+    sweep = carstens.smooth_sweep(1, 100, 6400)
+    sweep.audio[6000] = 65_000
+    path = carstens.write_study(tmp_path, [sweep])
+    with pytest.raises(FormatError, match="audio at byte 12000"):
+        parsed(AG100RawIO, path, on_damage="raise")
+    with pytest.warns(FormatWarning, match="above 4095"):
+        sound = channel_data(parsed(AG100RawIO, path), scaled=True)[-1]
+    np.testing.assert_array_equal(sound, np.where(sweep.audio > 4095, 0, sweep.audio / 2048 - 1))
+
+
+@pytest.mark.parametrize("vendors", [True, False])
+def test_another_layout_is_suspected(tmp_path, vendors):
+    values = carstens.smooth_sweep(1, 200).values.transpose(0, 2, 1)
+    (values[:, :2] if vendors else values).astype("<u2").tofile(tmp_path / "A.001")
+    with format_warnings() as warned:
+        parsed(AG100RawIO, tmp_path / "A.001", sampling_rate=400)
+    assert any("another layout" in text for text in warned) != vendors

@@ -4,10 +4,12 @@ import shutil
 
 import neo
 import pytest
+import scipy.io
 
-from neo_physio import BiopacIO, BiopacRawIO, sample_path
+from neo_physio import BiopacExportIO, BiopacIO, BiopacRawIO, sample_path
 
-from ..support import cut, run_python
+from ..builders import exports
+from ..support import cut, real, run_python
 
 FIND = """
 import sys
@@ -73,3 +75,19 @@ def test_cause_is_logged_when_get_io_swallows_it(tmp_path, caplog):
     with pytest.raises(OSError, match="Could not identify"):
         neo.io.get_io(path)
     assert "header of channel 0" in caplog.text
+
+
+def test_readers_are_attributes_of_neo():
+    assert (neo.rawio.BiopacRawIO, neo.io.BiopacIO) == (BiopacRawIO, BiopacIO)
+
+
+def test_only_what_is_surely_an_export_is_taken_from_neo(tmp_path):
+    columns = exports.columns()
+    for path in (real("exports/pair.txt"), exports.write_mat(tmp_path / "a.mat", columns)):
+        assert type(neo.io.get_io(path)) is BiopacExportIO
+        assert neo.rawio.get_rawio(path).__name__ == "BiopacExportRawIO"
+    scipy.io.savemat(tmp_path / "b.mat", {"data": [1, 2]})
+    (tmp_path / "c.csv").write_text("time,CH1\n0,1\n")
+    code = "import neo, sys; print([(type(neo.io.get_io(p)), neo.rawio.get_rawio(p)) for p in sys.argv[1:]])"
+    others = tmp_path / "b.mat", tmp_path / "c.csv", real("exports/columns-only-tabs.txt")
+    assert run_python(code, *others) == run_python(code, *others, NEO_PHYSIO_NO_HOOK="1")

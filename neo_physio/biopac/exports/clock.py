@@ -23,14 +23,15 @@ class Clock(NamedTuple):
             elapsed = np.arange(row, row + len(times)) * self.step
             errors = np.abs(times - self.first - elapsed)
             doubtful = np.flatnonzero(errors > self.step / 4)
-            slack = self._rounding(times[doubtful]) + self._rounding(np.array([self.first]))
+            slack = self._rounding(times[doubtful])
+            slack += self._rounding(np.array([self.first])) if self.first else 0
             wrong = doubtful[errors[doubtful] > self.step / 4 + slack]
         return int(wrong[0]) if len(wrong) else None
 
     def _rounding(self, times: Floats) -> Floats:
         places = _last_places(times, self.quantum)
         steps = self.step / places
-        exact = (np.abs(steps - steps.round()) < 1e-6 * steps) | (times == 0)
+        exact = np.abs(steps - steps.round()) < 1e-6 * steps
         return np.where(exact, 0.0, places / 2)
 
 
@@ -44,7 +45,7 @@ def quantum_of(times: Floats) -> float:
     times = times[np.abs(times) < 1e12][:5000]
     for power in range(0, -10, -1):
         scaled = times / 10.0**power
-        if (np.abs(scaled - scaled.round()) < 1e-3).all():
+        if (np.abs(scaled - scaled.round()) <= 1e-12 * np.abs(scaled)).all():
             return 10.0**power
     return 0.0
 
@@ -52,35 +53,38 @@ def quantum_of(times: Floats) -> float:
 def exact_rate(interval: float) -> float:
     """Return the rate that a sample interval of six digits stands for."""
     rate = 1 / interval
-    return float(round(rate)) if abs(rate - round(rate)) <= 5e-6 * rate else float(f"{rate:.12g}")
+    if abs(rate - round(rate)) <= 5e-6 * rate:
+        return float(round(rate))
+    short = float(f"{rate:.9g}")
+    return short if abs(rate - short) < 1e-14 * rate else rate
 
 
-def find_rate(start: Floats, end: Floats, n_rows: int, unit: float) -> float | None:
-    """Return the roundest rate that gives a column's first times and its last.
-
-    Where a gap leaves none, it is that of the first rows.
-    """
-    quantum, steps = quantum_of(start), np.diff(start[:5000])
+def opening_rate(times: Floats, unit: float) -> float | None:
+    """Return the roundest rate that gives a column's first times, up to any gap among them."""
+    steps = np.diff(times[:5000])
     steps = steps[np.isfinite(steps)]
-    if not len(steps) or not np.isfinite(start[0]):
+    if not len(steps):
         return None
     # Equal steps, but for a few longer ones, are gaps and not the rounding of a slower rate.
     usual = float(np.median(steps))
     odd = steps[np.abs(steps - usual) > 1e-6 * abs(usual)]
-    if usual > 0 and len(odd) <= max(1, len(steps) // 200) and len(odd) and odd.min() > 1.5 * usual:
-        return exact_rate(usual * unit)
+    if 1e-9 < usual * unit < 1e6 and len(odd) <= len(steps) / 200 + 1 and all(odd > 1.5 * usual):
+        return exact_rate(float(f"{usual * unit:.7g}"))
+    rates = (rate_through(times[:n], 0, times[:n], unit) for n in (None, 1000, 100, 10, 2))
+    return next(filter(None, rates), None)
 
-    stretches = [(n_rows - len(end), end), *((0, start[:n]) for n in (None, 1000, 100, 10, 2))]
-    for row, times in stretches:
-        known = np.flatnonzero(np.isfinite(times))
-        if not len(known) or row + known[-1] == 0:
-            continue
-        step = (times[known[-1]] - start[0]) / (row + known[-1]) * unit
-        for rate in _round_rates(step) if 1e-9 < step < 1e6 else ():
-            clock = Clock(start[0], 1 / rate / unit, quantum)
-            early = start if row else times
-            if clock.misfit(row, times) is None and clock.misfit(0, early) is None:
-                return rate
+
+def rate_through(start: Floats, row: int, later: Floats, unit: float) -> float | None:
+    """Return the roundest rate that gives a column's first times, and those from a later row on."""
+    known = np.flatnonzero(np.isfinite(later))
+    if not len(known) or row + known[-1] == 0:
+        return None
+    step = (later[known[-1]] - start[0]) / (row + known[-1]) * unit
+    quantum = quantum_of(start)
+    for rate in _round_rates(step) if 1e-9 < step < 1e6 else ():
+        clock = Clock(start[0], 1 / rate / unit, quantum)
+        if clock.misfit(row, later) is None and clock.misfit(0, start) is None:
+            return rate
     return None
 
 

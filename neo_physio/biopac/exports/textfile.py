@@ -5,6 +5,7 @@ anywhere. A small file is parsed whole. In a large one a bad cell shows when it 
 """
 
 import bisect
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..._errors import warn
 from ..._samples import SampleReader, Window
 from ..._source import OpenFile, Source
 from ..._threads import run_all, thread_count
-from .clock import Clock, Floats, exact_rate, find_rate, quantum_of
+from .clock import Clock, Floats, exact_rate, opening_rate, quantum_of, rate_through
 from .export import Export
 from .header import cells, read_header
 from .rows import Block, Parsed, Rows
@@ -126,14 +127,11 @@ def read_text_export(
         samples.report(problems)
 
         rate, rate_source, t_start = header.interval and exact_rate(header.interval), "header", 0.0
-        if unit := header.time_unit:
-            start, end = parsed[blocks[0]][0], parsed[blocks[-1]][0]
-            if not rate:
-                rate, rate_source = find_rate(start, end, samples.n_rows, unit), "time column"
-            if rate and np.abs(start[0]) < 1e9:
-                t_start = float(start[0]) * unit
-                clock = Clock(float(start[0]), 1 / rate / unit, quantum_of(start))
-                _check_times(file, samples, clock, {b: c[0] for b, c in parsed.items()})
+        times = {block: columns[0] for block, columns in parsed.items()}
+        if header.time_unit and np.abs(times[blocks[0]][0]) < 1e9:
+            t_start = float(times[blocks[0]][0]) * header.time_unit
+            rate_source = "header" if rate else "time column"
+            rate = _rate_of_rows(file, samples, times, rate, header.time_unit)
     if sampling_rate:
         rate, rate_source = sampling_rate, "argument"
     if not rate:
@@ -202,22 +200,40 @@ def _sizes(file: OpenFile, samples: TextSamples) -> list[int]:
     return [min(n, c) if c > 0.6 * n else n for n, c in zip(sizes, counts, strict=True)]
 
 
-def _check_times(
-    file: OpenFile, samples: TextSamples, clock: Clock, seen: dict[Block, Floats]
-) -> None:
-    """Report the first row whose time is not that of the rate."""
-    if all(clock.misfit(block.row, times) is None for block, times in seen.items()):
-        return
-    for block in samples.blocks:
-        times = seen[block] if block in seen else samples.parsed(file, block).columns[0]
-        if (index := clock.misfit(block.row, times)) is not None:
-            lines = samples.rows.parse_carefully(samples.rows.read(file, block), block).lines or []
-            expected = clock.first + (block.row + index) * clock.step
-            basis = "header" if samples.rows.header.interval else "other rows"
-            problem = (
-                f"the time column has a gap, or contradicts the {basis}: "
-                f"it says {times[index]:.9g} where {expected:.9g} is due"
-            )
-            outcome = "The rows are taken as evenly spaced, so later times may be off."
-            file.source.damage(f"line {lines[index]}", block.offset, problem, outcome)
-            return
+def _rate_of_rows(
+    file: OpenFile,
+    samples: TextSamples,
+    seen: dict[Block, Floats],
+    stated: float | None,
+    unit: float,
+) -> float | None:
+    """Return the header's rate or else the time column's, and report a time that does not fit."""
+    start, last = seen[samples.blocks[0]], samples.blocks[-1]
+    quantum = quantum_of(start)
+
+    def first_misfit(rate: float, blocks: Iterable[Block]) -> tuple[Block, int, float] | None:
+        clock = Clock(float(start[0]), 1 / rate / unit, quantum)
+        for block in blocks:
+            times = seen[block] if block in seen else samples.parsed(file, block).columns[0]
+            if (index := clock.misfit(block.row, times)) is not None:
+                return block, index, float(times[index])
+        return None
+
+    rate = stated or opening_rate(start, unit)
+    if rate and not first_misfit(rate, seen):
+        return rate
+    # The first rows may be too few to tell a rate that is not round.
+    exact = rate and quantum and round(1 / rate / unit / quantum, 6) == 1
+    finer = None if stated or exact else rate_through(start, last.row, seen[last], unit)
+    if finer and not first_misfit(finer, samples.blocks):
+        return finer
+    if rate and (misfit := first_misfit(rate, samples.blocks)):
+        block, index, time = misfit
+        lines = samples.rows.parse_carefully(samples.rows.read(file, block), block).lines or []
+        problem = (
+            f"the time column has a gap, or contradicts the {'header' if stated else 'other rows'}:"
+            f" it says {time:.9g} where {start[0] + (block.row + index) / rate / unit:.9g} is due"
+        )
+        outcome = "The rows are taken as evenly spaced, so later times may be off."
+        file.source.damage(f"line {lines[index]}", block.offset, problem, outcome)
+    return rate

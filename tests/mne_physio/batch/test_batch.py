@@ -1,17 +1,22 @@
 """Batches lose nothing."""
 
 import errno
+import gzip
 import os
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
+from tqdm import tqdm
 
 from mne_physio import convert
+from mne_physio.batch import progress
 from mne_physio.writers import publish, tables
 from neo_physio import FormatWarning, sample_path
 
+from ...builders import exports
 from ...builders.acq import Acq, Channel, noise
 from ...support import cut
 
@@ -129,8 +134,12 @@ def test_bad_arguments_stop_before_any_work(tmp_path, monkeypatch):
         ("bids", {"task": "../x"}),
         ("csv", {"trigger": "x"}),
         ("csv", {"jobs": 0}),
+        ("csv", {"split": "triggers"}),
+        ("csv", {"padding": 1}),
+        ("bids", {"datatype": "func"}),
+        ("edf", {"units": "file"}),
     ]:
-        with pytest.raises(ValueError, match=r"to must|task|trigger|jobs"):
+        with pytest.raises(ValueError, match=r"to must|task|trigger|jobs|units"):
             convert(path, to, tmp_path / "out", **options)
     with pytest.raises(TypeError, match="inclde"):
         convert(path, "csv", tmp_path / "out", inclde="x")
@@ -138,3 +147,40 @@ def test_bad_arguments_stop_before_any_work(tmp_path, monkeypatch):
     with pytest.raises(ImportError, match=r'pip install "mne-physio\[edf\]"'):
         convert(path, "edf", tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_exports_and_gzip_files_in_a_folder(tmp_path):
+    folder = small(tmp_path / "in/a.acq").parent
+    (folder / "a.acq.gz").write_bytes(gzip.compress(small(folder / "b.acq").read_bytes()))
+    for name in ("a.txt", "c.txt"):
+        exports.write_text(folder / name, exports.columns())
+    for to in ("csv", "mat"):  # what we write is never a recording
+        convert(folder / "c.txt", to, folder / "earlier", rename={"Débit EDA": "CH1"})
+    results = convert(folder, "fif", tmp_path / "out")
+    assert [(r.source.name, r.status, [p.name for p in r.outputs]) for r in results] == [
+        ("a.acq", "converted", ["a_raw.fif"]),
+        ("a.acq.gz", "converted", ["a_gz_raw.fif"]),
+        ("a.txt", "skipped", []),
+        ("b.acq", "converted", ["b_raw.fif"]),
+        ("c.txt", "converted", ["c_raw.fif"]),
+    ]
+    assert convert([folder, folder / "a.txt"], "fif", tmp_path / "again")[2].status == "converted"
+
+
+def test_progress_without_a_console_and_within_a_long_file(tmp_path, monkeypatch, capsys):
+    path = Acq([Channel(noise(1 << 21))]).write(tmp_path / "long.acq")
+    monkeypatch.setattr(progress, "bar", lambda shown, _, **more: tqdm(mininterval=0, **more))
+    convert(path, "parquet", tmp_path, progress=True)
+    assert "long.acq:  50%" in capsys.readouterr().err
+    monkeypatch.undo()
+    monkeypatch.setattr(sys, "stderr", None)
+    for shown in (False, True):
+        assert convert(path, "fif", tmp_path / str(shown), progress=shown)[0].status == "converted"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows keeps permissions in access lists")
+def test_outputs_are_staged_in_an_ordinary_folder(tmp_path):
+    (tmp_path / "plain").mkdir()
+    outputs = {Path("a"): lambda path: path.write_text(str(path.parent.stat().st_mode))}
+    (written,) = publish.publish(outputs, tmp_path, overwrite=False)
+    assert int(written.read_text()) == (tmp_path / "plain").stat().st_mode

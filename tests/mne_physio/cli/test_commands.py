@@ -4,15 +4,21 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
+import soundfile
 from click.testing import CliRunner
 from distributed import LocalCluster
 
 from mne_physio.cli import main
+from mne_physio.formats.opening import keywords
+from mne_physio.formats.table import FORMATS
 from neo_physio import sample_path
 
-from ...builders.acq import Acq, Channel, Marker, noise
-from ...support import cut, run_python
+from ...builders import carstens
+from ...builders.acq import Acq, Channel, Marker, line, noise
+from ...builders.sessions import train, write_bold, write_session
+from ...support import cut, real, run_python
 
 
 def run(*arguments, status=0):
@@ -140,3 +146,82 @@ def test_interrupt_leaves_nothing(tmp_path, name):
         process.send_signal(getattr(signal, name))
         assert "Traceback" not in process.stderr.read()
     assert (process.returncode, list(out.iterdir())) == (130, [])
+
+
+def test_what_needs_no_mne_does_not_import_it(tmp_path):
+    code = """
+import sys
+from mne_physio.cli import main
+path, out = sys.argv[1:]
+for words in (["info"], ["events", "--stim-events"], *(["convert", "--out", out, "--to", to] for to in ("csv", "bids", "edf", "mat"))):
+    try:
+        main([*words, path])
+    except SystemExit as stop:
+        assert not stop.code
+print({"mne", "matplotlib", "pandas"} & set(sys.modules))
+"""
+    assert run_python(code, sample_path("acq"), tmp_path).endswith("set()")
+
+
+def test_info_counts_codes_and_repeated_markers():
+    output = run(
+        "info", sample_path("acq"), real("atc/1_lead.atc"), real("acq/student-lab-spanish-r137.acq")
+    ).stdout
+    lines = [line.split() for line in output.splitlines()]
+    assert ["STI", "014/2", "2"] in lines
+    assert [line[1:] for line in lines if "normal" in line] == [["normal", "first", "of", "49"]]
+    assert "Biopac Student Lab 4.1.7" in output
+
+
+def test_runs_and_a_dry_run(tmp_path):
+    path = write_session(tmp_path / "P07.acq", [2, 3, 4, 20, 21, *train(23, 7, 1)], 40)
+    rows = [
+        line.split("\t")[:6] for line in run("runs", path, "--trigger", "TTL").stdout.splitlines()
+    ]
+    assert rows[1:] == [["2", "5", "3", "1", "", ""], ["20", "30", "9", "1", "22", ""]]
+    write_bold(tmp_path, "sub-07_task-rest", 10)
+    flags = "--to bids --subject 07 --datatype func --trigger TTL --dry-run --rename EDA=skin"
+    output = run("convert", path, "--out", tmp_path, *flags.split()).stdout
+    assert ["20", "30", "9", "1", "sub-07_task-rest"] in [
+        line.split()[:5] for line in output.splitlines()
+    ]
+    assert ("1 planned" in output, list(tmp_path.rglob("*physio*"))) == (True, [])
+
+
+def test_flags_that_may_have_a_value(tmp_path):
+    def described(*arguments):
+        return json.loads(run("info", "--json", *arguments).stdout)[0]
+
+    path = carstens.write_pos(tmp_path / "a.pos", carstens.random_positions(250, 1))
+    (tmp_path / "head").mkdir()
+    soundfile.write(tmp_path / "a.wav", [0.0] * 8000, 8000)
+    soundfile.write(tmp_path / "head/a.wav", [0.0] * 4000, 4000)
+    for flags, rate in [
+        (["--audio"], 8000),
+        ([f"--audio={tmp_path / 'head'}"], 4000),
+        (["--audio", tmp_path / "head"], 4000),
+        (["--audio", tmp_path / "head/a.wav"], 4000),
+    ]:
+        assert described(*flags, path)["channels"][-1]["sampling_rate"] == rate
+    idle = Acq([line(28, np.s_[5:95], "a"), line(29, np.s_[:], "b")]).write(tmp_path / "idle.acq")
+    for flags, code in [
+        (["--active-low"], "1"),
+        (["--active-low=a"], "3"),
+        (["--active-low", "a"], "3"),
+    ]:
+        assert described(*flags, idle)["stim_codes"][f"STI 014/{code}"] == 2
+
+
+def test_every_reader_option_has_a_flag():
+    options = {name for known in FORMATS for name in keywords(known.read_raw)}
+    assert options - {parameter.name for parameter in main.commands["info"].params} == {
+        "preload",
+        "verbose",
+    }
+
+
+def test_without_a_console(tmp_path):
+    code = "import sys; sys.stdout = sys.stderr = None; from mne_physio.cli import main; main()"
+    run_python(code, "convert", sample_path("acq"), "--to", "csv", "--out", tmp_path)
+    run_python(code, "events", sample_path("acq"))
+    assert (tmp_path / "synthetic.csv").exists()

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from mne_physio import read_raw, read_raw_acq
+from mne_physio import file_info, read_raw, read_raw_acq
 from neo_physio import FormatError
 
-from ...builders.acq import Acq, Channel, Marker, noise
+from ...builders import exports
+from ...builders.acq import Acq, Channel, Marker, line, noise
 from ...support import no_format_warnings, real, real_names
 
 FACTORS = {"mV": 1e-3, "micro V": 1e-6, "microsiemens": 1e-6, "microsiemen": 1e-6, "μsiemens": 1e-6}
@@ -19,12 +20,6 @@ FACTORS = {"mV": 1e-3, "micro V": 1e-6, "microsiemens": 1e-6, "microsiemen": 1e-
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "file.acq"
-
-
-def line(number, high, name="Line", count=100, **options):
-    samples = np.zeros(count, "int16")
-    samples[high] = 16384
-    return Channel(samples, name, "Volts", gain=10 / 32768, number=number, **options)
 
 
 @pytest.mark.parametrize("name", real_names("acq/*.acq", without=["no-samples-r108.acq"]))
@@ -102,6 +97,7 @@ def test_no_channels(path):
         ("SKT100C", "deg F", "temperature", "degC", 10),
         ("Skin", "C", "temperature", "degC", 50),
         ("Pressure", "mmHg", "misc", "mmHg", 50),
+        ("Integrated EMG", "mV.s", "misc", "mV.s", 50),
         ("Stretch", "mm", "misc", "mm", 50),
         ("Odd", "9**9**9**9", "misc", "9**9**9**9", 50),
     ],
@@ -186,17 +182,6 @@ def test_stimulus_codes(path):
     ]
 
 
-def test_analog_trigger(path):
-    samples = noise(100) // 300
-    samples[20:30] += 4000
-    samples[60:70] += 9000
-    Acq([Channel(samples, "Photodiode", gain=0.001, offset=-2)]).write(path)
-    raw = read_raw_acq(path, stim_channel="Photodiode")
-    assert mne.find_events(raw).tolist() == [[60, 0, 1]]
-    raw = read_raw_acq(path, stim_channel=["Photodiode"], stim_threshold=0)
-    assert mne.find_events(raw).tolist() == [[20, 0, 1], [60, 0, 1]]
-
-
 def test_markers_and_appends(path):
     step = np.repeat([0, 1000], 3000).astype("int16")
     markers = [
@@ -231,3 +216,102 @@ def test_anonymize(path, tmp_path):
     for data in (pickle.dumps(raw), (tmp_path / "anonymous_raw.fif").read_bytes()):
         for secret in (b"P-4711", b"2020-09", b"09.2020"):
             assert secret not in data
+
+
+@pytest.mark.parametrize(
+    ("label", "anonymous"),
+    [
+        ("Segment 1 Thu Mar 5 2026 16:47:28.377, MP45191101077", "Segment 1"),
+        ("Segment 1 Thu Dec 28 2023 12:33:35.674, MP150 001793", "Segment 1"),
+        ("Segmento 2 mié. jun. 17 2026 18:57:19.045, MP36E0000000001", "Segmento 2"),
+        ("セグメント 3 木 3月 5 2026 16:47:28.377, XY-77", "セグメント 3"),
+        ("Сегмент 1, 13.09.2020 12:26", "Сегмент 1"),
+        ("Segment 4, 04:47:28 PM", "Segment 4"),
+        ("Baseline 2020-09-13T12:26:01 eyes open", "Baseline eyes open"),
+        ("Rest, 13 septembre 2020", "Rest"),
+        ("Supine Sep 13, 2020 9:05 am", "Supine"),
+        ("9/13/20", "Append"),
+        *(
+            (text, text)
+            for text in [
+                "Load 2.5 kg",
+                "Trials 1-10",
+                "Dilution 1:10",
+                "March 5 km",
+                "Tone 2000 Hz",
+                "3-23/1",
+                "MP36",
+            ]
+        ),
+    ],
+)
+@pytest.mark.parametrize("revision", [45, 137])
+def test_anonymizing_keeps_all_but_dates_and_serials(path, label, anonymous, revision):
+    markers = [Marker(0, label, "apnd"), Marker(50, "typed at 12:30", "flag")]
+    Acq([Channel(noise(99))], markers, revision, "<", encoding="utf-8").write(path)
+    raw = read_raw_acq(path, encoding="utf-8").anonymize()
+    assert list(raw.annotations.description) == [anonymous, "typed at 12:30"]
+
+
+def test_real_spanish_recording():
+    path = real("acq/student-lab-spanish-r137.acq")
+    raw = read_raw_acq(path)
+    assert raw.info["meas_date"] == datetime(2026, 6, 18, 0, 56, 12, 685000, UTC)
+    assert raw.info["utc_offset"] == "-06:00"
+    assert raw.info["device_info"] == {"type": "BIOPAC", "model": "MP36", "serial": "E0000000001"}
+    assert (file_info(path)["program"], file_info(path)["program_version"]) == (
+        "Biopac Student Lab",
+        "4.1.7",
+    )
+    assert {"Segmento 1", "Segmento 2"} < set(raw.anonymize().annotations.description)
+    assert b"0000000001" not in pickle.dumps(raw)
+
+
+def test_digital_lines_go_by_number_and_not_by_display_order(path):
+    channels = [
+        Channel(noise(9), "Sum", "Volts", number=40, display_order=28),
+        line(29, 3, display_order=1, count=9),
+    ]
+    assert read_raw_acq(Acq(channels).write(path)).get_channel_types() == ["misc", "stim", "stim"]
+
+
+def test_rename(path):
+    Acq(
+        [Channel(noise(100), "ECG"), line(28, 3, "a"), line(29, 5, "b")],
+        [Marker(1, "x", channel=1)],
+    ).write(path)
+    raw = read_raw_acq(
+        path, rename={"ECG": "heart", "a": "TTL"}, exclude=["TTL"], ch_types={"ECG": "bio"}
+    )
+    assert (raw.ch_names, raw.get_channel_types()[0]) == (["heart", "b", "STI 014"], "bio")
+    assert (raw.annotations.ch_names[0], set(raw.get_data()[-1])) == (("heart",), {0, 2})
+    for rename, message in [({"nope": "x"}, "no channel is called"), ({"a": "b"}, "of its own")]:
+        with pytest.raises(ValueError, match=message):
+            read_raw_acq(path, rename=rename)
+
+
+def test_real_export_equals_its_graph():
+    graph, export = (read_raw_acq(real(f"exports/pair.{kind}")) for kind in ("acq", "txt"))
+    assert (export.ch_units, export.get_channel_types()) == (
+        graph.ch_units,
+        graph.get_channel_types(),
+    )
+    assert export.info["sfreq"] == graph.info["sfreq"]
+    assert_allclose(export.get_data(), graph.get_data(), rtol=5e-6)
+    assert read_raw(real("exports/dated.txt")).info["meas_date"] == datetime(
+        2024, 11, 12, 11, 3, 42, 61000, UTC
+    )
+
+
+@pytest.mark.parametrize("write", [exports.write_text, exports.write_mat])
+def test_exports_have_digital_lines(path, write):
+    raw = read_raw(write(path, exports.columns()))
+    assert raw.get_channel_types() == ["ecg", "gsr", "stim", "stim"]
+    assert mne.find_events(raw).tolist() == [[50, 0, 2], [150, 0, 2], [250, 0, 2]]
+
+
+def test_bare_numbers_are_refused_with_advice(tmp_path):
+    (tmp_path / "a.txt").write_text("0.1\t0.2\n" * 99)
+    for read in (read_raw, read_raw_acq):
+        with pytest.raises(FormatError, match="sec,CH1,CH2"):
+            read(tmp_path / "a.txt")

@@ -114,3 +114,11 @@ def test_anonymize(path, tmp_path, device_data):
     )
     raw.anonymize().save(tmp_path / "anonymous_raw.fif")
     assert b"SECRET" not in pickle.dumps(raw) + (tmp_path / "anonymous_raw.fif").read_bytes()
+
+
+def test_acceleration_that_outlasts_the_ecg(path):
+    block = atc.acceleration(np.arange(200) * 20_000, np.arange(600).reshape(200, 3))
+    raw = read_raw_atc(atc.write(path, [atc.fmt(), atc.lead("I", noise(600)), block]))
+    assert (raw.n_times, raw.get_data("acc_z")[0, -1]) == (1200, 599)
+    (bad,) = raw.annotations
+    assert (bad["onset"], bad["duration"], bad["ch_names"]) == (2, 2, ("I",))

@@ -1,3 +1,6 @@
+import gzip
+import io
+
 import numpy as np
 import pytest
 import soundfile
@@ -78,3 +81,48 @@ def test_ag50x_audio_at_a_rate_that_is_no_multiple(tmp_path):
         np.interp(raw.times, np.arange(250) / 250, values[:, 0, 3]),
         atol=1e-9,
     )
+
+
+def test_audio_from_elsewhere(tmp_path):
+    path = write_pos(tmp_path / "a.pos", random_positions(250, 1))
+    (tmp_path / "head").mkdir()
+    for name, level in [("a.wav", 0), ("head/a.wav", 0.5), ("other.wav", 0.25)]:
+        soundfile.write(tmp_path / name, np.full(8000, level, float), 8000)
+    for place, level in [(tmp_path / "head", 0.5), (str(tmp_path / "other.wav"), 0.25)]:
+        raw = read_raw_ag50x(path, audio=place, include="Ch1_x")
+        assert (raw.ch_names, set(raw.get_data()[1])) == (["Ch1_x", "audio"], {level})
+    (tmp_path / "head/a.wav").unlink()
+    for place in ("head", "missing.wav"):
+        with pytest.raises(FileNotFoundError, match=place):
+            read_raw_ag50x(path, audio=tmp_path / place)
+
+
+def test_audio_of_a_study_from_elsewhere(tmp_path):
+    path, sound = write_study(tmp_path / "study", SWEEPS), tmp_path / "sound"
+    expected = read_raw_ag100(path, audio=True).get_data()
+    sound.mkdir()
+    with pytest.raises(FormatError, match="no audio of the study"):
+        read_raw_ag100(path, audio=sound)
+    for file in path.parent.glob("*.M0?"):
+        file.rename(sound / file.name.lower())
+    assert_array_equal(read_raw_ag100(path, audio=sound).get_data(), expected)
+
+
+@pytest.mark.parametrize("name", ["a.amp", "a.pos", "a.AMP.gz"])
+@pytest.mark.parametrize("n_frames", [591, 588, 7])
+def test_real_amplitudes_are_refused(tmp_path, name, n_frames):
+    data = real("ema/ag500.amp").read_bytes()[: n_frames * 288]
+    (tmp_path / name).write_bytes(gzip.compress(data) if name.endswith("gz") else data)
+    for read, source in [
+        (read_raw, tmp_path / name),
+        (read_raw_ag50x, tmp_path / name),
+        (read_raw_ag50x, io.BytesIO(data)),
+    ]:
+        with pytest.raises(FormatError, match="amplitudes"):
+            read(source)
+
+
+def test_amplitudes_with_a_header_are_refused_under_any_name(tmp_path):
+    path = write_pos(tmp_path / "a.pos", random_positions(9, 2), keys=["Calf_Channel_0=[1 2]"])
+    with pytest.raises(FormatError, match="amplitudes"):
+        read_raw(path)

@@ -1,6 +1,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from numpy.testing import assert_allclose
 
 from mne_physio import plot, read_raw
@@ -8,6 +9,7 @@ from neo_physio import sample_path
 
 from ...builders import carstens
 from ...builders.acq import Acq, Channel, Marker, noise
+from ...builders.sessions import train, write_bold, write_session
 
 
 def test_long_traces_keep_their_peaks(tmp_path):
@@ -69,3 +71,31 @@ def test_refusals(tmp_path):
     (tmp_path / "a.png").write_text("mine")
     with pytest.raises(FileExistsError):
         plot(sample_path("acq"), tmp_path / "a.png")
+
+
+def test_many_labels_are_thinned_and_stay_in_the_picture(tmp_path):
+    markers = [Marker(tick, f"WWW a long label, number {tick}") for tick in range(0, 10_000, 20)]
+    path = Acq([Channel(noise(10_000), "EDA", "microsiemens")], markers).write(tmp_path / "a.acq")
+    figure = plot(path, tmp_path / "a.png")
+    assert figure.axes[0].get_ylabel() == "EDA\n(µS)"
+    FigureCanvasAgg(figure).draw()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert 10 < len(boxes) <= 50
+    assert max(box.x1 for box in boxes) < figure.bbox.x1
+    assert max(box.y1 for box in boxes) < figure.texts[0].get_window_extent().y0
+
+
+def test_session(tmp_path):
+    path = write_session(tmp_path / "a.acq", train(5, 3, 1) + train(30, 20, 1), 60)
+    write_bold(tmp_path, "sub-07_task-rest", 20)
+    band = plot(
+        path, tmp_path / "a.png", trigger="TTL", dataset=tmp_path, subject="07", include="PPG"
+    ).axes[-1]
+    assert [text.get_text() for text in band.texts] == [
+        "not matched\n3 × 1 s",
+        "task-rest\n20 × 1 s",
+    ]
+    assert [text.get_position()[0] for text in band.texts] == [6.5, 40]
+    browser = plot(path, trigger="TTL")
+    plt.close(browser)
+    assert list(browser.mne.inst.annotations.description) == ["run-01", "run-02"]

@@ -1,20 +1,23 @@
 """The Raw behaves as MNE's own do, lazy or loaded."""
 
 import gc
-import pickle
 import shutil
+from importlib.metadata import version
 
 import matplotlib.pyplot as plt
 import mne
 import numpy as np
+import pyedflib
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import mne_physio
+import neo_physio
 from mne_physio import read_raw
 from neo_physio import FormatError, sample_path
 
 from ...builders.acq import Acq, Channel, Marker, noise
-from ...support import run_python
+from ...support import real, run_python
 
 
 @pytest.fixture(scope="module", params=["plain", "compressed", "atc", "ag100"])
@@ -33,44 +36,6 @@ def path(request, tmp_path_factory):
     return built.write(tmp_path_factory.mktemp("raw") / "file.acq")
 
 
-def project(raw):
-    vector = {
-        "nrow": 1,
-        "ncol": 2,
-        "row_names": None,
-        "col_names": raw.ch_names[:2],
-        "data": np.array([[0.6, 0.8]]),
-    }
-    return raw.add_proj(mne.Projection(data=vector, desc="test")).apply_proj()
-
-
-def epoch(raw):
-    events = mne.make_fixed_length_events(raw, duration=0.5)
-    return mne.Epochs(raw, events, tmin=0, tmax=0.2, baseline=None, picks="all")
-
-
-OPERATIONS = {
-    "pick": lambda raw: raw.pick([4, 1]),
-    "reorder": lambda raw: raw.reorder_channels(raw.ch_names[::-1]),
-    "crop": lambda raw: raw.crop(0.503, 2.9).crop(0.1),
-    "project": project,
-    "concatenate": lambda raw: mne.concatenate_raws([raw.copy().crop(1, 2), raw]),
-    "epochs": epoch,
-    "filter": lambda raw: raw.load_data().filter(None, 40, picks=raw.ch_names[:2]),
-    "pickle": lambda raw: pickle.loads(pickle.dumps(raw)),
-}
-
-
-@pytest.mark.parametrize("operation", OPERATIONS)
-@pytest.mark.parametrize("preload", [False, True])
-def test_equals_a_raw_array(path, operation, preload):
-    loaded = read_raw(path, preload=True)
-    reference = mne.io.RawArray(loaded.get_data(), loaded.info).set_annotations(loaded.annotations)
-    found = OPERATIONS[operation](read_raw(path, preload=preload)).get_data()
-    assert found.size
-    assert_allclose(found, OPERATIONS[operation](reference).get_data(), rtol=1e-12, atol=1e-14)
-
-
 def test_memory_map_save_and_reload(path, tmp_path):
     lazy, mapped = read_raw(path), read_raw(path, preload=tmp_path / "samples.dat")
     assert not isinstance(lazy, mne.io.RawArray)
@@ -85,11 +50,71 @@ def test_memory_map_save_and_reload(path, tmp_path):
     assert (tmp_path / "samples.dat").stat().st_size == lazy.get_data().nbytes
 
 
-def test_plot(path):
-    raw = read_raw(path)
-    figure = raw.plot(show=False)
-    assert len(figure.mne.traces) == len(raw.ch_names)
+@pytest.mark.parametrize("name", ["physio-5.0.1", "time-of-day-r133", "student-lab-spanish-r137"])
+@pytest.mark.parametrize("preload", [False, True])
+def test_plot_shows_every_channel(name, preload):
+    raw = read_raw(real(f"acq/{name}.acq"), preload=preload)
+    values = raw.get_data()
+    figure = raw.plot(show=False, duration=raw.duration, clipping=None)
+    shown = dict(
+        zip(figure.mne.picks, (np.ptp(t.get_ydata()) for t in figure.mne.traces), strict=True)
+    )
+    figure.mne.inst.annotations.append(1, 1, "drawn in the browser")
     plt.close(figure)
+    assert all(0.1 < shown[index] < 1.5 for index in np.flatnonzero(np.ptp(values, axis=1))), shown
+    assert "drawn in the browser" in raw.annotations.description
+    assert_array_equal(raw.get_data(), values)
+
+
+def test_given_scalings_win():
+    raw = read_raw(sample_path("acq"))
+    figure = raw.plot(show=False, scalings={"gsr": 3.0})
+    plt.close(figure)
+    assert figure.mne.scalings["gsr"] == 3
+    assert figure.mne.scalings["resp"] != mne.defaults.DEFAULTS["scalings_plot_raw"]["resp"]
+
+
+@pytest.mark.parametrize("when", ["at reading", "later"])
+def test_a_type_never_changes_a_unit(when, capsys, tmp_path):
+    path, types = real("acq/time-of-day-r133.acq"), {"abp": "bio"}
+    raw = (
+        read_raw(path, ch_types=types)
+        if when == "at reading"
+        else read_raw(path).set_channel_types(types)
+    )
+    values = raw.pick(["abp"]).get_data()[0]
+    assert (raw.ch_units, raw.get_channel_types()) == ({"abp": "mmHg"}, ["bio"])
+    raw.describe()
+    assert capsys.readouterr().out.split()[-1] == f"{values.max():.2f}"
+    assert_array_equal(raw.to_data_frame("bio")["abp"], values)
+    raw.export(tmp_path / "a.edf", verbose="error")
+    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as edf:
+        assert edf.getPhysicalDimension(0) == ""
+        assert_allclose(edf.readSignal(0)[: len(values)], values, atol=0.01)
+
+
+def test_positions_stay_in_metres(tmp_path):
+    raw = read_raw(sample_path("ag100"), include="Ch1_x").set_channel_types({"Ch1_x": "eeg"})
+    assert raw.rename_channels({"Ch1_x": "x"}).copy().ch_units == {"x": "m"}
+    saved = mne.io.read_raw_fif(read_raw(sample_path("ag100")).save(tmp_path / "a_raw.fif")[0])
+    assert len(saved.set_channel_types({"Ch1_x": "misc"}).describe(data_frame=True)) == len(
+        saved.ch_names
+    )
+
+
+def test_what_mne_asks_of_a_reader():
+    raw = read_raw(real("acq/time-of-day-r133.acq"), exclude="abp", preload=True)
+    assert read_raw(**raw._init_kwargs).ch_names == raw.ch_names
+    plain = mne.io.BaseRaw(mne.create_info(1, 1), last_samps=[1])
+    assert set(dir(raw)) - set(dir(plain)) - {"_data", "__slotnames__"} == set(
+        raw._extra_attributes
+    )
+    assert set(raw._orig_units.values()) <= set(mne._fiff.meas_info._get_valid_units())
+    assert read_raw(sample_path("acq"))._orig_units["EDA - GSR100C"] == "µS"
+
+
+def test_versions():
+    assert mne_physio.__version__ == neo_physio.__version__ == version("mne-physio")
 
 
 def test_save_keeps_text_that_is_not_ascii(tmp_path):

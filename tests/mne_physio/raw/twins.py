@@ -14,7 +14,9 @@ from numpy.testing import assert_allclose
 def twin_of(raw):
     """A plain RawArray of the same samples, names and types, which has nothing else of ours."""
     info = mne.create_info(raw.ch_names, raw.info["sfreq"], raw.get_channel_types())
-    twin = mne.io.RawArray(raw.get_data(), info, raw.first_samp).set_meas_date(raw.info["meas_date"])
+    twin = mne.io.RawArray(raw.get_data(), info, raw.first_samp).set_meas_date(
+        raw.info["meas_date"]
+    )
     return twin.set_annotations(raw.annotations)
 
 
@@ -34,12 +36,14 @@ def assert_same(found, expected):
             assert_allclose(found.onset, expected.onset, atol=2e-6)
             assert_allclose(found.duration, expected.duration, atol=2e-6)
         case mne.time_frequency.spectrum.BaseSpectrum() | mne.time_frequency.BaseTFR():
-            assert repr(found) .split("|")[0] == repr(expected).split("|")[0]
+            assert repr(found).split("|")[0] == repr(expected).split("|")[0]
             assert_same(found.data, expected.data)
         case Figure():
             assert len(found.axes) == len(expected.axes)
         case pd.DataFrame():
-            pd.testing.assert_frame_equal(*(f.drop(columns="unit", errors="ignore") for f in (found, expected)))
+            pd.testing.assert_frame_equal(
+                *(f.drop(columns="unit", errors="ignore") for f in (found, expected))
+            )
         case np.ndarray() if expected.dtype.kind in "fc":
             scale = np.abs(np.nan_to_num(expected)).max(initial=0)
             assert_allclose(found, expected, rtol=1e-9, atol=1e-12 * scale)
@@ -64,7 +68,13 @@ def as_eeg(raw):
 
 
 def projected(raw):
-    vector = {"nrow": 1, "ncol": 2, "row_names": None, "col_names": two(raw), "data": np.array([[0.6, 0.8]])}
+    vector = {
+        "nrow": 1,
+        "ncol": 2,
+        "row_names": None,
+        "col_names": two(raw),
+        "data": np.array([[0.6, 0.8]]),
+    }
     return raw.add_proj(mne.Projection(data=vector, desc="test"))
 
 
@@ -75,7 +85,9 @@ def other_channel(raw, kind="eeg"):
 
 def epochs(raw):
     events = mne.make_fixed_length_events(raw, duration=raw.duration / 5)
-    return mne.Epochs(raw, events, tmin=0, tmax=raw.duration / 6, baseline=None, reject_by_annotation=False)
+    return mne.Epochs(
+        raw, events, tmin=0, tmax=raw.duration / 6, baseline=None, reject_by_annotation=False
+    )
 
 
 def frequencies(raw):
@@ -95,7 +107,7 @@ def appended(raw):
 
 def with_event(raw):
     raw.load_data().add_channels([other_channel(raw, "stim")])
-    raw.add_events(np.array([[3, 0, 7]]), "new")
+    raw.add_events(np.array([[raw.first_samp + 3, 0, 7]]), "new")
     return raw
 
 
@@ -122,6 +134,7 @@ def exported(extension):
 
 def reported(raw, folder):
     report = mne.Report()
+    raw.set_channel_types({raw.ch_names[0]: "eeg"})
     report.add_raw(raw, "raw", psd=True, butterfly=1)
     report.save(folder / "report.html", open_browser=False)
     return len(report)
@@ -135,6 +148,7 @@ def realigned(raw):
 
 def saved_annotations(extension):
     def save(raw, folder):
+        raw.annotations.append(raw.first_time, 0, "one more")
         raw.annotations.save(folder / f"a-annot.{extension}")
         return mne.read_annotations(folder / f"a-annot.{extension}")
 
@@ -143,7 +157,7 @@ def saved_annotations(extension):
 
 def in_bids(raw, folder):
     path = mne_bids.BIDSPath("01", task="rest", datatype="eeg", root=folder / "bids")
-    raw.info["line_freq"] = 50
+    raw.set_channel_types({raw.ch_names[0]: "eeg"}).info["line_freq"] = 50
     path = mne_bids.write_raw_bids(raw, path, allow_preload=True, format="BrainVision")
     back = mne_bids.read_raw_bids(path)
     return back.ch_names, back.n_times, sorted(set(back.annotations.description))
@@ -154,11 +168,17 @@ def plain(call):
 
 
 PROPERTIES = "annotations ch_names compensation_grade duration first_samp first_time last_samp n_times proj times"
+NO_CALL = {
+    "apply_gradient_compensation": "it is for CTF MEG, and fails on any other Raw",
+    "reconstruct_proj": "it fails on a RawArray too, being written for Evoked and Epochs",
+}
 METHODS = {
     **{name: plain(lambda raw, name=name: getattr(raw, name)) for name in PROPERTIES.split()},
     "export": exported("edf"),
     "load_bad_channels": with_bads,
-    "save": lambda raw, folder: mne.io.read_raw_fif(raw.save(folder / "a_raw.fif", fmt="double")[0]),
+    "save": lambda raw, folder: mne.io.read_raw_fif(
+        raw.save(folder / "a_raw.fif", fmt="double")[0]
+    ),
 } | {
     name: plain(call)
     for name, call in {
@@ -166,10 +186,13 @@ METHODS = {
         "add_events": with_event,
         "add_proj": projected,
         "add_reference_channels": lambda raw: as_eeg(raw).add_reference_channels("ref"),
-        "anonymize": lambda raw: (raw.anonymize().get_data(), raw.info["meas_date"], len(raw.annotations)),
+        "anonymize": lambda raw: (
+            raw.anonymize().get_data(),
+            raw.info["meas_date"],
+            len(raw.annotations),
+        ),
         "append": appended,
         "apply_function": lambda raw: raw.load_data().apply_function(np.abs, picks="all"),
-        "apply_gradient_compensation": lambda raw: raw.apply_gradient_compensation(0),
         "apply_hilbert": lambda raw: raw.load_data().apply_hilbert(two(raw)),
         "apply_proj": lambda raw: projected(raw).apply_proj(),
         "close": lambda raw: (raw.close(), raw),
@@ -177,7 +200,9 @@ METHODS = {
         "compute_tfr": lambda raw: raw.compute_tfr("morlet", **frequencies(raw)),
         "copy": lambda raw: raw.copy(),
         "crop": lambda raw: raw.crop(raw.duration / 3, raw.duration / 1.5).crop(raw.duration / 9),
-        "crop_by_annotations": lambda raw: raw.set_annotations(mne.Annotations([0.01], [0.05], "a")).crop_by_annotations(),
+        "crop_by_annotations": lambda raw: raw.set_annotations(
+            mne.Annotations([0.01], [0.05], "a")
+        ).crop_by_annotations(),
         "del_proj": lambda raw: projected(raw).del_proj(),
         "describe": lambda raw: (raw.describe(data_frame=True), printed_rows(raw)),
         "drop_channels": lambda raw: raw.drop_channels(raw.ch_names[0]),
@@ -188,19 +213,24 @@ METHODS = {
         "get_data": lambda raw: raw.get_data(two(raw), 3, 15, "NaN", return_times=True),
         "get_montage": lambda raw: (raw.get_montage(), as_eeg(raw).get_montage().ch_names),
         "interpolate_bads": interpolated,
-        "interpolate_to": lambda raw: as_eeg(raw).interpolate_to(mne.channels.make_standard_montage("biosemi16"), origin=(0, 0, 0.04)),
+        "interpolate_to": lambda raw: as_eeg(raw).interpolate_to(
+            mne.channels.make_standard_montage("biosemi16"), method="spline", origin=(0, 0, 0.04)
+        ),
         "load_data": lambda raw: raw.load_data(),
-        "notch_filter": lambda raw: raw.load_data().notch_filter(raw.info["sfreq"] / 5, two(raw), method="iir"),
+        "notch_filter": lambda raw: raw.load_data().notch_filter(
+            raw.info["sfreq"] / 5, two(raw), method="iir"
+        ),
         "pick": lambda raw: raw.pick([1, 0]),
         "pick_channels": lambda raw: raw.pick_channels(two(raw)),
         "pick_types": lambda raw: raw.pick_types(**{raw.get_channel_types()[0]: True}),
         "plot": lambda raw: [trace.get_xdata() for trace in raw.plot(show=False).mne.traces],
         "plot_projs_topomap": lambda raw: projected(as_eeg(raw)).plot_projs_topomap(show=False),
-        "plot_psd": lambda raw: raw.plot_psd(picks=two(raw), n_fft=16, show=False),
+        "plot_psd": lambda raw: as_eeg(raw).plot_psd(n_fft=16, show=False),
         "plot_psd_topo": lambda raw: as_eeg(raw).plot_psd_topo(n_fft=16, show=False),
-        "plot_psd_topomap": lambda raw: as_eeg(raw).plot_psd_topomap({"all": (0, 1e5)}, n_fft=16, show=False),
+        "plot_psd_topomap": lambda raw: as_eeg(raw).plot_psd_topomap(
+            {"all": (0, 1e5)}, n_fft=16, show=False
+        ),
         "plot_sensors": lambda raw: as_eeg(raw).plot_sensors(show=False),
-        "reconstruct_proj": lambda raw: projected(as_eeg(raw)).reconstruct_proj(origin=(0, 0, 0.04)),
         "rename_channels": lambda raw: raw.rename_channels({raw.ch_names[0]: "renamed"}),
         "reorder_channels": lambda raw: raw.reorder_channels(raw.ch_names[::-1]),
         "resample": lambda raw: raw.resample(raw.info["sfreq"] / 2),
@@ -227,11 +257,19 @@ FUNCTIONS = {
         "Epochs": lambda raw: epochs(raw).load_data(),
         "Epochs.average": lambda raw: epochs(raw).average(two(raw)),
         "Epochs.compute_psd": lambda raw: epochs(raw).compute_psd("welch", picks=two(raw), n_fft=4),
-        "Spectrum.to_data_frame": lambda raw: raw.compute_psd(picks=two(raw), n_fft=16).to_data_frame(),
+        "Spectrum.to_data_frame": lambda raw: raw.compute_psd(
+            picks=two(raw), n_fft=16
+        ).to_data_frame(),
         "realign_raw": realigned,
-        "add_channels to another": lambda raw: other_channel(raw).add_channels([raw.load_data()], force_update_info=True),
-        "concatenate_raws": lambda raw: mne.concatenate_raws([raw.copy().crop(raw.duration / 2), raw]),
-        "annotate_amplitude": lambda raw: mne.preprocessing.annotate_amplitude(raw, flat=0.0, picks=two(raw), min_duration=2 / raw.info["sfreq"], bad_percent=100),
+        "add_channels to another": lambda raw: other_channel(raw).add_channels(
+            [raw.load_data()], force_update_info=True
+        ),
+        "concatenate_raws": lambda raw: mne.concatenate_raws(
+            [raw.copy().crop(raw.duration / 2), raw]
+        ),
+        "annotate_amplitude": lambda raw: mne.preprocessing.annotate_amplitude(
+            raw, flat=0.0, picks=two(raw), min_duration=2 / raw.info["sfreq"], bad_percent=100
+        ),
         "in a notebook": lambda raw: bool(raw._repr_html_()),
         "indexing": lambda raw: (raw[1, 2:9], len(raw), "misc" in raw),
     }.items()

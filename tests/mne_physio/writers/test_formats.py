@@ -2,29 +2,32 @@
 
 import gzip
 import json
+import re
 import shutil
 import subprocess
-import sys
 import tracemalloc
 import warnings
 from pathlib import Path
 
+import edfio
 import mne
 import neo
 import numpy as np
 import pandas as pd
 import parselmouth
+import pyarrow.parquet
 import pyedflib
 import pytest
 import scipy.io
 from numpy.testing import assert_allclose, assert_array_equal
 
-from mne_physio import convert, list_events, read_raw
+from mne_physio import convert, list_events, read_dataframe, read_raw
 from neo_physio import sample_path
 
 from ...builders import atc, carstens
 from ...builders.acq import Acq, Channel, Marker, noise
-from ...support import channel_data, real, real_names
+from ...builders.sessions import validator_report
+from ...support import ROOT, channel_data, real, real_names
 
 RECORDINGS = [
     *real_names("acq/*.acq", without=["no-samples-r108.acq"]),
@@ -212,16 +215,8 @@ def test_bids_start_time_and_validator(tmp_path):
         tmp_path / "out/sub-07/ses-b/beh/sub-07_ses-b_task-tones_run-2_recording-500Hz_physio.json"
     ).exists()
     convert([sample_path("atc"), sample_path("ag100")], "bids", tmp_path / "out")
-    validator = shutil.which("bids-validator-deno", path=Path(sys.executable).parent)
-    report = subprocess.run(
-        [validator, tmp_path / "out", "--format", "json"],
-        capture_output=True,
-        text=True,
-        timeout=200,
-    )
-    report = json.loads(report.stdout)
-    assert [issue for issue in report["issues"]["issues"] if issue["severity"] == "error"] == []
-    assert len(report["summary"]["subjects"]) == 4
+    errors, summary = validator_report(tmp_path / "out")
+    assert (errors, len(summary["subjects"])) == ([], 4)
 
 
 def test_bids_trigger_without_a_pulse_fails(tmp_path):
@@ -296,7 +291,10 @@ def test_edf_marks_what_it_cannot_hold(tmp_path):
     assert_allclose([raw.annotations.onset[0], raw.annotations.duration[0]], [0.1, 0.01])
 
 
-@pytest.mark.parametrize(("to", "count"), [("fif", 4_000_000), ("csv", 600_000), ("bids", 600_000)])
+@pytest.mark.parametrize(
+    ("to", "count"),
+    [("fif", 4_000_000), ("parquet", 4_000_000), ("csv", 2_000_000), ("bids", 2_000_000)],
+)
 def test_streams_in_bounded_memory(tmp_path, to, count):
     def peak(count):
         path = Acq([Channel(np.ones(count, "int16"))]).write(tmp_path / f"{count}.acq")
@@ -308,3 +306,130 @@ def test_streams_in_bounded_memory(tmp_path, to, count):
             tracemalloc.stop()
 
     assert peak(count // 4) > peak(count) - 0.25 * 8 * count
+
+
+def test_dataframe_and_parquet_are_in_the_files_units(source, tmp_path):
+    frame = read_dataframe(source.path, on_damage="warn")
+    assert list(frame) == source.raw.ch_names
+    assert_array_equal(frame.index, source.raw.times)
+    for name, values, channel in zip(frame, source.values, source.channels, strict=False):
+        step = round(frame.attrs["sampling_rate"] / channel["sampling_rate"])
+        assert_array_equal(frame[name][::step][: len(values)], values)
+        assert frame.attrs["units"][name] == channel["units"] or channel["units"] in (
+            "dimensionless",
+            "percent",
+            "1/min",
+        )
+    events, table = converted(source.path, "parquet", tmp_path)
+    pd.testing.assert_frame_equal(pd.read_parquet(table), frame)
+    assert pd.read_parquet(table).attrs == frame.attrs
+    assert json.loads(pyarrow.parquet.read_schema(table).metadata[b"units"]) == frame.attrs["units"]
+    assert list(pd.read_parquet(events).description) == list(source.raw.annotations.description)
+
+
+def test_tables_in_the_files_units_read_back_exactly(tmp_path):
+    values = np.append(
+        np.frombuffer(np.random.default_rng(0).bytes(8 * 40_000)),
+        [np.inf, -np.inf, np.nan, -0.0, 5e-324],
+    )
+    values[np.isnan(values)] = np.nan
+    path = Acq([Channel(values, "EDA", "microsiemens"), Channel(values[::-1], "ECG")]).write(
+        tmp_path / "a.acq"
+    )
+    _, table = converted(path, "csv", tmp_path, units="file")
+    assert table.read_text().partition("\n")[0] == "time (s),EDA (uS),ECG (mV)"
+    assert_array_equal(np.loadtxt(table, delimiter=",", skiprows=1).T[1:], [values, values[::-1]])
+    text = gzip.decompress(converted(path, "bids", tmp_path)[-1].read_bytes()).decode()
+    assert [line.split("\t")[0] for line in text.splitlines()[-5:]] == [
+        "n/a",
+        "n/a",
+        "n/a",
+        "-0.0",
+        "5e-324",
+    ]
+
+
+def test_edf_starts_at_local_time(tmp_path):
+    def start(path):
+        return edfio.read_edf(path).startdatetime.isoformat()
+
+    assert (
+        start(*converted(real("atc/1_lead.atc"), "edf", tmp_path)) == "2016-06-01T18:15:25.777000"
+    )
+    assert start(*converted(real("atc/version2.atc"), "edf", tmp_path)) == start(
+        real("atc/version2.edf")
+    )
+    assert (
+        start(*converted(real("acq/student-lab-spanish-r137.acq"), "edf", tmp_path))
+        == "2026-06-17T18:56:12.685000"
+    )
+
+
+def test_edf_records_transducers_and_padding(tmp_path):
+    channels = [
+        Channel(noise(40_000 - 5000 * (n == 1)), f"EMG {n} of a muscle with a long name")
+        for n in range(8)
+    ]
+    markers = [Marker(n, "m" * 200) for n in range(100)]
+    (path,) = converted(
+        Acq(channels, markers, tick_ms=0.1).write(tmp_path / "a.acq"), "edf", tmp_path
+    )
+    edf = edfio.read_edf(path)
+    assert (path.stat().st_size - edf.bytes_in_header_record) / edf.num_data_records <= 61_440
+    assert edf.signals[1].transducer_type == "EMG EMG 1 of a muscle with a long name"
+    bad = mne.io.read_raw_edf(path).annotations[-1]
+    assert (bad["description"], bad["onset"], bad["ch_names"]) == (
+        "BAD_padding",
+        3.5,
+        ("EMG 1 of a muscl",),
+    )
+
+
+@pytest.fixture
+def foreign_mat(tmp_path):
+    markers = [Marker(1, "Début"), Marker(2, "心電図"), Marker(3, "end")]
+    path = Acq([Channel(noise(9), "Débit")], markers).write(tmp_path / "a.acq")
+    return [converted(one, "mat", tmp_path)[0] for one in (path, real("ema/ag501.pos"))]
+
+
+def test_mat_has_valid_names_and_whole_text(foreign_mat):
+    named, header = (scipy.io.loadmat(path, simplify_cells=True)["block"] for path in foreign_mat)
+    assert all(re.fullmatch(r"[A-Za-z]\w{,30}", key) for key in header["annotations"])
+    assert header["annotations"]["calcpos_version"] == "v2.3-r3359"
+    assert named["segments"]["analogsignals"]["name"] == "Débit"
+    assert list(named["segments"]["events"]["labels"]) == ["Début", "心電図", "end"]
+    (segment,) = neo.io.NeoMatlabIO(str(foreign_mat[0])).read_block().segments
+    assert (segment.analogsignals[0].name, list(segment.events[0].labels)) == (
+        "Débit",
+        ["Début", "心電図", "end"],
+    )
+
+
+@pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
+def test_mat_in_octave(foreign_mat):
+    (documented,) = re.findall(
+        r"```matlab\n(.*?)```", (ROOT / "docs/outputs.md").read_text("utf-8"), re.S
+    )
+    script = (
+        documented.replace("recording.mat", str(foreign_mat[0]))
+        + f"""
+        printf("%s|", signal.name, labels{{:}}); printf("%g|", values(1), times(2));
+        load("{foreign_mat[1]}"); disp(block.annotations.calcpos_version)"""
+    )
+    done = subprocess.run(["octave-cli", "--eval", script], capture_output=True, timeout=100)
+    assert (
+        done.stdout.decode().strip()
+        == f"Débit|Début|心電図|end|{noise(9)[0] / 4:g}|0.001|v2.3-r3359"
+    )
+
+
+def test_one_wav_with_audio_and_tracks(tmp_path):
+    options = {"sweep": 1, "include": ["Ch1_y", "Ch1_tilt"]}
+    names, path = converted(sample_path("ag100"), "wav", tmp_path, combine=True, **options)
+    assert json.loads(names.read_text())["channels"] == ["audio", "Ch1_y", "Ch1_tilt"]
+    sound, frame = (
+        parselmouth.Sound(str(path)),
+        read_dataframe(sample_path("ag100"), audio=True, **options),
+    )
+    assert sound.sampling_frequency == 16_000
+    assert_allclose(sound.values, frame[["audio", "Ch1_y", "Ch1_tilt"]].T, rtol=1e-7)

@@ -1,0 +1,246 @@
+"""Text and MATLAB exports, as the program writes them and as people save them again."""
+
+import csv
+import io
+import pickle
+import re
+import sys
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+from numpy.testing import assert_array_equal
+
+from neo_physio import BiopacExportIO, BiopacExportRawIO, FormatError, FormatWarning
+from neo_physio.biopac.exports import rows, textfile
+
+from ..builders import exports
+from ..support import assert_channels_equal, channel_data, format_warnings, parsed, real
+
+COLUMNS = exports.columns()
+VALUES = [column.values for column in COLUMNS]
+
+
+@pytest.fixture(params=["small", "large"])
+def read(request, tmp_path, monkeypatch):
+    if request.param == "large":
+        monkeypatch.setattr(rows, "BLOCK_BYTES", 1024)
+        monkeypatch.setattr(textfile, "_SMALL_BYTES", 0)
+
+    def read(content, **options):
+        (tmp_path / "a.txt").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
+        return parsed(BiopacExportRawIO, tmp_path / "a.txt", **options)
+
+    return read
+
+
+def through_spreadsheet(text, separator, decimal=".", quoting=csv.QUOTE_MINIMAL):
+    table = [line.rstrip("\t").split("\t") for line in text.splitlines()]
+    out = io.StringIO()
+    for row in table:
+        row = [c.replace(".", decimal) if re.fullmatch(r"[-+\d.E]+", c) else c for c in row]
+        csv.writer(out, delimiter=separator, quoting=quoting).writerow(row + [""] * (4 - len(row)))
+    return out.getvalue()
+
+
+FORMS = {
+    "as written": lambda text: text,
+    "commas": lambda text: text.replace("\t", ","),
+    "semicolons and decimal commas": lambda text: re.sub(r"(?<=\d)\.(?=\d)", ",", text).replace(
+        "\t", ";"
+    ),
+    "tabs and decimal commas": lambda text: re.sub(r"(?<=\d)\.(?=\d)", ",", text),
+    "spaces": lambda text: text.replace("\t", "  "),
+    "CRLF": lambda text: text.replace("\n", "\r\n"),
+    "CR": lambda text: text.replace("\n", "\r"),
+    "blank lines": lambda text: "\n" + text.replace("\n", "\n\n"),
+    "no last line end": lambda text: text[:-1],
+    "no trailing tabs": lambda text: text.replace("\t\n", "\n")[:-1],
+    "translated": lambda text: (
+        text.replace("msec/sample", "mseg/muestra")
+        .replace("channels", "canales")
+        .replace("sec\t", "seg\t")
+    ),
+    **{
+        name: lambda text, name=name: text.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")
+    },
+    "spreadsheet": lambda text: through_spreadsheet(text, ","),
+    "quoting spreadsheet": lambda text: through_spreadsheet(text, ",", quoting=csv.QUOTE_ALL),
+    "German spreadsheet": lambda text: through_spreadsheet(text, ";", ","),
+    "decimal commas in quotes": lambda text: through_spreadsheet(text, ",", ","),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms(read, form):
+    rawio = read(FORMS[form](exports.text(COLUMNS)))
+    assert rawio.recognizes(rawio.filename)
+    assert_channels_equal(channel_data(rawio), VALUES)
+    assert_channels_equal(
+        channel_data(pickle.loads(pickle.dumps(rawio)), window=(99, 250)),
+        [v[99:250] for v in VALUES],
+    )
+    found = rawio.header["signal_channels"][["name", "units", "sampling_rate"]].tolist()
+    assert found == [
+        (c.name, unit, 2000) for c, unit in zip(COLUMNS, ["mV", "uS", "V"], strict=True)
+    ]
+    assert rawio.raw_annotations["blocks"][0]["rec_datetime"] == datetime(
+        2024, 11, 12, 11, 3, 42, 61000
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "rate"),
+    [
+        ("pair", {"skiprows": 13, "sep": "\t"}, 1000),
+        ("dated", {"skiprows": 9, "sep": "\t"}, 2000),
+        ("columns-only-commas", {"skiprows": 1}, 1000),
+        ("columns-only-tabs", {"skiprows": 1, "sep": r"\s+"}, 1000),
+    ],
+)
+def test_real_exports(name, options, rate):
+    rawio = parsed(BiopacExportRawIO, real(f"exports/{name}.txt"))
+    table = pd.read_csv(
+        real(f"exports/{name}.txt"), header=None, float_precision="round_trip", **options
+    )
+    assert_array_equal(channel_data(rawio), table.dropna(axis=1).to_numpy().T[1:])
+    assert rawio.get_signal_sampling_rate(0) == rate
+
+
+@pytest.mark.parametrize("counts", [True, False])
+@pytest.mark.parametrize("time", ["sec", ""])
+@pytest.mark.parametrize("lengths", [(300, 297, 299), (100, 300, 0)])
+def test_channels_that_end_early(read, counts, time, lengths):
+    columns = [c._replace(values=c.values[:n]) for c, n in zip(COLUMNS, lengths, strict=True)]
+    rawio = read(exports.text(columns, counts=counts, time=time))
+    assert_channels_equal(channel_data(rawio), [c.values for c in columns])
+
+
+def test_a_slow_channels_count_does_not_cut_it(read):
+    assert_channels_equal(
+        channel_data(read(exports.text(COLUMNS).replace("300\t300\t300", "300\t150\t300"))), VALUES
+    )
+
+
+def test_empty_units_and_names_like_columns(read):
+    columns = [COLUMNS[0]._replace(name="CH1", unit="")]
+    assert read(exports.text(columns, time="")).header["signal_channels"]["name"].tolist() == [
+        "CH1"
+    ]
+
+
+@pytest.mark.parametrize("rate", [62.5, 200, 256, 1000, 1024, 3000, 2000 / 512])
+@pytest.mark.parametrize(
+    ("time", "time_format", "first"),
+    [
+        ("sec", ".6G", 0),
+        ("min", ".6G", 0),
+        ("min", ".4f", 0),
+        ("milliSec", ".6G", 0),
+        ("sec", ".3f", 0),
+        ("sec", ".6G", 700),
+    ],
+)
+def test_rate_from_a_rounded_time_column(tmp_path, rate, time, time_format, first):
+    columns = [COLUMNS[0]._replace(values=np.zeros(30_000))]
+    path = exports.write_text(
+        tmp_path / "a.txt",
+        columns,
+        interval_ms=1000 / rate,
+        header=False,
+        counts=False,
+        time=time,
+        time_format=time_format,
+        first=first,
+    )
+    rawio = parsed(BiopacExportRawIO, path)
+    assert (rawio.get_signal_sampling_rate(0), rawio.segment_t_start(0, 0)) == (rate, first)
+    assert rawio.header["signal_channels"]["name"].tolist() == ["CH1"]
+
+
+def test_sampling_rate_argument(read):
+    assert read(exports.text(COLUMNS), sampling_rate=50).get_signal_sampling_rate(0) == 50
+    with pytest.raises(FormatError, match="sampling_rate="):
+        read(exports.text(COLUMNS, header=False, time=""))
+
+
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize(("time", "interval_ms"), [("sec", 1), ("min", 0.5), ("sec", 1 / 3)])
+def test_gap_in_the_time_column(read, header, time, interval_ms):
+    lines = exports.text(COLUMNS, interval_ms, header=header, counts=False, time=time).splitlines(
+        True
+    )
+    del lines[149]
+    with pytest.warns(FormatWarning, match="line 150 .* gap"):
+        assert read("".join(lines)).get_signal_sampling_rate(0) == 1000 / interval_ms
+
+
+def test_time_column_that_contradicts_the_header(read):
+    with pytest.raises(FormatError, match="contradicts the header"):
+        read(exports.text(COLUMNS).replace("0.5 msec", "1 msec"), on_damage="raise")
+
+
+@pytest.mark.parametrize(
+    ("row", "lost"),
+    [
+        ("0.075\t1.2.3\t7\t0\t", [0]),
+        ("0.075\t\t7\t0\t", [0]),
+        ("0.075\t7\t0", [0, 1, 2]),
+        ("0.075\t1\t2\t7\t0\t", [0, 1, 2]),
+        ("0.075\t1,5\t7\t0\t", [0]),
+    ],
+)
+def test_bad_row(read, row, lost):
+    lines = exports.text(COLUMNS).split("\n")
+    lines[163] = row
+    with pytest.raises(FormatError, match="line 164 "):
+        channel_data(read("\n".join(lines), on_damage="raise"))
+    with format_warnings() as warned:
+        found = np.array(channel_data(read("\n".join(lines))))
+    assert ["line 164 " in text for text in warned] == [True]
+    assert np.argwhere(np.isnan(found)).tolist() == [[channel, 150] for channel in lost]
+    assert_array_equal(np.delete(found, 150, 1), np.delete(VALUES, 150, 1))
+
+
+@pytest.mark.parametrize("missing", [2, 5, 14])
+def test_cut_last_row(read, missing):
+    with pytest.warns(FormatWarning, match="line 312 .*cut short"):
+        rawio = read(exports.text(COLUMNS, counts=False)[:-missing])
+    assert_channels_equal(channel_data(rawio), [values[:-1] for values in VALUES])
+
+
+def test_missing_rows(read):
+    with pytest.warns(FormatWarning, match=r"counts \[300, 300, 300\]"):
+        read("".join(exports.text(COLUMNS).splitlines(True)[:-7]))
+
+
+@pytest.mark.parametrize("version", ["5", "7", "7.3"])
+def test_matlab(tmp_path, version):
+    path = exports.write_mat(tmp_path / "a.mat", COLUMNS, version, 0.004, "s", start_sample=500)
+    reader = BiopacExportIO(io.BytesIO(path.read_bytes()))
+    assert_channels_equal(channel_data(reader), VALUES)
+    assert_channels_equal(channel_data(reader, window=(7, 90)), [v[7:90] for v in VALUES])
+    assert reader.header["signal_channels"]["name"].tolist() == [c.name for c in COLUMNS]
+    assert (reader.get_signal_sampling_rate(0), reader.segment_t_start(0, 0)) == (250, 2)
+
+
+def test_other_matlab_files_are_refused(tmp_path, monkeypatch):
+    scipy.io.savemat(tmp_path / "a.mat", {"data": [1]})
+    with pytest.raises(FormatError, match="would have labels"):
+        BiopacExportIO(tmp_path / "a.mat")
+    exports.write_mat(tmp_path / "a.mat", COLUMNS, "7.3")
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(FormatError, match="need h5py"):
+        BiopacExportIO(tmp_path / "a.mat")
+
+
+def test_a_rate_that_only_the_whole_column_tells(tmp_path, monkeypatch):
+    monkeypatch.setattr(rows, "BLOCK_BYTES", 2048)
+    columns = [COLUMNS[0]._replace(values=np.zeros(30_000))]
+    path = exports.write_text(tmp_path / "a.txt", columns, interval_ms=1000 / 300.2, header=False)
+    assert parsed(BiopacExportRawIO, path).get_signal_sampling_rate(0) == 300.2
