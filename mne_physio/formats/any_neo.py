@@ -170,7 +170,7 @@ def _describe(rawio: RawIO, block: int) -> Recording:
         )
         delays.append({stream: start - origin for stream, start in starts.items()})
 
-    channels = []
+    channels, gains = [], _forgotten_gains(rawio)
     names = unique_names([str(text).strip() for text in rows["name"]])
     for index, (row, (stream, _)) in enumerate(zip(rows, positions, strict=True)):
         text = str(row["units"]).strip()
@@ -182,6 +182,7 @@ def _describe(rawio: RawIO, block: int) -> Recording:
                 rate=rates[stream],
                 sizes=sizes[stream],
                 delays=tuple(late.get(stream, 0.0) for late in delays),
+                gain=gains.get(index, 1.0),
                 unit=unit,
                 original_unit=text,
                 ch_type=infer_type(names[index], unit),
@@ -200,6 +201,22 @@ def _describe(rawio: RawIO, block: int) -> Recording:
         segment_starts=tuple(origins),
         start=next((date for date in dates if isinstance(date, datetime)), None),
     )
+
+
+def _forgotten_gains(rawio: RawIO) -> dict[int, float]:
+    """Return the resolutions of a BrainVision file of floats, which Neo's reader leaves out.
+
+    MNE exports such files with a resolution of 0.1, so they would be ten times too large.
+    """
+    if not isinstance(rawio, neo.rawio.BrainVisionRawIO):
+        return {}
+    header = neo.rawio.brainvisionrawio.read_brainvsion_soup(rawio.source_name())
+    lines = {key.lower(): text.split(",") for key, text in header["Channel Infos"].items()}
+    return {
+        index: float("".join(lines[f"ch{index + 1}"][2:3]).strip() or 1)
+        for index, row in enumerate(rawio.header["signal_channels"])
+        if row["dtype"] == "float32" and row["gain"] == 1
+    }
 
 
 def _marks(rawio: RawIO, block: int, origins: list[float], ends: list[float]) -> tuple[Mark, ...]:

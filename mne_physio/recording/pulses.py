@@ -118,8 +118,8 @@ def find_pulses(timeline: Timeline, threshold: float | None) -> tuple[States, li
     crossings = crossings.joined(bridged)
     if spikes.any():
         doubts.append(
-            f"{spikes.sum()} brief spikes far beyond its pulses are left out, "
-            f"the first at {wide.starts[spikes][0] / timeline.rate:g} s"
+            f"it has spikes far beyond its pulses, which are left out ({spikes.sum()}, "
+            f"the first at {wide.starts[spikes][0] / timeline.rate:g} s)"
         )
 
     edges = np.hstack([0, np.ravel([crossings.starts, crossings.stops], "F"), timeline.n_times])

@@ -41,7 +41,7 @@ def as_trigger(recording: Recording, source: Channel) -> Trigger:
         threshold = DIGITAL_THRESHOLD
     states, doubts = find_pulses(timeline, threshold)
     for doubt in doubts:
-        advice = "Set its level with stim_threshold=."
+        advice = "To choose its level yourself, pass stim_threshold=."
         if doubt == SEVERAL_LEVELS:
             advice += f' To keep them all as codes, pass ch_types={{"{source.name}": "stim"}}.'
         _warn(

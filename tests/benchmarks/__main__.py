@@ -1,6 +1,6 @@
 """Time the readers beside bioread and NumPy: python -m tests.benchmarks [SECTION ...].
 
-Every figure is a ratio of two measurements from this run. It needs about 3 GB of disk in the
+Every figure is a ratio of two measurements from this run. It needs about 7 GB of disk in the
 temporary folder and 4 GB of memory.
 """
 
@@ -11,10 +11,16 @@ from pathlib import Path
 
 import mne
 
-from . import memory, scaling, speed
+from . import commands, exports, memory, scaling, speed
 from .workloads import Workloads
 
-SECTIONS = {"speed": speed.run, "memory": memory.run, "scaling": scaling.run}
+SECTIONS = {
+    "speed": speed.run,
+    "memory": memory.run,
+    "scaling": scaling.run,
+    "commands": commands.run,
+    "exports": exports.run,
+}
 
 if __name__ == "__main__":
     mne.set_log_level("error")

@@ -6,6 +6,9 @@ import sys
 from functools import partial
 from pathlib import Path
 
+import pandas  # noqa: F401
+
+import mne_physio.raw.raw  # noqa: F401 (imports are not part of a peak)
 from mne_physio import read_raw_acq
 
 from .speed import load_block

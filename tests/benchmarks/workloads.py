@@ -25,12 +25,12 @@ def best_times(*functions, repeats=9):
 
 
 def report(label, ratio, meaning, *, at_least=None, at_most=None, detail=""):
-    met = ratio >= at_least if at_least else ratio <= at_most
-    target = f">= {at_least}" if at_least else f"<= {at_most}"
-    print(
-        f"  {label:<38}{ratio:7.2f} {meaning:<16} target {target:<8}{'met' if met else 'MISSED':<7}{detail}",
-        flush=True,
-    )
+    verdict = ""
+    if at_least or at_most:
+        met = ratio >= at_least if at_least else ratio <= at_most
+        target = f">= {at_least}" if at_least else f"<= {at_most}"
+        verdict = f"target {target:<8}{'met' if met else 'MISSED'}"
+    print(f"  {label:<38}{ratio:7.2f} {meaning:<16} {verdict:<22}{detail}", flush=True)
 
 
 class Workloads:
@@ -62,6 +62,26 @@ class Workloads:
                 for i in range(n_markers)
             ]
             acq.Acq(channels, markers, tick_ms=1000 / RATE, compressed=compressed).write(path)
+        return path
+
+    def export(self, minutes):
+        """Four channels of noise at 2 kHz, as text. Each minute has the same values."""
+        path = self.folder / f"{minutes}.txt"
+        count = 60 * RATE
+        header = [
+            "a.acq",
+            "0.5 msec/sample",
+            "4 channels",
+            *["ECG", "mV"] * 4,
+            "sec\tCH1\tCH2\tCH3\tCH4\t",
+            f"\t{minutes * count}" * 4 + "\t\n",
+        ]
+        values = np.random.default_rng(0).normal(size=(count, 4)).tolist()
+        rows = ["".join(f"{value:.6G}\t" for value in row) for row in values]
+        with path.open("w") as file:
+            file.write("\n".join(header))
+            for first in range(0, minutes * count, count):
+                file.writelines(f"{n / RATE:.6G}\t{row}\n" for n, row in enumerate(rows, first))
         return path
 
     def atc(self, n_files, seconds=30):

@@ -60,7 +60,7 @@ def test_equals_mnes_own_reader(tmp_path, extension):
         ["eeg"] * 3,
         250,
     )
-    # Neo divides EDF's range by one step too many.
+    # Neo divides EDF's range by one step too many, and takes BrainVision's markers a sample late.
     step = np.ptp(values) / 65534 if extension == "edf" else 0
     assert_allclose(
         pickle.loads(pickle.dumps(ours)).get_data(), theirs.get_data(), atol=1.01 * step, rtol=1e-6

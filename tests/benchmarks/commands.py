@@ -1,0 +1,68 @@
+"""Whole processes: conversion against bioread's acq2txt, and info against importing Neo."""
+
+import shutil
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+from mne_physio import convert
+
+from .memory import peak
+from .speed import read_atc
+from .workloads import best_times, report
+
+
+def command(name, *arguments):
+    program = shutil.which(name, path=Path(sys.executable).parent)
+    return partial(subprocess.run, [program, *map(str, arguments)], check=True, capture_output=True)
+
+
+def converted(to, path):
+    out = path.with_name("converted")
+    results = convert(path, to, out)
+    shutil.rmtree(out)
+    assert {result.status for result in results} == {"converted"}
+
+
+def run(workloads):
+    path, out = workloads.acq((1,) * 4, 20), workloads.folder / "out"
+    ours = {"tsv": 10, "csv": 10, "bids": 8}
+    calls = [
+        command("mne-physio", "convert", path, "--to", to, "--out", out, "--overwrite")
+        for to in ours
+    ]
+    theirs, *times = best_times(
+        command("acq2txt", path, "-o", workloads.folder / "a.txt"), *calls, repeats=2
+    )
+    for (to, target), time in zip(ours.items(), times, strict=True):
+        report(
+            f"convert --to {to}",
+            theirs / time,
+            "x acq2txt",
+            at_least=target,
+            detail=f"{time:.2f} s, {theirs:.1f} s",
+        )
+    info, imported = best_times(
+        command("mne-physio", "info", path), command("python", "-c", "import neo")
+    )
+    report("info", info / imported, "x import neo", at_most=1.3, detail=f"{info:.2f} s")
+
+    folder = workloads.folder / "ecg"
+    folder.mkdir()
+    files = [Path(shutil.copy(file, folder)) for file in workloads.atc(2000)]
+    time, least = best_times(partial(converted, "csv", folder), partial(read_atc, files), repeats=1)
+    report(
+        "2,000 ATC files to CSV", time / least, "x reading them", detail=f"{time / 2:.1f} ms a file"
+    )
+    for to in ("tsv", "bids", "parquet") if sys.platform == "linux" else ():
+        short, long = (
+            peak(partial(converted, to), workloads.acq((1,) * 4, n))[0] for n in (20, 200)
+        )
+        report(
+            f"memory, {to}, ten times as long",
+            long / short,
+            "x as much",
+            at_most=1.5,
+            detail=f"{long / 1e6:.0f} MB",
+        )
