@@ -25,12 +25,13 @@ _DATES = [
     rf"{_YEAR} ?[年년] ?\d\d? ?[月월] ?\d\d? ?[日일]",
 ]
 _SERIAL = r"\b(?:MP\d\d[^\W_]{,4}[ -]?\w{,4}\d{4}\w*|S/?N[ :=#]*\w{,8}\d{4}\w*)"
-_IDENTIFYING = re.compile(
+# Compiled on first use, which most files never come to.
+_IDENTIFYING = (
+    "(?i)"
     rf"[ ,]*(?:(?:{'|'.join(_DATES)})(?!\d)(?:[ ,T]+{_CLOCK}(?:Z|[-+]\d\d:\d\d)?)?"
     # "1:10" on its own is a ratio.
     rf"|(?<![\d:.])(?![12]:\d\d(?![:\d]| ?[ap]\.?m\b))(?:[01]?\d|2[0-3])(?=:[0-5]\d(?!\d))"
-    rf":\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\b\.?)?|{_SERIAL})",
-    re.IGNORECASE,
+    rf":\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\b\.?)?|{_SERIAL})"
 )
 # Whatever follows the program's time is the recorder.
 _AFTER_STAMP = re.compile(rf"( {_YEAR} \d\d:\d\d:\d\d\.\d{{3}}), \S*\d\S*(?: \S*\d\S*)?$")
@@ -39,5 +40,7 @@ _AFTER_STAMP = re.compile(rf"( {_YEAR} \d\d:\d\d:\d\d\.\d{{3}}), \S*\d\S*(?: \S*
 def anonymous_label(text: str) -> str:
     """Return a label without what identifies the recording, or nothing if it has none of that."""
     text = re.sub("[ ,]{9,}", ", ", text)
-    cleaned = _IDENTIFYING.sub("", _AFTER_STAMP.sub(r"\1", text))
+    if len(re.findall(r"\d", text)) < 3:
+        return ""
+    cleaned = re.sub(_IDENTIFYING, "", _AFTER_STAMP.sub(r"\1", text))
     return "" if cleaned == text else cleaned.strip(" ,;-") or "Append"

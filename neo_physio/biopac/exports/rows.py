@@ -7,23 +7,25 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._source import OpenFile
+from ..._source import OpenFile, Source
+from ..._threads import run_all
 from .header import PADDING, Header, cells
 
-BLOCK_BYTES = 1 << 20
+# pandas has a cost for each call, and counting is quickest within the processor's cache.
+BLOCK_BYTES = 1 << 21
+_COUNT_BYTES = 1 << 18
+LONGEST_ROW = 1 << 16
 _DIGIT = re.compile("[0-9]")
 _GROUPED = {
     ".": re.compile(r"-?[1-9]\d{,2}([, \xa0\u202f']\d{3})+(\.\d*)?"),
     ",": re.compile(r"-?[1-9]\d{,2}([. \xa0\u202f']\d{3})+(,\d*)?"),
 }
-_BEGINS_NUMBER = np.isin(np.arange(256), list(b"-0123456789"))
 
 
 class Block(NamedTuple):
@@ -37,9 +39,9 @@ class Block(NamedTuple):
 
 
 class Parsed(NamedTuple):
-    """A block's columns; and from a careful parse, what was odd in it."""
+    """A block's columns by their number; and from a careful parse, what was odd in it."""
 
-    columns: NDArray[np.float64]
+    columns: dict[int, NDArray[np.float64]]
     # For each row: its line, and which of its cells hold nothing.
     lines: list[int] | None = None
     blank: NDArray[np.bool_] | None = None
@@ -80,47 +82,61 @@ class Rows:
                 return replace(self, decimal="," if commas > points else ".")
         return self
 
-    def blocks(self, file: OpenFile) -> Iterator[Block]:
+    def blocks(self, source: Source, n_threads: int) -> list[Block]:
         """Count the rows, in one pass that parses none of them."""
+        counted: dict[int, tuple[int, int, int, int]] = {}
+
+        def count(start: int) -> None:
+            with source.open() as file:
+                counted[start] = self._count_from(file, start)
+
+        starts = range(self.header.data_offset, source.size, BLOCK_BYTES)
+        run_all(count, starts, n_threads)
+        blocks, row, line = [], 0, self.header.data_line
+        for offset, n_bytes, n_rows, n_lines in map(counted.__getitem__, starts):
+            blocks += [Block(offset, n_bytes, row, n_rows, line)] if n_rows else []
+            row, line = row + n_rows, line + n_lines
+        return blocks
+
+    def _count_from(self, file: OpenFile, start: int) -> tuple[int, int, int, int]:
+        """Return the offset, size, rows and lines of the block that follows a nominal start."""
         newline = self.header.newline.encode(self.header.codec)
-        offset, row, line = self.header.data_offset, 0, self.header.data_line
-        while data := file.read(offset, BLOCK_BYTES):
-            if offset + len(data) < file.size:
-                end = data.rfind(newline)
-                while end > 0 and end % len(newline):
-                    end = data.rfind(newline, 0, end + len(newline) - 1)
-                if end < 0:
-                    problem = f"it is longer than the limit of {BLOCK_BYTES} bytes"
-                    raise file.source.error(f"line {line}", offset, problem)
-                data = data[: end + len(newline)]
-            text = self.text(data)
-            codes = np.frombuffer(b"\n" + text, np.uint8)
-            firsts = codes[1:][codes[:-1] == ord("\n")]
-            n_rows = len(firsts)
-            if not _BEGINS_NUMBER[firsts].all():
-                n_rows = sum(map(self._is_row, text.decode(errors="replace").split("\n")))
-            yield Block(offset, len(data), row, n_rows, line)
-            offset, row, line = offset + len(data), row + n_rows, line + len(firsts)
+        data = file.read(start, BLOCK_BYTES + LONGEST_ROW)
+
+        def line_after(place: int) -> int:
+            end = data.find(newline, place)
+            while end > 0 and end % len(newline):  # not a character, but halves of two
+                end = data.find(newline, end + 1)
+            if end < 0 and start + len(data) < file.size:
+                problem = f"one is longer than the limit of {LONGEST_ROW} bytes"
+                raise file.source.error("rows", start + place, problem)
+            return len(data) if end < 0 else end + len(newline)
+
+        begin = 0 if start == self.header.data_offset else line_after(0)
+        lines = memoryview(data)[begin : line_after(BLOCK_BYTES)]
+        text = lines if newline == b"\n" else self.text(bytes(lines))
+        n_lines, plain = _count(text) if text else (0, True)
+        n_rows = (
+            n_lines if plain else sum(map(self._is_row, str(text, "utf-8", "replace").split("\n")))
+        )
+        return start + begin, len(lines), n_rows, n_lines
 
     def _is_row(self, line: str) -> bool:
         """Take a line of words for no row, unless no time column would show the loss."""
-        if line.startswith("-") or _DIGIT.search(line):
+        if line.startswith(("-", ".", "/")) or _DIGIT.search(line):
             return True
         return not self.header.time_column and bool(line.strip(PADDING + "\r"))
 
     def parse(self, text: bytes, block: Block, live: list[int]) -> Parsed:
-        """Parse a block in which only these columns still have values."""
+        """Parse these columns of a block, at least."""
         import pandas as pd
 
         separator = self.header.separator
-        width = text.partition(b"\n")[0].count(separator.encode())
-        codes = np.frombuffer(text, np.uint8)
-        n_separators = np.count_nonzero(codes == ord(separator))
+        first = cells(text[: text.find(b"\n")].decode(errors="replace"), separator)
+        n_separators = np.count_nonzero(np.frombuffer(text, np.uint8) == ord(separator))
         # pandas would pass over a cell too many, and so shift the others.
-        spare = cells(text[: text.find(b"\n")].decode(errors="replace"), separator)[
-            self.n_columns :
-        ]
-        if live and n_separators == width * block.n_rows and not any(spare) and b"\0" not in text:
+        even = n_separators == (len(first) - 1) * block.n_rows and not any(first[self.n_columns :])
+        if live and even and b"\0" not in text:
             try:
                 frame = pd.read_csv(
                     io.BytesIO(text),
@@ -131,14 +147,11 @@ class Rows:
                     dtype=np.float64,
                     na_filter=False,
                     quoting=csv.QUOTE_NONE,
-                    low_memory=False,
                 )
             except (ValueError, TypeError):
                 return self.parse_carefully(text, block)
             if len(frame) == block.n_rows:
-                columns = np.full((self.n_columns, block.n_rows), np.nan)
-                columns[live] = frame.to_numpy().T
-                return Parsed(columns)
+                return Parsed({column: frame[column].to_numpy() for column in live})
         return self.parse_carefully(text, block)
 
     def parse_carefully(self, text: bytes, block: Block) -> Parsed:
@@ -156,7 +169,8 @@ class Rows:
                 problems.append((number, problem))
         table = np.array(rows, dtype=object).reshape(-1, self.n_columns).T
         blank = np.equal(table, np.array(None))
-        return Parsed(np.where(blank, np.nan, table).astype(float), lines, blank, tuple(problems))
+        columns = dict(enumerate(np.where(blank, np.nan, table).astype(float)))
+        return Parsed(columns, lines, blank, tuple(problems))
 
     def _row(self, line: str) -> tuple[list[float | None], str]:
         found = cells(line, self.header.separator)
@@ -184,3 +198,15 @@ class Rows:
         if "_" in cell:
             raise ValueError(cell)
         return float(cell if self.decimal == "." else cell.replace(",", "."))
+
+
+def _count(text: bytes | memoryview) -> tuple[int, bool]:
+    """Count the lines, and tell whether all begin with a digit or one of "-./"."""
+    codes = np.frombuffer(text, np.uint8)
+    n_lines, plain = 1, bool(ord("-") <= codes[0] <= ord("9"))
+    for start in range(0, len(codes), _COUNT_BYTES):
+        part = codes[start : start + _COUNT_BYTES + 1]
+        ends = part[:-1] == ord("\n")
+        n_lines += int(np.count_nonzero(ends))
+        plain = plain and not (ends & (part[1:] - np.uint8(ord("-")) > 12)).any()
+    return n_lines, plain

@@ -5,7 +5,7 @@ anywhere. A small file is parsed whole. In a large one a bad cell shows when it 
 """
 
 import bisect
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,14 @@ from ..._threads import run_all, thread_count
 from .clock import Clock, Floats, exact_rate, opening_rate, quantum_of, rate_through
 from .export import Export
 from .header import cells, read_header
-from .rows import Block, Parsed, Rows
+from .rows import LONGEST_ROW, Block, Parsed, Rows
 
 _SMALL_BYTES = 1 << 22
-_CACHED_BLOCKS = 5
+_CACHED_BLOCKS = 2
 _MAX_REPORTS = 10
+
+# A block, a line in it, and what is wrong there.
+Problems = list[tuple[Block, int, str]]
 
 
 class TextSamples(SampleReader):
@@ -34,7 +37,7 @@ class TextSamples(SampleReader):
         self.sizes = [self.n_rows] * len(rows.header.names)
         self.damaged: set[int] = set()
         self._reported: set[int] = set()
-        self._cache: dict[Block, Floats] = {}
+        self._cache: dict[Block, dict[int, Floats]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_cache": {}}
@@ -48,31 +51,54 @@ class TextSamples(SampleReader):
         start, stop = min(w.start for w in windows), max(w.stop for w in windows)
         first = bisect.bisect_right(self.blocks, start, key=lambda block: block.row) - 1
         blocks = self.blocks[first : bisect.bisect_left(self.blocks, stop, key=lambda b: b.row)]
-        problems: list[tuple[Block, int, str]] = []
+        problems: Problems = []
 
         def serve(block: Block) -> None:
             with self.source.open() as file:
                 if (columns := self._cache.get(block)) is None:
                     # The next window most likely begins in the last block of this one.
-                    columns = self.checked(file, block, problems, keep=block is blocks[-1])
-            for window in windows:
+                    keep = block is blocks[-1]
+                    columns = self._checked(file, block, problems, keep=keep, timed=False)
+            for window in (window for window in windows if window.stop > block.row):
                 window.store(block.row, columns[self.timed + window.channel])
 
-        run_all(serve, blocks, thread_count(sum(b.n_bytes for b in blocks), self.max_threads))
+        self._run(serve, blocks)
         self.report(problems)
 
-    def parsed(self, file: OpenFile, block: Block) -> Parsed:
-        """Parse a block."""
-        sizes = [self.n_rows] * self.timed + self.sizes
+    def parse_all(self, blocks: list[Block], problems: Problems) -> dict[Block, dict[int, Floats]]:
+        """Parse a few blocks with their times, and keep them for the first read."""
+        parsed = {}
+
+        def parse(block: Block) -> None:
+            with self.source.open() as file:
+                parsed[block] = self._checked(file, block, problems, keep=True, timed=True)
+
+        self._run(parse, blocks)
+        return {block: parsed[block] for block in blocks}
+
+    def _run(self, function: Callable[[Block], None], blocks: list[Block]) -> None:
+        # Parsing a byte takes several times as long as copying one.
+        n_threads = thread_count(4 * sum(block.n_bytes for block in blocks), self.max_threads)
+        run_all(function, blocks, n_threads)
+
+    def parsed(self, file: OpenFile, block: Block, timed: bool = True) -> Parsed:
+        """Parse a block, with or without its times."""
+        sizes = [self.n_rows * timed] * self.timed + self.sizes
         live = [column for column, size in enumerate(sizes) if size > block.row]
         return self.rows.parse(self.rows.read(file, block), block, live)
 
-    def checked(
-        self, file: OpenFile, block: Block, problems: list[tuple[Block, int, str]], *, keep: bool
-    ) -> Floats:
+    def _checked(
+        self,
+        file: OpenFile,
+        block: Block,
+        problems: Problems,
+        *,
+        keep: bool,
+        timed: bool,
+    ) -> dict[int, Floats]:
         """Parse a block, and note what is wrong in it."""
-        columns, lines, blank, found = self.parsed(file, block)
-        if columns.shape[1] < block.n_rows:
+        columns, lines, blank, found = self.parsed(file, block, timed)
+        if any(len(values) < block.n_rows for values in columns.values()):
             raise self.source.error("rows", block.offset, "the file has changed", "Open it again.")
         if blank is not None and lines is not None:
             rows = np.arange(block.row, block.row + blank.shape[1])
@@ -80,8 +106,9 @@ class TextSamples(SampleReader):
             for index in np.flatnonzero((blank & due).any(axis=0)):
                 found += ((lines[index], "a cell is empty or missing"),)
                 if blank[-1, index] and due[-1, index]:
-                    columns[:, index] = np.nan  # any cell may be the missing one
-            lost = (np.isnan(columns) & due)[self.timed :].any(axis=1)
+                    for values in columns.values():  # any cell may be the missing one
+                        values[index] = np.nan
+            lost = (np.isnan(list(columns.values())) & due)[self.timed :].any(axis=1)
             self.damaged.update(np.flatnonzero(lost).tolist() if found else ())
         if found:
             line, problem = min(found)
@@ -91,7 +118,7 @@ class TextSamples(SampleReader):
             self._cache = dict([*self._cache.items(), (block, columns)][-_CACHED_BLOCKS:])
         return columns
 
-    def report(self, problems: list[tuple[Block, int, str]]) -> None:
+    def report(self, problems: Problems) -> None:
         """Raise, or warn of what has not been reported yet."""
         for block, line, problem in sorted(problems):
             if line not in self._reported and len(self._reported) < _MAX_REPORTS:
@@ -109,7 +136,7 @@ def read_text_export(
     header = read_header(source, encoding)
     with source.open() as file:
         rows = Rows(header)
-        blocks = [block for block in rows.blocks(file) if block.n_rows]
+        blocks = rows.blocks(source, thread_count(source.size, max_threads))
         if blocks:
             rows = rows.with_decimal(rows.read(file, blocks[0]))
             blocks = _without_cut_row(file, rows, blocks)
@@ -117,17 +144,20 @@ def read_text_export(
             raise source.error("rows", header.data_offset, "there are no samples")
         samples = TextSamples(source, rows, blocks, max_threads)
         samples.sizes = _sizes(file, samples)
-        problems: list[tuple[Block, int, str]] = []
-        seen = blocks if source.size <= _SMALL_BYTES else [blocks[0], blocks[-1]]
-        parsed = {block: samples.checked(file, block, problems, keep=True) for block in seen}
-        if np.isnan(parsed[blocks[0]][samples.timed :]).all() and problems:
+        problems: Problems = []
+        seen = (
+            blocks if source.size <= _SMALL_BYTES else list(dict.fromkeys([blocks[0], blocks[-1]]))
+        )
+        parsed = samples.parse_all(seen, problems)
+        values = (v for column, v in parsed[blocks[0]].items() if column >= samples.timed)
+        if problems and all(np.isnan(one).all() for one in values):
             _, line, problem = min(problems)
             advice = "Check the separator and the decimal mark."
             raise source.error(f"line {line}", header.data_offset, problem, advice)
         samples.report(problems)
 
         rate, rate_source, t_start = header.interval and exact_rate(header.interval), "header", 0.0
-        times = {block: columns[0] for block, columns in parsed.items()}
+        times = {block: columns[0] for block, columns in parsed.items() if samples.timed}
         if header.time_unit and np.abs(times[blocks[0]][0]) < 1e9:
             t_start = float(times[blocks[0]][0]) * header.time_unit
             rate_source = "header" if rate else "time column"
@@ -155,7 +185,9 @@ def _without_cut_row(file: OpenFile, rows: Rows, blocks: list[Block]) -> list[Bl
     last, separator = blocks[-1], rows.header.separator
     if last.offset + last.n_bytes < file.size:
         return blocks
-    text = b"".join(rows.read(file, block) for block in blocks[-2:]).decode(errors="replace")
+    end = rows.read(file, last)[-LONGEST_ROW:]
+    before_end = rows.read(file, blocks[-2]) if len(blocks) > 1 and last.n_rows == 1 else b""
+    text = (before_end[-LONGEST_ROW:] + end).decode(errors="replace")
     before, _, line = text.rstrip("\x1a\0").rpartition("\n")
     previous = before.rstrip("\r\n").rpartition("\n")[2]
     if not any(map(str.isdigit, line)) and not line.startswith("-"):
@@ -174,7 +206,10 @@ def _sizes(file: OpenFile, samples: TextSamples) -> list[int]:
     rows, blocks, counts = samples.rows, samples.blocks, samples.rows.header.counts
 
     def blank(block: Block, part: slice) -> Any:
-        lines = rows.read(file, block).split(b"\n")[part]
+        text = rows.read(file, block)
+        lines = (
+            text.rsplit(b"\n", 21)[part] if part.start else text.split(b"\n", part.stop or -1)[part]
+        )
         return rows.parse_carefully(b"\n".join(lines), block).blank
 
     sizes, ending = list(samples.sizes), blank(blocks[-1], slice(-20, None))

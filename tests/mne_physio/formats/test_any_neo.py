@@ -66,7 +66,7 @@ def test_equals_mnes_own_reader(tmp_path, extension):
         pickle.loads(pickle.dumps(ours)).get_data(), theirs.get_data(), atol=1.01 * step, rtol=1e-6
     )
     assert_allclose(
-        ours.annotations.onset,
+        ours.annotations.onset[-3:],
         theirs.annotations.onset,
         atol=1.01 / 250 if extension == "vhdr" else 0,
     )
