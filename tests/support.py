@@ -5,6 +5,7 @@ import subprocess
 import sys
 import warnings
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,11 @@ def real(name):
         reason = f"the real recording {name} is not in {DATA} (set MNE_PHYSIO_DATA)"
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
     return DATA / name
+
+
+def needs(module):
+    """Import what only some tests use. Without it they skip, but under CI they fail."""
+    return import_module(module) if os.environ.get("CI") == "true" else pytest.importorskip(module)
 
 
 def real_names(pattern, without=()):

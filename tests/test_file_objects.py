@@ -6,7 +6,6 @@ import pickle
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
-import fsspec
 import neo
 import pytest
 from numpy.testing import assert_array_equal
@@ -15,7 +14,7 @@ from mne_physio import file_info, read_raw, read_raw_acq
 from neo_physio import AG100IO, FormatError, FormatWarning, _streams, sample_path
 
 from .builders.acq import Acq, Channel, noise
-from .support import real
+from .support import needs, real
 
 NAMES = [
     "acq/physio-5.0.1.acq",
@@ -43,7 +42,7 @@ def gzip_file(path, folder):
 SOURCES = {
     "BytesIO": lambda path, folder: io.BytesIO(path.read_bytes()),
     "gzipped BytesIO": lambda path, folder: io.BytesIO(gzip.compress(path.read_bytes(), 1)),
-    "fsspec": lambda path, folder: fsspec.filesystem("file").open(str(path)),
+    "fsspec": lambda path, folder: needs("fsspec").filesystem("file").open(str(path)),
     "zip member": zip_member,
     "gzip": gzip_file,
 }

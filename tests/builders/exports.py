@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import h5py
 import numpy as np
 import scipy.io
+
+from ..support import needs
 
 
 class Column(NamedTuple):
@@ -85,7 +86,7 @@ def write_mat(path, channels, version="5", isi=0.5, isi_units="ms", start_sample
         scipy.io.savemat(path, variables, do_compression=version == "7")
         return Path(path)
     # HDF5 after 512 bytes of text, with each matrix transposed and its characters as uint16.
-    with h5py.File(path, "w", userblock_size=512) as file:
+    with needs("h5py").File(path, "w", userblock_size=512) as file:
         for name, value in variables.items():
             if isinstance(value, list):
                 value = np.array([list(map(ord, row)) for row in value], "uint16")

@@ -6,10 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-import nibabel
 import numpy as np
 import pytest
 
+from ..support import needs
 from .acq import Acq, Channel, line
 
 
@@ -36,7 +36,7 @@ def write_bold(root, name, volumes, tr=1.0, slices=3, **sidecar):
         root, *(piece for piece in name.split("_") if piece[:4] in ("sub-", "ses-")), "func"
     )
     folder.mkdir(parents=True, exist_ok=True)
-    image = nibabel.Nifti1Image(np.zeros((2, 2, slices, volumes), "int16"), np.eye(4))
+    image = needs("nibabel").Nifti1Image(np.zeros((2, 2, slices, volumes), "int16"), np.eye(4))
     image.header.set_xyzt_units("mm", "sec")
     image.header.set_zooms((1, 1, 1, tr))
     image.to_filename(folder / f"{name}_bold.nii.gz")

@@ -147,6 +147,7 @@ class Rows:
                     dtype=np.float64,
                     na_filter=False,
                     quoting=csv.QUOTE_NONE,
+                    low_memory=False,
                 )
             except (ValueError, TypeError):
                 return self.parse_carefully(text, block)

@@ -170,7 +170,7 @@ def test_exports_and_gzip_files_in_a_folder(tmp_path):
 def test_progress_without_a_console_and_within_a_long_file(tmp_path, monkeypatch, capsys):
     path = Acq([Channel(noise(1 << 21))]).write(tmp_path / "long.acq")
     monkeypatch.setattr(progress, "bar", lambda shown, _, **more: tqdm(mininterval=0, **more))
-    convert(path, "parquet", tmp_path, progress=True)
+    convert(path, "bids", tmp_path, progress=True)
     assert "long.acq:  50%" in capsys.readouterr().err
     monkeypatch.undo()
     monkeypatch.setattr(sys, "stderr", None)

@@ -14,7 +14,7 @@ from mne_physio import read_raw, read_raw_neo
 from neo_physio import BiopacRawIO, FormatError, sample_path
 
 from ...builders.acq import Acq, Channel, Marker, noise
-from ...support import real, run_python
+from ...support import needs, real, run_python
 
 
 def test_real_spike2():
@@ -49,6 +49,7 @@ def test_real_axon():
 
 @pytest.mark.parametrize("extension", ["edf", "vhdr"])
 def test_equals_mnes_own_reader(tmp_path, extension):
+    needs("pybv" if extension == "vhdr" else "edfio")
     values = np.random.default_rng(0).normal(size=(3, 1000)) * 1e-4
     raw = mne.io.RawArray(values, mne.create_info(["EEG Fz", "EEG Cz", "EEG Pz"], 250, "eeg"))
     raw.set_meas_date(datetime(2020, 1, 2, 3, 4, 5, tzinfo=UTC))

@@ -4,11 +4,12 @@ import contextlib
 import io
 
 import mne
-import mne_bids
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
+
+from ...support import needs
 
 
 def twin_of(raw):
@@ -125,6 +126,7 @@ def interpolated(raw):
 
 def exported(extension):
     def export(raw, folder):
+        needs({"edf": "edfio", "vhdr": "pybv", "set": "eeglabio"}[extension])
         raw.export(folder / f"a.{extension}", physical_range="channelwise")
         back = mne.io.read_raw(folder / f"a.{extension}")
         return back.ch_names, back.n_times, back.annotations
@@ -156,6 +158,7 @@ def saved_annotations(extension):
 
 
 def in_bids(raw, folder):
+    mne_bids = needs("mne_bids")
     path = mne_bids.BIDSPath("01", task="rest", datatype="eeg", root=folder / "bids")
     raw.set_channel_types({raw.ch_names[0]: "eeg"}).info["line_freq"] = 50
     path = mne_bids.write_raw_bids(raw, path, allow_preload=True, format="BrainVision")

@@ -16,6 +16,7 @@ from mne_physio import convert, find_runs
 
 from ...builders.acq import Marker
 from ...builders.sessions import train, write_session
+from ...support import needs
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 CREATED = 1_600_000_000_000
@@ -162,6 +163,8 @@ def read_back(to, paths):
     ],
 )
 def test_split(session, tmp_path, to, options, starts, stops):
+    if to == "parquet":
+        needs("pyarrow")
     (result,) = convert(session, to, tmp_path / "out", **options)
     assert result.status == "converted", result.error
     dates = [START + timedelta(0, starts[0]), START + timedelta(0, 600)]

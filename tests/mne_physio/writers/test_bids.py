@@ -3,7 +3,6 @@
 import json
 import warnings
 
-import bids
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +14,7 @@ from mne_physio import convert
 
 from ...builders.acq import Marker
 from ...builders.sessions import train, validator_report, write_bold, write_session
+from ...support import needs
 from ...test_properties import folder
 
 FUNC = {"datatype": "func", "subject": "07", "trigger": "TTL"}
@@ -91,10 +91,10 @@ def test_a_whole_session(tmp_path):
     (event,) = pd.read_csv(func / f"{stem}_physioevents.tsv.gz", sep="\t", header=None).values
     assert (event[2], table[table[:, 3] == event[0], 0].item()) == ("cough", 52.5)
 
-    assert validator_report(root)[0] == []
-    layout = bids.BIDSLayout(root, validate=False)
+    layout = needs("bids").BIDSLayout(root, validate=False)
     for task in ("go+nogo", "aaa", "fast"):
         assert len(layout.get(task=task, suffix="physio", extension=".tsv.gz")) == 2
+    assert validator_report(root)[0] == []
 
 
 @pytest.mark.parametrize(

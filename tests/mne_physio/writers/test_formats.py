@@ -15,7 +15,6 @@ import neo
 import numpy as np
 import pandas as pd
 import parselmouth
-import pyarrow.parquet
 import pyedflib
 import pytest
 import scipy.io
@@ -27,7 +26,7 @@ from neo_physio import sample_path
 from ...builders import atc, carstens
 from ...builders.acq import Acq, Channel, Marker, noise
 from ...builders.sessions import validator_report
-from ...support import ROOT, channel_data, real, real_names
+from ...support import ROOT, channel_data, needs, real, real_names
 
 RECORDINGS = [
     *real_names("acq/*.acq", without=["no-samples-r108.acq"]),
@@ -38,6 +37,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
 
 def converted(path, to, out, **options):
+    if to == "parquet":
+        needs("pyarrow")
     (result,) = convert(path, to, out, on_damage="warn", **options)
     assert result.status == "converted", result.error
     return result.outputs
@@ -323,7 +324,10 @@ def test_dataframe_and_parquet_are_in_the_files_units(source, tmp_path):
     events, table = converted(source.path, "parquet", tmp_path)
     pd.testing.assert_frame_equal(pd.read_parquet(table), frame)
     assert pd.read_parquet(table).attrs == frame.attrs
-    assert json.loads(pyarrow.parquet.read_schema(table).metadata[b"units"]) == frame.attrs["units"]
+    assert (
+        json.loads(needs("pyarrow.parquet").read_schema(table).metadata[b"units"])
+        == frame.attrs["units"]
+    )
     assert list(pd.read_parquet(events).description) == list(source.raw.annotations.description)
 
 
