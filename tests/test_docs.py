@@ -44,6 +44,12 @@ def test_heart_rate_variability():
     assert found["HRV_RMSSD"] == pytest.approx(np.sqrt(np.mean(np.diff(intervals) ** 2)), abs=2)
 
 
+def test_align_with_eeg():
+    found = run_example("align_with_eeg")
+    assert len(found["ours"]) == 5
+    assert np.abs(found["ours"] - found["theirs"]).max() <= 2  # one sample of the physiology
+
+
 def test_tongue_and_audio():
     assert np.ptp(run_example("tongue_and_audio")["y"]) == pytest.approx(16, abs=0.5)
 

@@ -27,6 +27,6 @@ class Spectrum(mne.time_frequency.Spectrum):
         picks = _picks_to_idx(
             self.info, default_picks(self.info) if picks is None else picks, "data", exclude=()
         )
-        # MNE's plot has no title or unit for resp.
-        with true_to_units(self, also=("resp",)) as spectrum:
+        # MNE's plot fails on resp, and leaves out the other two.
+        with true_to_units(self, also=("resp", "gsr", "temperature")) as spectrum:
             return mne.time_frequency.Spectrum.plot(spectrum, picks=picks, **kwargs)

@@ -70,7 +70,8 @@ def test_spectra_need_no_picks(reader):
     wanted = [n for n in kinds if kinds[n] == "eeg"] or [n for n in kinds if kinds[n] != "stim"]
     assert_same(raw.compute_psd(), twin_of(raw).compute_psd(picks=wanted))
     assert raw.compute_tfr("morlet", [raw.info["sfreq"] / 4]).ch_names == wanted
-    assert sum(len(ax.lines) for ax in raw.plot_psd(show=False).axes) >= len(wanted)
+    lines = [line for ax in raw.plot_psd(show=False).axes for line in ax.lines]
+    assert sum(len(line.get_xdata()) > 2 for line in lines) == len(wanted)
     report = mne.Report()
     report.add_raw(raw, "raw", psd=True, butterfly=False)
     assert len(report) == 2

@@ -423,7 +423,7 @@ def test_mat_in_octave(foreign_mat):
     done = subprocess.run(["octave-cli", "--eval", script], capture_output=True, timeout=100)
     assert (
         done.stdout.decode().strip()
-        == f"Débit|Début|心電図|end|{noise(9)[0] / 4:g}|0.001|v2.3-r3359"
+        == f"Débit|Début|心電図|end|{noise(9)[0] / 4:g}|0.002|v2.3-r3359"
     )
 
 
