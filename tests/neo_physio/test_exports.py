@@ -69,6 +69,7 @@ FORMS = {
         name: lambda text, name=name: text.encode(name)
         for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")
     },
+    "rounded counts": lambda text: re.sub(r"\n\t\d+\t", "\n\t1.9E+02\t", text),
     "spreadsheet": lambda text: through_spreadsheet(text, ","),
     "quoting spreadsheet": lambda text: through_spreadsheet(text, ",", quoting=csv.QUOTE_ALL),
     "German spreadsheet": lambda text: through_spreadsheet(text, ";", ","),
@@ -205,6 +206,18 @@ def test_bad_row(read, row, lost):
     assert ["line 164 " in text for text in warned] == [True]
     assert np.argwhere(np.isnan(found)).tolist() == [[channel, 150] for channel in lost]
     assert_array_equal(np.delete(found, 150, 1), np.delete(VALUES, 150, 1))
+
+
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize("cell", ["", "#N/A"])
+def test_bad_first_time(read, header, cell):
+    lines = [f"{10 + row / 2000:.4f}\t{row}.5\t" for row in range(200)]
+    top = ["a.acq", "0.5 msec/sample", "1 channels", "ECG", "mV"] * header + ["sec\tCH1\t"]
+    with pytest.warns(FormatWarning, match=f"line {len(top) + 2} "):
+        rawio = read("\n".join([*top, "\t200\t", f"{cell}\t0.5\t", *lines[1:], ""]))
+    assert rawio.get_signal_sampling_rate(0) == 2000
+    assert rawio.get_signal_t_start(0, 0, 0) == 10
+    assert_array_equal(channel_data(rawio)[0], np.arange(200) + 0.5)
 
 
 @pytest.mark.parametrize("missing", [2, 5, 14])

@@ -1,5 +1,7 @@
 """Annotations are plain enough for Neo's own writers."""
 
+import sys
+
 import neo
 import pytest
 from numpy.testing import assert_array_equal
@@ -38,6 +40,9 @@ def path(request, tmp_path):
 def test_nix_and_matlab_accept_the_block(path, tmp_path):
     block = neo.io.get_io(path).read_block()
     neo.io.NeoMatlabIO(str(tmp_path / "block.mat")).write_block(block)
+    if sys.platform == "win32":  # Neo formats a segment's date with "%s", which Windows lacks
+        for segment in block.segments:
+            segment.rec_datetime = None
     with neo.io.NixIO(str(tmp_path / "block.nix"), "ow") as nix:
         nix.write_block(block)
     with neo.io.NixIO(str(tmp_path / "block.nix"), "ro") as nix:

@@ -50,6 +50,15 @@ def quantum_of(times: Floats) -> float:
     return 0.0
 
 
+def with_first_time(times: Floats) -> Floats:
+    """Work out the first time from the others, if its cell is bad."""
+    known = np.flatnonzero(np.abs(times[:5000]) < 1e9)
+    if len(known) < 2 or known[0] == 0:
+        return times
+    step = np.median(np.diff(times[known]) / np.diff(known))
+    return np.concatenate([[round(times[known[0]] - known[0] * step, 9) + 0.0], times[1:]])
+
+
 def exact_rate(interval: float) -> float:
     """Return the rate that a sample interval of six digits stands for."""
     rate = 1 / interval

@@ -29,6 +29,7 @@ _N_CHANNELS = re.compile(r"(\d{1,4})\W*[^\W\d][^\d]*")
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d(?:[.,]\d+)?)")
 _COLUMN = re.compile(r"(?:CH|CAN|K)(\d{1,3})", re.IGNORECASE)
 _COUNT = re.compile(r"(\d{1,12})(?:[.,]0+)?(?: ?[^\W\d]{3,})?")
+_SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d+", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d")
 _SEPARATORS = "\t;,|"
 PADDING = ' \t;,|"\xa0\x1a\0'
@@ -170,7 +171,7 @@ def read_header(source: Source, encoding: str | None) -> Header:
 
     first = head.filled(line + 1)
     counts = _counts(head[first], separator, len(names), bool(time), source.size)
-    first = min(first + 1, len(head) - 1) if counts else first
+    first = min(first + 1, len(head) - 1) if counts is not None else first
     return Header(
         codec=head.codec,
         newline=head.ending(line),
@@ -182,7 +183,7 @@ def read_header(source: Source, encoding: str | None) -> Header:
         numbers=numbers,
         names=names,
         units=units,
-        counts=counts,
+        counts=counts or None,
         interval=interval,
         annotations=annotations,
     )
@@ -226,6 +227,9 @@ def _counts(line: str, separator: str, n: int, timed: bool, file_size: int) -> l
     found = cells(line, separator)
     texts = re.findall(r"\S+(?: [^\W\d]+)?", line) if separator == " " else [*filter(None, found)]
     matches = [_COUNT.fullmatch(text) for text in texts]
+    scientific = sum(bool(_SCIENTIFIC.fullmatch(text)) for text in texts)
+    if timed and scientific and not found[0] and scientific + sum(map(bool, matches)) == n:
+        return []  # a spreadsheet may have rounded them
     counts = [int(match[1]) for match in matches if match]
     if len(counts) != n or len(matches) != n:
         return None

@@ -14,7 +14,15 @@ from ..._errors import warn
 from ..._samples import SampleReader, Window
 from ..._source import OpenFile, Source
 from ..._threads import run_all, thread_count
-from .clock import Clock, Floats, exact_rate, opening_rate, quantum_of, rate_through
+from .clock import (
+    Clock,
+    Floats,
+    exact_rate,
+    opening_rate,
+    quantum_of,
+    rate_through,
+    with_first_time,
+)
 from .export import Export
 from .header import cells, read_header
 from .rows import LONGEST_ROW, Block, Parsed, Rows
@@ -158,6 +166,8 @@ def read_text_export(
 
         rate, rate_source, t_start = header.interval and exact_rate(header.interval), "header", 0.0
         times = {block: columns[0] for block, columns in parsed.items() if samples.timed}
+        if times:
+            times[blocks[0]] = with_first_time(times[blocks[0]])
         if header.time_unit and np.abs(times[blocks[0]][0]) < 1e9:
             t_start = float(times[blocks[0]][0]) * header.time_unit
             rate_source = "header" if rate else "time column"

@@ -1,3 +1,4 @@
+import ctypes
 import json
 import signal
 import subprocess
@@ -109,6 +110,10 @@ def test_convert_summary(tmp_path):
     )
 
 
+@pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"),
+    reason="Dask waits for five equal readings of Windows' coarse clock, and Wine's is too fine",
+)
 def test_convert_on_a_dask_cluster(tmp_path):
     with LocalCluster(
         n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
