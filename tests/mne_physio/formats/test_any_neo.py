@@ -39,10 +39,13 @@ def test_real_axon():
     ]
     assert_allclose(raw.get_data(), np.hstack(sweeps), rtol=1e-6)
     assert_allclose(raw.annotations.onset[::2], np.arange(1, 5) * 1.0322)
-    assert raw.info["meas_date"] == block.rec_datetime.replace(tzinfo=UTC)
     later = read_raw_neo(neo.rawio.AxonRawIO(str(path)), segments=[3, 1], include="VmRK")
     assert_allclose(later.get_data()[0], np.hstack([sweeps[3][1], sweeps[1][1]]), rtol=1e-6)
-    assert (later.info["meas_date"] - raw.info["meas_date"]).total_seconds() == 270
+    if block.rec_datetime.year == 1900:  # older Neos know only the time of day
+        assert raw.info["meas_date"] is None
+    else:
+        assert raw.info["meas_date"] == block.rec_datetime.replace(tzinfo=UTC)
+        assert (later.info["meas_date"] - raw.info["meas_date"]).total_seconds() == 270
     with pytest.raises(ValueError, match="no index 5"):
         read_raw_neo(path, segments=5)
 

@@ -18,7 +18,10 @@ def twin_of(raw):
     twin = mne.io.RawArray(raw.get_data(), info, raw.first_samp).set_meas_date(
         raw.info["meas_date"]
     )
-    return twin.set_annotations(raw.annotations)
+    annotations = raw.annotations.copy()
+    if annotations.orig_time is None:  # MNE adds the first time to these
+        annotations.onset -= raw.first_time
+    return twin.set_annotations(annotations)
 
 
 def assert_same(found, expected):
@@ -195,7 +198,7 @@ METHODS = {
             len(raw.annotations),
         ),
         "append": appended,
-        "apply_function": lambda raw: raw.load_data().apply_function(np.abs, picks="all"),
+        "apply_function": lambda raw: raw.load_data().apply_function(lambda x: x**2, picks="all"),
         "apply_hilbert": lambda raw: raw.load_data().apply_hilbert(two(raw)),
         "apply_proj": lambda raw: projected(raw).apply_proj(),
         "close": lambda raw: (raw.close(), raw),

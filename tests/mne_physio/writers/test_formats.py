@@ -315,7 +315,7 @@ def test_dataframe_and_parquet_are_in_the_files_units(source, tmp_path):
     assert_array_equal(frame.index, source.raw.times)
     for name, values, channel in zip(frame, source.values, source.channels, strict=False):
         step = round(frame.attrs["sampling_rate"] / channel["sampling_rate"])
-        assert_array_equal(frame[name][::step][: len(values)], values)
+        assert_array_equal(frame[name].to_numpy()[::step][: len(values)], values)
         assert frame.attrs["units"][name] == channel["units"] or channel["units"] in (
             "dimensionless",
             "percent",
@@ -355,7 +355,8 @@ def test_tables_in_the_files_units_read_back_exactly(tmp_path):
 
 def test_edf_starts_at_local_time(tmp_path):
     def start(path):
-        return edfio.read_edf(path).startdatetime.isoformat()
+        edf = edfio.read_edf(path)
+        return f"{edf.startdate}T{edf.starttime}"
 
     assert (
         start(*converted(real("atc/1_lead.atc"), "edf", tmp_path)) == "2016-06-01T18:15:25.777000"
@@ -402,6 +403,10 @@ def test_mat_has_valid_names_and_whole_text(foreign_mat):
     assert header["annotations"]["calcpos_version"] == "v2.3-r3359"
     assert named["segments"]["analogsignals"]["name"] == "Débit"
     assert list(named["segments"]["events"]["labels"]) == ["Début", "心電図", "end"]
+
+
+@pytest.mark.skipif(neo.__version__ == "0.14.1", reason="it reads no annotation that is an array")
+def test_mat_in_neo(foreign_mat):
     (segment,) = neo.io.NeoMatlabIO(str(foreign_mat[0])).read_block().segments
     assert (segment.analogsignals[0].name, list(segment.events[0].labels)) == (
         "Débit",
