@@ -15,8 +15,8 @@ from .support import cut, patched, run_python
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps need Linux")
 
 READ = """
-import gc, re, resource, sys, warnings
-import neo, neo_physio
+import re, resource, sys, warnings
+import neo, neo_physio, mne_physio.raw.raw
 from mne_physio.formats.table import identify, read_raw
 
 in_use = 1024 * int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").read())[1])
@@ -25,7 +25,6 @@ resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 path = sys.argv[1]
 (io,) = [io for io in neo.io.iolist if issubclass(io, identify(path).rawio)]
 for read in (lambda: io(path, on_damage="warn").read_block(), lambda: read_raw(path, on_damage="warn", preload=True, verbose="error")):
-    gc.collect()  # a Block refers to itself
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
