@@ -242,6 +242,23 @@ def test_matlab(tmp_path, version):
     assert (reader.get_signal_sampling_rate(0), reader.segment_t_start(0, 0)) == (250, 2)
 
 
+def test_matlab_names_in_cells_beside_other_variables(tmp_path):
+    variables = scipy.io.loadmat(exports.write_mat(tmp_path / "a.mat", COLUMNS))
+    variables = {name: value for name, value in variables.items() if name[0] != "_"}
+    variables |= {"labels": np.array(["a", "", "long name"], object), "notes": {"z": 1j}}
+    scipy.io.savemat(tmp_path / "a.mat", variables, do_compression=True)
+    reader = BiopacExportIO(tmp_path / "a.mat")
+    assert reader.header["signal_channels"]["name"].tolist()[::2] == ["a", "long name"]
+    assert_channels_equal(channel_data(reader), VALUES)
+
+
+def test_a_damaged_matlab_tag_does_not_reach_scipy(tmp_path):
+    path = exports.write_mat(tmp_path / "a.mat", COLUMNS)
+    path.write_bytes(path.read_bytes().replace(b"data\x09", b"data\x0e"))
+    with pytest.raises(FormatError, match="14 is no type"):
+        BiopacExportIO(path).read_block()
+
+
 def test_other_matlab_files_are_refused(tmp_path, monkeypatch):
     scipy.io.savemat(tmp_path / "a.mat", {"data": [1]})
     with pytest.raises(FormatError, match="would have labels"):

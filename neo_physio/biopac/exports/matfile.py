@@ -16,6 +16,7 @@ from ..._source import Source
 from .clock import exact_rate
 from .export import Export
 from .header import seconds_in
+from .mat_tags import check_tags
 
 SIGNATURE = b"MATLAB "
 _VARIABLES = ("data", "labels", "units", "isi", "isi_units")
@@ -86,11 +87,12 @@ class _Matrix(Table):
         yield 0, whole
 
 
-def _load(file: Any, names: Iterable[str]) -> dict[str, Any]:
+def _load(file: Any, names: list[str]) -> dict[str, Any]:
     from scipy.io import loadmat
 
+    check_tags(file, names)
     file.seek(0)
-    return dict(loadmat(file, variable_names=list(names)))
+    return dict(loadmat(file, variable_names=names))
 
 
 def _texts(value: Any, file: Any) -> list[str]:

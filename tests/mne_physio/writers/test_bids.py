@@ -92,8 +92,10 @@ def test_a_whole_session(tmp_path):
     assert (event[2], table[table[:, 3] == event[0], 0].item()) == ("cough", 52.5)
 
     layout = needs("bids").BIDSLayout(root, validate=False)
-    for task in ("go+nogo", "aaa", "fast"):
-        assert len(layout.get(task=task, suffix="physio", extension=".tsv.gz")) == 2
+    tasks = [file.entities["task"] for file in layout.get(suffix="physio", extension=".tsv.gz")]
+    # Older versions of pybids end a label at its "+".
+    assert [task.partition("+")[0] for task in tasks].count("go") == 2
+    assert (tasks.count("aaa"), tasks.count("fast")) == (2, 2)
     assert validator_report(root)[0] == []
 
 
