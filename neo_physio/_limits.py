@@ -10,12 +10,14 @@ MAX_MARKER_BYTES = 128 * MIB
 MAX_LABEL_CHARACTERS = 32 * MIB
 MAX_JOURNAL_BYTES = 32 * MIB
 MAX_XML_BYTES = 8 * MIB
-# Compressed samples, gzip files and MATLAB exports may inflate to the larger of these two.
-MAX_INFLATED_BYTES = 128 * MIB
-MAX_INFLATION_RATIO = 250
 
 MAX_ATC_BYTES = 256 * MIB
 MAX_ATC_BLOCKS = 4096
 MAX_TEXT_BYTES = 64 * MIB
 MAX_ADPCM_BYTES = 16 * MIB
 MAX_POS_HEADER_BYTES = MIB
+
+
+def max_inflated_bytes(file_size: int) -> int:
+    """Return what compressed samples, a gzip file or a MATLAB export may inflate to."""
+    return max(128 * MIB, 250 * file_size)

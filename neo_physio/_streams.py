@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from typing import IO, TYPE_CHECKING, Any, Self
 
 from ._errors import FormatError
-from ._limits import MAX_INFLATED_BYTES, MAX_INFLATION_RATIO
+from ._limits import max_inflated_bytes
 from ._zlib import Cursor, InflateError, Readable, zlib
 
 if TYPE_CHECKING:
@@ -152,7 +152,7 @@ class Gunzipped(Stream):
     def __init__(self, packed: "Source") -> None:
         super().__init__()
         self.packed, self.spacing = packed, 1
-        limit = max(MAX_INFLATED_BYTES, MAX_INFLATION_RATIO * packed.size)
+        limit = max_inflated_bytes(packed.size)
         with packed.open() as file:
             cursor = self._nearest(0)
             while self._advance(file, cursor):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import warn
-from .._limits import MAX_INFLATED_BYTES, MAX_INFLATION_RATIO
+from .._limits import max_inflated_bytes
 from .._source import OpenFile
 from .headers import ChannelHeader, Graph
 from .inflate import CompressedSamples, Stream
@@ -164,7 +164,7 @@ def locate_compressed(
         streams.append(Stream(label, stored.offset, stored.n_bytes, dtype, length))
 
     samples = CompressedSamples(source, streams, max_threads)
-    limit = max(MAX_INFLATED_BYTES, MAX_INFLATION_RATIO * file.size)
+    limit = max_inflated_bytes(file.size)
     suspect, total = set(), 0
     for index, stream in enumerate(streams):
         cut = stream.offset + stream.n_bytes > file.size

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import FormatError
-from ..._limits import MAX_CHANNELS, MAX_INFLATED_BYTES, MAX_INFLATION_RATIO
+from ..._limits import MAX_CHANNELS, max_inflated_bytes
 from ..._samples import Column, ColumnReader, Table
 from ..._source import Source
 from .clock import exact_rate
@@ -115,7 +115,7 @@ def read_mat_export(source: Source, sampling_rate: float | None) -> Export:
             raise source.error("variables", 128, problem, "Try scipy.io.loadmat.")
         small = [name for name in _SMALL_VARIABLES if name in shapes]
         n_rows, n_channels = shapes["data"]
-        limit = max(MAX_INFLATED_BYTES, MAX_INFLATION_RATIO * source.size)
+        limit = max_inflated_bytes(source.size)
         if (
             8 * n_rows * n_channels > limit
             or not 0 < n_channels <= MAX_CHANNELS
