@@ -10,7 +10,7 @@ from .channels import Channel
 from .model import Break, Recording
 from .reading import Reading
 from .timeline import segment_edges
-from .upsample import Floats, rate_ratio
+from .upsample import Floats, first_sample, rate_ratio
 
 # A clock can be a little off the samples without there having been a pause.
 _SHORTEST_PAUSE_SECONDS = 0.5
@@ -62,7 +62,7 @@ class Excerpt(Channel):
         """Keep the samples that fall from ``start`` to before ``stop``, at their own times."""
         late = source.delay(segment)
         first, end = (
-            min(max(_first_sample(time - late, source.rate), 0), source.sizes[segment])
+            min(max(first_sample(time - late, source.rate), 0), source.sizes[segment])
             for time in (start, stop)
         )
         delay = max(round(late + first / source.rate - start, 9), 0) if first < end else 0.0
@@ -89,10 +89,6 @@ class Excerpt(Channel):
         return replace(self, unit=unit, source=self.source.scaled(unit, factor, shift))
 
 
-def _first_sample(time: float, rate: float) -> int:
-    return math.ceil(round(time * rate, 6))
-
-
 def excerpt(
     recording: Recording, acquisition: Acquisition, start: float, stop: float, zero: float | None
 ) -> Recording:
@@ -106,7 +102,7 @@ def excerpt(
     tick = math.floor(round(start * fastest, 6))
     tick -= tick % common if common <= 2 * fastest else 0
     begin, stop = max(tick / fastest, acquisition.start), min(stop, acquisition.stop)
-    start = _first_sample(begin, fastest) / fastest
+    start = first_sample(begin, fastest) / fastest
 
     is_last = acquisition.origin + stop >= segment_edges(recording)[-1]
     marks = []

@@ -1,6 +1,5 @@
 """Events on the joined time axis, and as the rows of a table."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from .model import Mark, Recording
 from .timeline import Timeline
+from .upsample import first_sample
 
 EVENT_COLUMNS = ("onset", "duration", "description", "channel", "type")
 BOUNDARIES = ("BAD boundary", "EDGE boundary")
@@ -28,7 +28,7 @@ def annotation_marks(
     """Return the events within a timeline, with its padding and the boundaries that MNE heeds."""
     first, rate = recording.segments[0], clock.rate
     # A boundary falls on the first sample of the new acquisition.
-    joins = [(first, math.ceil(round(b.onset * rate, 6)) / rate) for b in recording.breaks]
+    joins = [(first, first_sample(b.onset, rate) / rate) for b in recording.breaks]
     joins += [(segment, 0.0) for segment in recording.segments[1:]]
     added = [Mark(segment, onset, 0.0, text) for segment, onset in joins for text in BOUNDARIES]
     added += clock.padding() if padding is None else padding

@@ -14,7 +14,7 @@ from .names import matching
 from .pulses import SEVERAL_LEVELS, States, find_pulses, find_states
 from .reading import Reading
 from .timeline import Timeline
-from .upsample import Floats
+from .upsample import Floats, first_sample
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -128,7 +128,7 @@ def trigger_pulses(recording: Recording, trigger: str) -> dict[Acquisition, Floa
         edges, values = by_segment.get(acquisition.segment, (np.zeros(1, int), np.zeros(0)))
         on = values != 0
         rises = edges[:-1][on & np.diff(on, prepend=False)]
-        first, stop = np.ceil(np.round(np.multiply(acquisition[1:3], channel.rate), 6))
+        first, stop = (first_sample(t, channel.rate) for t in (acquisition.start, acquisition.stop))
         # Such a pulse may have begun at any time before.
         if first in rises:
             when = f"at {acquisition.start:g} s" if acquisition.start else "at first"

@@ -1,6 +1,7 @@
 """Bringing a slow channel onto a faster clock. Each output sample depends only on its index."""
 
 import functools
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +12,11 @@ Floats = NDArray[np.float64]
 CHUNK = 1 << 15
 # Up to this factor it is quicker to fill each phase in turn than to broadcast short rows.
 _FEW_PHASES = 8
+
+
+def first_sample(time: float, rate: float) -> int:
+    """Return the first sample at or after a time, which may be a rounding error late."""
+    return math.ceil(round(time * rate, 6))
 
 
 @functools.lru_cache(maxsize=4096)

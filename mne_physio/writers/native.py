@@ -1,7 +1,6 @@
 """Channels at their own rates and in the file's units, for formats that can hold several rates."""
 
 import itertools
-import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +10,7 @@ from ..recording.channels import Channel
 from ..recording.events import annotation_marks
 from ..recording.model import Mark, Recording
 from ..recording.timeline import Timeline, natural_length, require_samples, segment_edges
+from ..recording.upsample import first_sample
 
 
 def by_rate(channels: Sequence[Channel]) -> list[list[Channel]]:
@@ -42,7 +42,7 @@ def aligned_edges(recording: Recording) -> list[float]:
     require_samples(recording)
     slowest = min(channel.rate for channel in recording.channels)
     *inner, last = (b - a for a, b in itertools.pairwise(segment_edges(recording)))
-    frames = itertools.accumulate((math.ceil(round(d * slowest, 6)) for d in inner), initial=0)
+    frames = itertools.accumulate((first_sample(d, slowest) for d in inner), initial=0)
     starts = [frame / slowest for frame in frames]
     return [*starts, starts[-1] + last]
 
