@@ -2,7 +2,9 @@
 
 import contextlib
 import gzip
+import io
 import warnings
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,11 +14,12 @@ from hypothesis import strategies as st
 
 from mne_physio import read_evokeds_atc, read_raw
 from neo_physio import AG100IO, AG50xIO, AliveCorIO, BiopacExportIO, BiopacIO, FormatError
+from neo_physio.biopac.exports import floats, rows
 
 from . import strategies
 from .builders import acq, atc, carstens, exports
 from .strategies import mutate, structure
-from .support import real
+from .support import channel_data, format_warnings, real
 from .test_properties import folder
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
@@ -87,19 +90,40 @@ def test_built_ag50x(built, rng):
         survive(AG50xIO, path, audio=True)
 
 
-@given(strategies.text_exports(), generators)
-def test_built_text_export(built, rng):
-    data = built[0]
+def mistyped(data, rng):
     for _ in range(rng.integers(3)):
         at = rng.integers(len(data))
-        data = (
-            data[:at]
-            + rng.choice([b"\n", b"\t", b",", b'"', b"\r", b"E99", b"-", b" ", b"9" * 30])
-            + data[at:]
-        )
+        typed = rng.choice([b"", b"\n", b"\t", b",", b'"', b"\r", b"E99", b"-", b" ", b"9" * 30])
+        data = data[:at] + typed + data[at + rng.integers(2) :]
+    return data
+
+
+@given(strategies.text_exports(), generators)
+def test_built_text_export(built, rng):
+    data = mistyped(built[0], rng)
     with folder() as tmp:
         (tmp / "a.txt").write_bytes(mutate(data, rng) if rng.integers(2) else data)
         survive(BiopacExportIO, tmp / "a.txt")
+
+
+@given(strategies.text_exports(), generators)
+def test_pandas_and_the_careful_parse_agree_on_a_mistyped_export(built, rng):
+    data = mistyped(built[0], rng)
+
+    def read():
+        with format_warnings() as warned, contextlib.suppress(FormatError):
+            return channel_data(BiopacExportIO(io.BytesIO(data))), warned
+        return [], []
+
+    with mock.patch.object(rows, "BLOCK_BYTES", 512):
+        fast, fast_warnings = read()
+        with mock.patch.object(floats.FloatParser, "parse", return_value=None):
+            careful, careful_warnings = read()
+    assert bool(fast_warnings) == bool(careful_warnings)
+    for found, expected in zip(fast, careful, strict=True):
+        # Only the careful parse gives up a row for a stray quote in its time.
+        kept = ~np.isnan(expected)
+        np.testing.assert_allclose(found[kept], expected[kept], rtol=1e-12)
 
 
 @given(st.sampled_from(["5", "7", "7.3"]), generators)

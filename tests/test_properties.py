@@ -14,7 +14,7 @@ from mne_physio import read_raw
 from mne_physio.recording import reading, upsample
 from neo_physio import AG50xRawIO, AG100RawIO, AliveCorRawIO, BiopacExportRawIO, BiopacRawIO
 from neo_physio.biopac import inflate, interleave
-from neo_physio.biopac.exports import rows
+from neo_physio.biopac.exports import ends, rows
 
 from . import strategies
 from .builders import acq, atc, carstens, exports
@@ -121,7 +121,11 @@ def test_ag50x(built, data):
 @given(strategies.text_exports(), st.sampled_from([256, 1 << 20]), st.data())
 def test_text_export(built, block_bytes, data):
     content, columns, rate = built
-    with folder() as tmp, mock.patch.object(rows, "BLOCK_BYTES", block_bytes):
+    with (
+        folder() as tmp,
+        mock.patch.object(rows, "BLOCK_BYTES", block_bytes),
+        mock.patch.object(ends, "_CAREFUL_BYTES", block_bytes // 8),
+    ):
         (tmp / "file.txt").write_bytes(content)
         rawio = parsed(BiopacExportRawIO, tmp / "file.txt")
         assert rawio.get_signal_sampling_rate(0) == rate

@@ -1,11 +1,13 @@
 """Text and MATLAB exports, as the program writes them and as people save them again."""
 
 import csv
+import functools
 import io
 import pickle
 import re
 import sys
 from datetime import datetime
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -14,18 +16,22 @@ import scipy.io
 from numpy.testing import assert_array_equal
 
 from neo_physio import BiopacExportIO, BiopacExportRawIO, FormatError, FormatWarning
-from neo_physio.biopac.exports import rows, textfile
+from neo_physio.biopac.exports import ends, floats, rows, textfile
 
 from ..builders import exports
 from ..support import assert_channels_equal, channel_data, format_warnings, parsed, real
 
 COLUMNS = exports.columns()
 VALUES = [column.values for column in COLUMNS]
+CAN_REUSE = floats.can_reuse
 
 
-@pytest.fixture(params=["small", "large"])
+@pytest.fixture(params=["small", "large", "large, by read_csv"])
 def read(request, tmp_path, monkeypatch):
-    if request.param == "large":
+    if "read_csv" in request.param:
+        monkeypatch.setattr(floats, "can_reuse", lambda: False)
+    if "large" in request.param:
+        monkeypatch.setattr(ends, "_CAREFUL_BYTES", 100)
         monkeypatch.setattr(rows, "BLOCK_BYTES", 1024)
         monkeypatch.setattr(textfile, "_SMALL_BYTES", 0)
 
@@ -122,6 +128,64 @@ def test_channels_that_end_early(read, counts, time, lengths):
     assert_channels_equal(channel_data(rawio), [c.values for c in columns])
 
 
+@pytest.mark.parametrize("form", ["CRLF", "CR", "blank lines", "utf-16", "no trailing tabs"])
+def test_channels_that_end_early_in_other_forms(read, form):
+    columns = [
+        c._replace(values=c.values[:n]) for c, n in zip(COLUMNS, (300, 297, 41), strict=True)
+    ]
+    rawio = read(FORMS[form](exports.text(columns, counts=False)))
+    assert_channels_equal(channel_data(rawio), [c.values for c in columns])
+
+
+@pytest.mark.parametrize("first", range(130, 190, 10))
+def test_a_long_hole_is_not_taken_for_a_channels_end(read, first):
+    values = VALUES[1][:297].copy()
+    values[first : first + 70] = np.nan
+    columns = [COLUMNS[0], COLUMNS[1]._replace(values=values), COLUMNS[2]]
+    with format_warnings() as warned:
+        found = channel_data(read(exports.text(columns, counts=False).replace("NAN", "")))
+    assert_array_equal(found[1], values)
+    assert "a cell is empty" in warned[0]
+
+
+def test_a_value_long_after_a_channels_end_is_not_passed_over(read):
+    columns = [COLUMNS[0], COLUMNS[1]._replace(values=VALUES[1][:20])]
+    lines = exports.text(columns, counts=False).split("\n")
+    lines[210] = lines[210].replace("\t\t", "\t7\t")
+    with pytest.raises(FormatError, match=r"a cell is empty|a channel that has ended"):
+        channel_data(read("\n".join(lines), on_damage="raise"))
+
+
+@pytest.mark.parametrize("form", ["as written", "CRLF", "German spreadsheet", "utf-16"])
+def test_only_the_last_rows_of_uneven_channels_are_parsed_slowly(read, monkeypatch, form):
+    first, *others = exports.columns(5000)
+    columns = [first._replace(values=first.values[:-3]), *others]
+    slowly, parse_row = set(), rows.Rows._row
+    monkeypatch.setattr(rows.Rows, "_row", lambda *a: slowly.add(a[1]) or parse_row(*a))
+    found = channel_data(read(FORMS[form](exports.text(columns))))
+    assert_channels_equal(found, [c.values for c in columns])
+    assert 3 <= len(slowly) < 500
+
+
+@pytest.mark.skipif(not pd.__version__.startswith("3.1."), reason="needs pandas 3.1")
+def test_one_parser_serves_all_blocks(tmp_path, monkeypatch):
+    monkeypatch.setattr(rows, "BLOCK_BYTES", 1024)
+    rawio = parsed(BiopacExportRawIO, exports.write_text(tmp_path / "a.txt", COLUMNS))
+    with mock.patch.object(pd, "read_csv", wraps=pd.read_csv) as read_csv:
+        rawio.sample_reader().read(0, [(0, 0, out := np.empty(300), 1, 0)])
+    assert_array_equal(out, VALUES[0])
+    assert read_csv.call_count == 1
+
+
+@pytest.mark.parametrize("outcome", [AttributeError("load_buffer"), [{1: np.zeros(2)}] * 2])
+def test_a_pandas_whose_private_names_have_changed(read, outcome):
+    with (
+        mock.patch.object(floats.FloatParser, "_reusing", side_effect=outcome),
+        mock.patch.object(floats, "can_reuse", functools.cache(CAN_REUSE.__wrapped__)),
+    ):
+        assert_channels_equal(channel_data(read(exports.text(COLUMNS))), VALUES)
+
+
 def test_a_slow_channels_count_does_not_cut_it(read):
     assert_channels_equal(
         channel_data(read(exports.text(COLUMNS).replace("300\t300\t300", "300\t150\t300"))), VALUES
@@ -206,6 +270,13 @@ def test_bad_row(read, row, lost):
     assert ["line 164 " in text for text in warned] == [True]
     assert np.argwhere(np.isnan(found)).tolist() == [[channel, 150] for channel in lost]
     assert_array_equal(np.delete(found, 150, 1), np.delete(VALUES, 150, 1))
+
+
+def test_a_cell_too_many_is_not_made_up_for_by_a_separator_too_few(read):
+    lines = exports.text(COLUMNS).split("\n")
+    lines[163], lines[164] = "0.075\t1\t2\t7\t0\t", lines[164].rstrip("\t")
+    with pytest.raises(FormatError, match=r"line 164 .*more than 4 cells"):
+        channel_data(read("\n".join(lines), on_damage="raise"))
 
 
 @pytest.mark.parametrize("header", [True, False])

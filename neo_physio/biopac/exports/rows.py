@@ -3,10 +3,10 @@
 pandas parses a block that is as the program wrote it. Any other is gone through cell by cell.
 """
 
-import csv
-import io
 import itertools
+import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -15,11 +15,12 @@ from numpy.typing import NDArray
 
 from ..._source import OpenFile, Source
 from ..._threads import run_all
+from .floats import Columns, FloatParser, Layout
 from .header import PADDING, Header, cells
 
-# pandas has a cost for each call, and counting is quickest within the processor's cache.
-BLOCK_BYTES = 1 << 21
-_COUNT_BYTES = 1 << 18
+# A block has a fixed cost, and counting is quickest within the processor's cache.
+BLOCK_BYTES = 1 << 20
+_PART_BYTES = 1 << 18
 LONGEST_ROW = 1 << 16
 _DIGIT = re.compile("[0-9]")
 _GROUPED = {
@@ -41,7 +42,7 @@ class Block(NamedTuple):
 class Parsed(NamedTuple):
     """A block's columns by their number; and from a careful parse, what was odd in it."""
 
-    columns: dict[int, NDArray[np.float64]]
+    columns: Columns
     # For each row: its line, and which of its cells hold nothing.
     lines: list[int] | None = None
     blank: NDArray[np.bool_] | None = None
@@ -84,36 +85,48 @@ class Rows:
 
     def blocks(self, source: Source, n_threads: int) -> list[Block]:
         """Count the rows, in one pass that parses none of them."""
+        offset, line = self.header.data_offset, self.header.data_line
+        whole = Block(offset, source.size - offset, 0, 0, line)
+        return self.divided(source, whole, math.ceil(whole.n_bytes / BLOCK_BYTES), n_threads)
+
+    def divided(self, source: Source, whole: Block, count: int, n_threads: int = 1) -> list[Block]:
+        """Cut a block into so many of about one size, and leave out those without rows."""
+        if whole.n_bytes <= 0:
+            return []
+        step = 2 * math.ceil(whole.n_bytes / count / 2)  # even, for UTF-16
         counted: dict[int, tuple[int, int, int, int]] = {}
 
-        def count(start: int) -> None:
+        def count_from(start: int) -> None:
             with source.open() as file:
-                counted[start] = self._count_from(file, start)
+                counted[start] = self._count_from(file, whole, start, step)
 
-        starts = range(self.header.data_offset, source.size, BLOCK_BYTES)
-        run_all(count, starts, n_threads)
-        blocks, row, line = [], 0, self.header.data_line
+        starts = range(whole.offset, whole.offset + whole.n_bytes, step)
+        run_all(count_from, starts, n_threads)
+        blocks, row, line = [], whole.row, whole.line
         for offset, n_bytes, n_rows, n_lines in map(counted.__getitem__, starts):
             blocks += [Block(offset, n_bytes, row, n_rows, line)] if n_rows else []
             row, line = row + n_rows, line + n_lines
         return blocks
 
-    def _count_from(self, file: OpenFile, start: int) -> tuple[int, int, int, int]:
+    def _count_from(
+        self, file: OpenFile, whole: Block, start: int, step: int
+    ) -> tuple[int, int, int, int]:
         """Return the offset, size, rows and lines of the block that follows a nominal start."""
         newline = self.header.newline.encode(self.header.codec)
-        data = file.read(start, BLOCK_BYTES + LONGEST_ROW)
+        left = whole.offset + whole.n_bytes - start
+        data = file.read(start, min(step + LONGEST_ROW, left))
 
         def line_after(place: int) -> int:
             end = data.find(newline, place)
             while end > 0 and end % len(newline):  # not a character, but halves of two
                 end = data.find(newline, end + 1)
-            if end < 0 and start + len(data) < file.size:
+            if end < 0 and len(data) < left:
                 problem = f"one is longer than the limit of {LONGEST_ROW} bytes"
                 raise file.source.error("rows", start + place, problem)
             return len(data) if end < 0 else end + len(newline)
 
-        begin = 0 if start == self.header.data_offset else line_after(0)
-        lines = memoryview(data)[begin : line_after(BLOCK_BYTES)]
+        begin = 0 if start == whole.offset else line_after(0)
+        lines = memoryview(data)[begin : line_after(step)]
         text = lines if newline == b"\n" else self.text(bytes(lines))
         n_lines, plain = _count(text) if text else (0, True)
         n_rows = (
@@ -127,32 +140,21 @@ class Rows:
             return True
         return not self.header.time_column and bool(line.strip(PADDING + "\r"))
 
-    def parse(self, text: bytes, block: Block, live: list[int]) -> Parsed:
-        """Parse these columns of a block, at least."""
-        import pandas as pd
+    def parser(self) -> FloatParser:
+        """Make a parser, for the blocks of one read."""
+        return FloatParser(self.header.separator, self.decimal or ".")
 
+    def parse(self, text: bytes, block: Block, live: list[int], parser: FloatParser) -> Parsed:
+        """Parse these columns of a block, at least. All others but the time should be empty."""
         separator = self.header.separator
-        first = cells(text[: text.find(b"\n")].decode(errors="replace"), separator)
-        n_separators = np.count_nonzero(np.frombuffer(text, np.uint8) == ord(separator))
+        n_cells = len(cells(text[: text.find(b"\n")].decode(errors="replace"), separator))
+        n_separators = sum(np.count_nonzero(part == ord(separator)) for part in _parts(text))
         # pandas would pass over a cell too many, and so shift the others.
-        even = n_separators == (len(first) - 1) * block.n_rows and not any(first[self.n_columns :])
-        if live and even and b"\0" not in text:
-            try:
-                frame = pd.read_csv(
-                    io.BytesIO(text),
-                    sep=separator,
-                    decimal=self.decimal or ".",
-                    header=None,
-                    usecols=live,
-                    dtype=np.float64,
-                    na_filter=False,
-                    quoting=csv.QUOTE_NONE,
-                    low_memory=False,
-                )
-            except (ValueError, TypeError):
-                return self.parse_carefully(text, block)
-            if len(frame) == block.n_rows:
-                return Parsed({column: frame[column].to_numpy() for column in live})
+        if live and n_separators == (n_cells - 1) * block.n_rows and b"\0" not in text:
+            empty = sorted({*range(self.header.time_column, n_cells)} - {*live})
+            columns = parser.parse(text, Layout(n_cells, live, empty))
+            if columns and len(columns[live[0]]) == block.n_rows:
+                return Parsed(columns)
         return self.parse_carefully(text, block)
 
     def parse_carefully(self, text: bytes, block: Block) -> Parsed:
@@ -201,13 +203,18 @@ class Rows:
         return float(cell if self.decimal == "." else cell.replace(",", "."))
 
 
+def _parts(text: bytes | memoryview, overlap: int = 0) -> Iterator[NDArray[np.uint8]]:
+    codes = np.frombuffer(text, np.uint8)
+    return (codes[i : i + _PART_BYTES + overlap] for i in range(0, len(codes), _PART_BYTES))
+
+
 def _count(text: bytes | memoryview) -> tuple[int, bool]:
     """Count the lines, and tell whether all begin with a digit or one of "-./"."""
-    codes = np.frombuffer(text, np.uint8)
-    n_lines, plain = 1, bool(ord("-") <= codes[0] <= ord("9"))
-    for start in range(0, len(codes), _COUNT_BYTES):
-        part = codes[start : start + _COUNT_BYTES + 1]
+    n_lines, plain = 1, ord("-") <= text[0] <= ord("9")
+    for part in _parts(text, overlap=1):
         ends = part[:-1] == ord("\n")
         n_lines += int(np.count_nonzero(ends))
-        plain = plain and not (ends & (part[1:] - np.uint8(ord("-")) > 12)).any()
+        beginnings = part[1:] - np.uint8(ord("-"))
+        beginnings *= ends.view(np.uint8)
+        plain = plain and int(beginnings.max(initial=0)) <= ord("9") - ord("-")
     return n_lines, plain

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import warn
 from ..._samples import SampleReader, Window
 from ..._source import OpenFile, Source
 from ..._threads import run_all, thread_count
@@ -23,12 +22,14 @@ from .clock import (
     rate_through,
     with_first_time,
 )
+from .ends import channel_ends, counted_sizes, without_cut_row
 from .export import Export
-from .header import cells, read_header
-from .rows import LONGEST_ROW, Block, Parsed, Rows
+from .floats import Columns, FloatParser
+from .header import read_header
+from .rows import Block, Parsed, Rows
 
 _SMALL_BYTES = 1 << 22
-_CACHED_BLOCKS = 2
+_CACHED_BLOCKS = 4
 _MAX_REPORTS = 10
 
 # A block, a line in it, and what is wrong there.
@@ -38,14 +39,22 @@ Problems = list[tuple[Block, int, str]]
 class TextSamples(SampleReader):
     """Parses the blocks that a window needs, and reports each one's damage once."""
 
-    def __init__(self, source: Source, rows: Rows, blocks: list[Block], threads: int | None):
+    def __init__(
+        self,
+        source: Source,
+        rows: Rows,
+        blocks: list[Block],
+        filled: list[int],
+        threads: int | None,
+    ) -> None:
         self.source, self.rows, self.blocks, self.max_threads = source, rows, blocks, threads
         self.n_rows = blocks[-1].row + blocks[-1].n_rows
         self.timed = int(rows.header.time_column)
-        self.sizes = [self.n_rows] * len(rows.header.names)
+        # Rows up to each channel's last cell, and those of them that are samples.
+        self.filled = self.sizes = filled
         self.damaged: set[int] = set()
         self._reported: set[int] = set()
-        self._cache: dict[Block, dict[int, Floats]] = {}
+        self._cache: dict[Block, Columns] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_cache": {}}
@@ -60,26 +69,25 @@ class TextSamples(SampleReader):
         first = bisect.bisect_right(self.blocks, start, key=lambda block: block.row) - 1
         blocks = self.blocks[first : bisect.bisect_left(self.blocks, stop, key=lambda b: b.row)]
         problems: Problems = []
+        parser = self.rows.parser()
 
         def serve(block: Block) -> None:
-            with self.source.open() as file:
-                if (columns := self._cache.get(block)) is None:
-                    # The next window most likely begins in the last block of this one.
-                    keep = block is blocks[-1]
-                    columns = self._checked(file, block, problems, keep=keep, timed=False)
+            if (columns := self._cache.get(block)) is None:
+                parsed = self.parsed(block, parser, timed=False)
+                # The next window most likely begins in the last block of this one.
+                columns = self._checked(parsed, block, problems, keep=block is blocks[-1])
             for window in (window for window in windows if window.stop > block.row):
                 window.store(block.row, columns[self.timed + window.channel])
 
         self._run(serve, blocks)
         self.report(problems)
 
-    def parse_all(self, blocks: list[Block], problems: Problems) -> dict[Block, dict[int, Floats]]:
+    def parse_all(self, blocks: list[Block], problems: Problems) -> dict[Block, Columns]:
         """Parse a few blocks with their times, and keep them for the first read."""
-        parsed = {}
+        parsed, parser = {}, self.rows.parser()
 
         def parse(block: Block) -> None:
-            with self.source.open() as file:
-                parsed[block] = self._checked(file, block, problems, keep=True, timed=True)
+            parsed[block] = self._checked(self.parsed(block, parser), block, problems, keep=True)
 
         self._run(parse, blocks)
         return {block: parsed[block] for block in blocks}
@@ -89,23 +97,16 @@ class TextSamples(SampleReader):
         n_threads = thread_count(4 * sum(block.n_bytes for block in blocks), self.max_threads)
         run_all(function, blocks, n_threads)
 
-    def parsed(self, file: OpenFile, block: Block, timed: bool = True) -> Parsed:
+    def parsed(self, block: Block, parser: FloatParser, timed: bool = True) -> Parsed:
         """Parse a block, with or without its times."""
-        sizes = [self.n_rows * timed] * self.timed + self.sizes
+        sizes = [self.n_rows * timed] * self.timed + self.filled
         live = [column for column, size in enumerate(sizes) if size > block.row]
-        return self.rows.parse(self.rows.read(file, block), block, live)
+        with self.source.open() as file:
+            return self.rows.parse(self.rows.read(file, block), block, live, parser)
 
-    def _checked(
-        self,
-        file: OpenFile,
-        block: Block,
-        problems: Problems,
-        *,
-        keep: bool,
-        timed: bool,
-    ) -> dict[int, Floats]:
-        """Parse a block, and note what is wrong in it."""
-        columns, lines, blank, found = self.parsed(file, block, timed)
+    def _checked(self, parsed: Parsed, block: Block, problems: Problems, keep: bool) -> Columns:
+        """Note what is wrong in a block."""
+        columns, lines, blank, found = parsed
         if any(len(values) < block.n_rows for values in columns.values()):
             raise self.source.error("rows", block.offset, "the file has changed", "Open it again.")
         if blank is not None and lines is not None:
@@ -116,6 +117,9 @@ class TextSamples(SampleReader):
                 if blank[-1, index] and due[-1, index]:
                     for values in columns.values():  # any cell may be the missing one
                         values[index] = np.nan
+            over = rows >= np.array(self.filled)[:, None]
+            for index in np.flatnonzero((~blank[self.timed :] & over).any(axis=0)):
+                found += ((lines[index], "it has a value for a channel that has ended"),)
             lost = (np.isnan(list(columns.values())) & due)[self.timed :].any(axis=1)
             self.damaged.update(np.flatnonzero(lost).tolist() if found else ())
         if found:
@@ -147,15 +151,16 @@ def read_text_export(
         blocks = rows.blocks(source, thread_count(source.size, max_threads))
         if blocks:
             rows = rows.with_decimal(rows.read(file, blocks[0]))
-            blocks = _without_cut_row(file, rows, blocks)
+            blocks = without_cut_row(file, rows, blocks)
         if not blocks:
             raise source.error("rows", header.data_offset, "there are no samples")
-        samples = TextSamples(source, rows, blocks, max_threads)
-        samples.sizes = _sizes(file, samples)
+        head, tail = blocks[0], blocks[-1]
+        filled, blocks = channel_ends(file, rows, blocks)
+        samples = TextSamples(source, rows, blocks, filled, max_threads)
+        samples.sizes = counted_sizes(file, rows, tail, filled)
         problems: Problems = []
-        seen = (
-            blocks if source.size <= _SMALL_BYTES else list(dict.fromkeys([blocks[0], blocks[-1]]))
-        )
+        small = source.size <= _SMALL_BYTES
+        seen = [block for block in blocks if small or not head.n_rows <= block.row < tail.row]
         parsed = samples.parse_all(seen, problems)
         values = (v for column, v in parsed[blocks[0]].items() if column >= samples.timed)
         if problems and all(np.isnan(one).all() for one in values):
@@ -165,13 +170,14 @@ def read_text_export(
         samples.report(problems)
 
         rate, rate_source, t_start = header.interval and exact_rate(header.interval), "header", 0.0
-        times = {block: columns[0] for block, columns in parsed.items() if samples.timed}
-        if times:
-            times[blocks[0]] = with_first_time(times[blocks[0]])
-        if header.time_unit and np.abs(times[blocks[0]][0]) < 1e9:
-            t_start = float(times[blocks[0]][0]) * header.time_unit
-            rate_source = "header" if rate else "time column"
-            rate = _rate_of_rows(file, samples, times, rate, header.time_unit)
+        if header.time_unit:
+            times = {block: columns[0] for block, columns in parsed.items()}
+            start = with_first_time(np.concatenate([times[b] for b in seen if b.row < head.n_rows]))
+            times[blocks[0]] = start[: blocks[0].n_rows]
+            if np.abs(start[0]) < 1e9:
+                t_start = float(start[0]) * header.time_unit
+                rate_source = "header" if rate else "time column"
+                rate = _rate_of_rows(file, samples, start, times, rate, header.time_unit)
     if sampling_rate:
         rate, rate_source = sampling_rate, "argument"
     if not rate:
@@ -190,76 +196,21 @@ def read_text_export(
     )
 
 
-def _without_cut_row(file: OpenFile, rows: Rows, blocks: list[Block]) -> list[Block]:
-    """Drop a last row that has no line end, unless it ends as the one before it does."""
-    last, separator = blocks[-1], rows.header.separator
-    if last.offset + last.n_bytes < file.size:
-        return blocks
-    end = rows.read(file, last)[-LONGEST_ROW:]
-    before_end = rows.read(file, blocks[-2]) if len(blocks) > 1 and last.n_rows == 1 else b""
-    text = (before_end[-LONGEST_ROW:] + end).decode(errors="replace")
-    before, _, line = text.rstrip("\x1a\0").rpartition("\n")
-    previous = before.rstrip("\r\n").rpartition("\n")[2]
-    if not any(map(str.isdigit, line)) and not line.startswith("-"):
-        return blocks
-    if line.endswith("\r") or len(cells(line, separator)) >= len(cells(previous, separator)):
-        return blocks
-    number = last.line + rows.read(file, last).count(b"\n")
-    file.source.damage(f"line {number}", file.size, "it is cut short", "That row is left out.")
-    n_bytes = last.n_bytes - len(line.encode(rows.header.codec, errors="replace"))
-    whole = last._replace(n_bytes=n_bytes, n_rows=last.n_rows - 1)
-    return [*blocks[:-1], whole] if whole.n_rows else blocks[:-1]
-
-
-def _sizes(file: OpenFile, samples: TextSamples) -> list[int]:
-    """Find where each channel ends, by its cells and by the line of counts."""
-    rows, blocks, counts = samples.rows, samples.blocks, samples.rows.header.counts
-
-    def blank(block: Block, part: slice) -> Any:
-        text = rows.read(file, block)
-        lines = (
-            text.rsplit(b"\n", 21)[part] if part.start else text.split(b"\n", part.stop or -1)[part]
-        )
-        return rows.parse_carefully(b"\n".join(lines), block).blank
-
-    sizes, ending = list(samples.sizes), blank(blocks[-1], slice(-20, None))
-    for channel in range(len(sizes)):
-        column = samples.timed + channel
-        if ending[column, -1:].all():
-            after = bisect.bisect_left(
-                blocks, True, key=lambda b: blank(b, slice(20))[column].all()
-            )
-            block = blocks[max(after - 1, 0)]
-            filled = np.flatnonzero(~blank(block, slice(None))[column])
-            sizes[channel] = block.row + (int(filled[-1]) + 1 if len(filled) else 0)
-    if counts is None:
-        return sizes
-    if any(size < count for size, count in zip(sizes, counts, strict=True)):
-        problem = f"the header counts {counts} samples, but there are {sizes}"
-        line = blocks[-1].line + rows.read(file, blocks[-1]).count(b"\n")
-        file.source.damage(f"line {line}", file.size, problem, "Those are read.")
-    elif max(counts) < max(sizes):
-        warn(f"{file.source.path}: the header counts {counts} samples, but {sizes} are read.")
-        return sizes
-    # Cells past a count are filling, unless it is that of a slow channel, whose values repeat.
-    return [min(n, c) if c > 0.6 * n else n for n, c in zip(sizes, counts, strict=True)]
-
-
 def _rate_of_rows(
     file: OpenFile,
     samples: TextSamples,
+    start: Floats,
     seen: dict[Block, Floats],
     stated: float | None,
     unit: float,
 ) -> float | None:
     """Return the header's rate or else the time column's, and report a time that does not fit."""
-    start, last = seen[samples.blocks[0]], samples.blocks[-1]
-    quantum = quantum_of(start)
+    quantum, last, parser = quantum_of(start), samples.blocks[-1], samples.rows.parser()
 
     def first_misfit(rate: float, blocks: Iterable[Block]) -> tuple[Block, int, float] | None:
         clock = Clock(float(start[0]), 1 / rate / unit, quantum)
         for block in blocks:
-            times = seen[block] if block in seen else samples.parsed(file, block).columns[0]
+            times = seen[block] if block in seen else samples.parsed(block, parser).columns[0]
             if (index := clock.misfit(block.row, times)) is not None:
                 return block, index, float(times[index])
         return None
