@@ -40,15 +40,18 @@ class Window(NamedTuple):
 def scale(values: NDArray[Any], out: NDArray[Any], gain: Any, offset: Any) -> None:
     """Compute ``values * gain + offset`` in double precision, whatever ``out`` holds."""
     multiplies, adds = np.count_nonzero(gain != 1), np.count_nonzero(offset)
-    # Three plain passes within the cache beat NumPy's buffered casting.
     work = (
         out
         if out.dtype == np.float64 or not (multiplies or adds)
         else np.empty_like(out, np.float64)
     )
-    work[...] = values
-    if multiplies:
-        work *= gain
+    if multiplies and values.dtype == np.float64:
+        np.multiply(values, gain, out=work)
+    else:
+        # Plain passes within the cache beat NumPy's buffered casting.
+        work[...] = values
+        if multiplies:
+            work *= gain
     if adds:
         work += offset
     if work is not out:

@@ -5,23 +5,42 @@ from functools import partial
 
 import pandas as pd
 
+from neo_physio import BiopacExportIO
+
 from .memory import load_raw, peak, walk
 from .workloads import best_times, report
 
+# Minutes and channels. The first file shows the fixed costs, and has no target.
+SHAPES = [(2, 4), (20, 4), (60, 1), (6, 16), (200, 4)]
+
+
+def load_signals(path):
+    signals = BiopacExportIO(path).read_segment().analogsignals
+    return sum(signal.nbytes for signal in signals)
+
+
+LOADS = {"MNE": load_raw, "Neo": load_signals}
+
 
 def run(workloads):
-    for minutes in (2, 20):
-        path = workloads.export(minutes)
-        theirs = partial(pd.read_csv, path, sep="\t", skiprows=13, header=None)
-        ours, theirs = best_times(partial(load_raw, path), theirs, repeats=5)
-        report(
-            f"load {path.stat().st_size / 1e6:.0f} MB",
-            theirs / ours,
-            "x read_csv",
-            at_least=1,
-            detail=f"{ours:.2f} s",
+    for minutes, n_channels in SHAPES:
+        path = workloads.export(minutes, n_channels)
+        megabytes = path.stat().st_size / 1e6
+        theirs, *ours = best_times(
+            partial(pd.read_csv, path, sep="\t", skiprows=5 + 2 * n_channels, header=None),
+            *(partial(load, path) for load in LOADS.values()),
+            repeats=3 if megabytes > 500 else 15,
         )
+        for library, seconds in zip(LOADS, ours, strict=True):
+            report(
+                f"load {megabytes:.0f} MB of {n_channels} channels, {library}",
+                theirs / seconds,
+                "x read_csv",
+                at_least=1 if megabytes > 50 else None,
+                detail=f"{seconds:.2f} s",
+            )
     if sys.platform == "linux":
-        used, result = peak(load_raw, path)
-        report("memory of that load", used / result, "x the result", at_most=1.5)
+        for library, load in LOADS.items():
+            used, result = peak(load, workloads.export(20))
+            report(f"memory, 109 MB, {library}", used / result, "x the result", at_most=1.5)
         report("walk, 1 GB", peak(walk, workloads.export(200))[0] / 1e6, "MB", at_most=100)

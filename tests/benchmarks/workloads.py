@@ -64,19 +64,21 @@ class Workloads:
             acq.Acq(channels, markers, tick_ms=1000 / RATE, compressed=compressed).write(path)
         return path
 
-    def export(self, minutes):
-        """Four channels of noise at 2 kHz, as text. Each minute has the same values."""
-        path = self.folder / f"{minutes}.txt"
+    def export(self, minutes, n_channels=4):
+        """Noise at 2 kHz, as text. Each minute has the same values."""
+        path = self.folder / f"{minutes}-{n_channels}.txt"
+        if path.exists():
+            return path
         count = 60 * RATE
         header = [
             "a.acq",
             "0.5 msec/sample",
-            "4 channels",
-            *["ECG", "mV"] * 4,
-            "sec\tCH1\tCH2\tCH3\tCH4\t",
-            f"\t{minutes * count}" * 4 + "\t\n",
+            f"{n_channels} channels",
+            *["ECG", "mV"] * n_channels,
+            "sec\t" + "".join(f"CH{number + 1}\t" for number in range(n_channels)),
+            f"\t{minutes * count}" * n_channels + "\t\n",
         ]
-        values = np.random.default_rng(0).normal(size=(count, 4)).tolist()
+        values = np.random.default_rng(0).normal(size=(count, n_channels)).tolist()
         rows = ["".join(f"{value:.6G}\t" for value in row) for row in values]
         with path.open("w") as file:
             file.write("\n".join(header))

@@ -245,6 +245,15 @@ def test_gap_in_the_time_column(read, header, time, interval_ms):
         assert read("".join(lines)).get_signal_sampling_rate(0) == 1000 / interval_ms
 
 
+def test_a_blank_last_line_does_not_hide_a_missing_row(read):
+    lines = exports.text(COLUMNS).splitlines(True)
+    del lines[149]
+    with format_warnings() as warned:
+        read("".join(lines) + "\n")
+    assert "there are [299, 299, 299]" in warned[0]
+    assert re.search("line 150 .* gap", warned[-1])
+
+
 def test_time_column_that_contradicts_the_header(read):
     with pytest.raises(FormatError, match="contradicts the header"):
         read(exports.text(COLUMNS).replace("0.5 msec", "1 msec"), on_damage="raise")
@@ -258,6 +267,9 @@ def test_time_column_that_contradicts_the_header(read):
         ("0.075\t7\t0", [0, 1, 2]),
         ("0.075\t1\t2\t7\t0\t", [0, 1, 2]),
         ("0.075\t1,5\t7\t0\t", [0]),
+        ("", [0, 1, 2]),
+        ("\t\t\t\t", [0, 1, 2]),
+        ("artefact removed", [0, 1, 2]),
     ],
 )
 def test_bad_row(read, row, lost):

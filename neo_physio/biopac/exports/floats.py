@@ -41,19 +41,21 @@ class FloatParser:
             columns = (self._reusing if can_reuse() else self._afresh)(text, layout)
         except (ValueError, TypeError):
             return None
-        beginnings = [np.asarray(columns.pop(column), _FIRST_BYTE) for column in layout.empty]
-        return None if any((b.view(np.uint8) > ord(" ")).any() for b in beginnings) else columns
+        beginnings = [np.asarray(columns[column], _FIRST_BYTE) for column in layout.empty]
+        if any(beginning.view(np.uint8).max(initial=0) > ord(" ") for beginning in beginnings):
+            return None
+        return {column: columns[column] for column in layout.wanted}
 
     def _read_csv(self, text: bytes, layout: Layout, iterator: bool) -> Any:
         import pandas as pd
 
-        types = dict.fromkeys(layout.wanted, _FLOAT) | dict.fromkeys(layout.empty, _FIRST_BYTE)
+        # With usecols, pandas would pass over a cell too many, and so shift the others.
+        types = {c: _FLOAT if c in layout.wanted else _FIRST_BYTE for c in range(layout.n_cells)}
         return pd.read_csv(
             io.BytesIO(text),
             sep=self.separator,
             decimal=self.decimal,
-            names=range(layout.n_cells),
-            usecols=list(types),
+            names=list(types),
             dtype=types,
             na_filter=False,
             quoting=csv.QUOTE_NONE,
@@ -80,11 +82,14 @@ class FloatParser:
 
 @functools.cache
 def can_reuse() -> bool:
-    """Tell whether the installed pandas parses rightly with one parser for several blocks."""
-    parser, layout = FloatParser(";", ","), Layout(3, [1], [2])
-    try:
-        blocks = [parser._reusing(text, layout) for text in (b"0;1,5;\n1;2;\r\n", b"2;-3E1;45")]
-        found = [{number: values.tolist() for number, values in b.items()} for b in blocks]
-    except Exception:
-        return False
-    return found == [{1: [1.5, 2.0], 2: [b"", b""]}, {1: [-30.0], 2: [b"4"]}]
+    """Tell whether the installed pandas parses two blocks rightly, and refuses a bad third."""
+    parser, layout = FloatParser(";", ","), Layout(2, [1], [])
+    found = []
+    for text in (b"0;1,5\n1;2\r\n", b"23;-3E1", b"4;5\n6;7;8\n"):
+        try:
+            found.append(
+                {c: values.tolist() for c, values in parser._reusing(text, layout).items()}
+            )
+        except Exception:
+            break
+    return found == [{0: [b"0", b"1"], 1: [1.5, 2.0]}, {0: [b"2"], 1: [-30.0]}]

@@ -6,7 +6,6 @@ pandas parses a block that is as the program wrote it. Any other is gone through
 import itertools
 import math
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -18,10 +17,10 @@ from ..._threads import run_all
 from .floats import Columns, FloatParser, Layout
 from .header import PADDING, Header, cells
 
-# A block has a fixed cost, and counting is quickest within the processor's cache.
+# Each block has a fixed cost, and each thread needs about five times its size to parse it.
 BLOCK_BYTES = 1 << 20
-_PART_BYTES = 1 << 18
 LONGEST_ROW = 1 << 16
+_FILLED_LINE = re.compile(rb"[^\r\n]+")
 _DIGIT = re.compile("[0-9]")
 _GROUPED = {
     ".": re.compile(r"-?[1-9]\d{,2}([, \xa0\u202f']\d{3})+(\.\d*)?"),
@@ -56,6 +55,8 @@ class Rows:
     header: Header
     # Empty until a number with a fraction has been seen.
     decimal: str = ""
+    # Whether even a line without numbers is a row.
+    every_line: bool = False
 
     @property
     def n_columns(self) -> int:
@@ -83,11 +84,21 @@ class Rows:
                 return replace(self, decimal="," if commas > points else ".")
         return self
 
-    def blocks(self, source: Source, n_threads: int) -> list[Block]:
-        """Count the rows, in one pass that parses none of them."""
+    def counted(self, source: Source, n_threads: int) -> tuple["Rows", list[Block]]:
+        """Count the rows, and parse none of them.
+
+        If the header counts as many as there are lines, one without numbers is a lost row. Its
+        place is kept, so that later times stay right.
+        """
         offset, line = self.header.data_offset, self.header.data_line
         whole = Block(offset, source.size - offset, 0, 0, line)
-        return self.divided(source, whole, math.ceil(whole.n_bytes / BLOCK_BYTES), n_threads)
+        count = math.ceil(whole.n_bytes / BLOCK_BYTES)
+        if self.header.counts:
+            rows = replace(self, every_line=True)
+            blocks = rows.divided(source, whole, count, n_threads)
+            if sum(block.n_rows for block in blocks) == max(self.header.counts):
+                return rows, blocks
+        return self, self.divided(source, whole, count, n_threads)
 
     def divided(self, source: Source, whole: Block, count: int, n_threads: int = 1) -> list[Block]:
         """Cut a block into so many of about one size, and leave out those without rows."""
@@ -128,15 +139,13 @@ class Rows:
         begin = 0 if start == whole.offset else line_after(0)
         lines = memoryview(data)[begin : line_after(step)]
         text = lines if newline == b"\n" else self.text(bytes(lines))
-        n_lines, plain = _count(text) if text else (0, True)
-        n_rows = (
-            n_lines if plain else sum(map(self._is_row, str(text, "utf-8", "replace").split("\n")))
-        )
+        n_lines, plain = _count(text, self.every_line) if text else (0, True)
+        n_rows = n_lines if plain else sum(map(self._is_row, _lines(text)))
         return start + begin, len(lines), n_rows, n_lines
 
     def _is_row(self, line: str) -> bool:
         """Take a line of words for no row, unless no time column would show the loss."""
-        if line.startswith(("-", ".", "/")) or _DIGIT.search(line):
+        if self.every_line or line.startswith(("-", ".", "/")) or _DIGIT.search(line):
             return True
         return not self.header.time_column and bool(line.strip(PADDING + "\r"))
 
@@ -146,11 +155,9 @@ class Rows:
 
     def parse(self, text: bytes, block: Block, live: list[int], parser: FloatParser) -> Parsed:
         """Parse these columns of a block, at least. All others but the time should be empty."""
-        separator = self.header.separator
-        n_cells = len(cells(text[: text.find(b"\n")].decode(errors="replace"), separator))
-        n_separators = sum(np.count_nonzero(part == ord(separator)) for part in _parts(text))
-        # pandas would pass over a cell too many, and so shift the others.
-        if live and n_separators == (n_cells - 1) * block.n_rows and b"\0" not in text:
+        first_line = _FILLED_LINE.search(text)
+        n_cells = first_line[0].count(self.header.separator.encode()) + 1 if first_line else 0
+        if live and live[-1] < n_cells and b"\0" not in text:
             empty = sorted({*range(self.header.time_column, n_cells)} - {*live})
             columns = parser.parse(text, Layout(n_cells, live, empty))
             if columns and len(columns[live[0]]) == block.n_rows:
@@ -160,7 +167,7 @@ class Rows:
     def parse_carefully(self, text: bytes, block: Block) -> Parsed:
         """Parse whatever people and spreadsheets make of the rows. A bad cell is NaN."""
         lines, rows, problems = [], [], []
-        for number, line in enumerate(text.decode(errors="replace").split("\n"), block.line):
+        for number, line in enumerate(_lines(text), block.line):
             if not self._is_row(line):
                 if line.strip(PADDING + "\r"):
                     problems.append((number, f"{line[:40]!r} is no row of numbers"))
@@ -203,18 +210,20 @@ class Rows:
         return float(cell if self.decimal == "." else cell.replace(",", "."))
 
 
-def _parts(text: bytes | memoryview, overlap: int = 0) -> Iterator[NDArray[np.uint8]]:
+def _lines(text: bytes | memoryview) -> list[str]:
+    return str(text, "utf-8", "replace").removesuffix("\n").split("\n")
+
+
+def _count(text: bytes | memoryview, every_line: bool) -> tuple[int, bool]:
+    """Count the lines, and tell whether all are plainly rows: begin with a digit or "-./"."""
     codes = np.frombuffer(text, np.uint8)
-    return (codes[i : i + _PART_BYTES + overlap] for i in range(0, len(codes), _PART_BYTES))
-
-
-def _count(text: bytes | memoryview) -> tuple[int, bool]:
-    """Count the lines, and tell whether all begin with a digit or one of "-./"."""
-    n_lines, plain = 1, ord("-") <= text[0] <= ord("9")
-    for part in _parts(text, overlap=1):
-        ends = part[:-1] == ord("\n")
-        n_lines += int(np.count_nonzero(ends))
-        beginnings = part[1:] - np.uint8(ord("-"))
-        beginnings *= ends.view(np.uint8)
-        plain = plain and int(beginnings.max(initial=0)) <= ord("9") - ord("-")
-    return n_lines, plain
+    # As one allocation, this memory is used again for the next block, and not mapped anew.
+    begins, distance = np.empty((2, len(codes)), np.uint8)
+    begins[0] = True
+    np.equal(codes[:-1], ord("\n"), out=begins[1:].view(bool))
+    n_lines = int(np.count_nonzero(begins.view(bool)))
+    if every_line:
+        return n_lines, True
+    np.subtract(codes, ord("-"), out=distance)
+    distance *= begins
+    return n_lines, int(distance.max()) <= ord("9") - ord("-")

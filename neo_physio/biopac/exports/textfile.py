@@ -147,8 +147,7 @@ def read_text_export(
     """Read the header, count the rows, and report what is wrong with them."""
     header = read_header(source, encoding)
     with source.open() as file:
-        rows = Rows(header)
-        blocks = rows.blocks(source, thread_count(source.size, max_threads))
+        rows, blocks = Rows(header).counted(source, thread_count(source.size, max_threads))
         if blocks:
             rows = rows.with_decimal(rows.read(file, blocks[0]))
             blocks = without_cut_row(file, rows, blocks)
