@@ -1,10 +1,11 @@
 """Columns of floats from regular text, by pandas' C parser. Every private name of pandas is here.
 
-A call of ``read_csv`` for each block spends a third of its time on setting up buffers and a
+A call of ``read_csv`` for each block spends a good part of its time on setting up buffers and a
 DataFrame. pandas 3.1 can load block after block into one parser, but has no public name for that.
 So that way is tried on a known text first, and ``read_csv`` serves wherever it fails.
 """
 
+import contextlib
 import csv
 import functools
 import io
@@ -38,58 +39,56 @@ class FloatParser:
     def parse(self, text: bytes, layout: Layout) -> Columns | None:
         """Return the wanted columns, or None if a row does not fit the layout."""
         try:
-            columns = (self._reusing if can_reuse() else self._afresh)(text, layout)
+            return (self._reusing if can_reuse() else self._afresh)(text, layout)
         except (ValueError, TypeError):
             return None
-        beginnings = [np.asarray(columns[column], _FIRST_BYTE) for column in layout.empty]
-        if any(beginning.view(np.uint8).max(initial=0) > ord(" ") for beginning in beginnings):
-            return None
-        return {column: columns[column] for column in layout.wanted}
 
-    def _read_csv(self, text: bytes, layout: Layout, iterator: bool) -> Any:
+    def _read_csv(self, text: bytes, layout: Layout, **options: Any) -> Any:
         import pandas as pd
 
         # With usecols, pandas would pass over a cell too many, and so shift the others.
-        types = {c: _FLOAT if c in layout.wanted else _FIRST_BYTE for c in range(layout.n_cells)}
         return pd.read_csv(
             io.BytesIO(text),
             sep=self.separator,
             decimal=self.decimal,
-            names=list(types),
-            dtype=types,
-            na_filter=False,
+            names=range(layout.n_cells),
             quoting=csv.QUOTE_NONE,
             low_memory=False,
-            iterator=iterator,
+            **options,
         )
 
-    def _afresh(self, text: bytes, layout: Layout) -> Columns:
-        frame = self._read_csv(text, layout, iterator=False)
-        return {column: values.to_numpy() for column, values in frame.items()}
+    def _afresh(self, text: bytes, layout: Layout) -> Columns | None:
+        blanks = {column: ["", " "] for column in layout.empty}
+        frame = self._read_csv(text, layout, dtype=_FLOAT, na_values=blanks, keep_default_na=False)
+        if any(frame[column].count() for column in layout.empty):
+            return None
+        return {column: frame[column].to_numpy() for column in layout.wanted}
 
-    def _reusing(self, text: bytes, layout: Layout) -> Columns:
+    def _reusing(self, text: bytes, layout: Layout) -> Columns | None:
         thread = threading.get_ident()
         # A parser that fails is not put back, since it still holds rows.
         known, parser = self._idle.pop(thread, (None, None))
         if parser is None or known != layout:
-            parser = self._read_csv(b"", layout, iterator=True)._engine._reader
+            types = dict.fromkeys(range(layout.n_cells), _FIRST_BYTE)
+            types |= dict.fromkeys(layout.wanted, _FLOAT)
+            reader = self._read_csv(b"", layout, dtype=types, na_filter=False, iterator=True)
+            parser = reader._engine._reader
             parser.trim_after_read = False
         parser.load_buffer(text)
-        columns: Columns = parser.read()
+        columns = parser.read()
         self._idle[thread] = layout, parser
-        return columns
+        if any(columns[column].view(np.uint8).max() > ord(" ") for column in layout.empty):
+            return None
+        return {column: columns[column] for column in layout.wanted}
 
 
 @functools.cache
 def can_reuse() -> bool:
-    """Tell whether the installed pandas parses two blocks rightly, and refuses a bad third."""
-    parser, layout = FloatParser(";", ","), Layout(2, [1], [])
+    """Tell whether the installed pandas parses two blocks rightly, and refuses two bad ones."""
+    parser, layout = FloatParser(";", ","), Layout(3, [1], [2])
     found = []
-    for text in (b"0;1,5\n1;2\r\n", b"23;-3E1", b"4;5\n6;7;8\n"):
-        try:
-            found.append(
-                {c: values.tolist() for c, values in parser._reusing(text, layout).items()}
-            )
-        except Exception:
-            break
-    return found == [{0: [b"0", b"1"], 1: [1.5, 2.0]}, {0: [b"2"], 1: [-30.0]}]
+    with contextlib.suppress(Exception):
+        for text in (b"0;1,5;\n1;2;\r\n", b"23;-3E1;", b"4;5;6\n", b"7;8;\n9;0;;1\n"):
+            columns = parser._reusing(text, layout)
+            found.append(columns and columns[1].tolist())
+    return found == [[1.5, 2.0], [-30.0], None]
