@@ -4,8 +4,8 @@ import functools
 import inspect
 import os
 import pickle
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, nullcontext
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, nullcontext
 from typing import Any, Self
 
 import mne
@@ -21,22 +21,10 @@ from .fif_text import fit_for_fif
 from .info import FIFF_UNITS, make_info, original_units
 from .spectra import Spectrum, default_picks
 from .stand_in import stand_in, true_to_units
+from .time_axis import SPARING, TimeAxis, sparing_times
 
 # What our readers set, and MNE cannot merge with the None of a Raw that lacks it.
 _DESCRIPTIVE = ("description", "device_info", "line_freq", "utc_offset")
-
-
-class _TimeAxis:
-    """Has the length and the single values of ``raw.times``, without its memory."""
-
-    def __init__(self, n_times: int, rate: float) -> None:
-        self._samples, self._rate = range(n_times), rate
-
-    def __len__(self) -> int:
-        return len(self._samples)
-
-    def __getitem__(self, index: int) -> float:
-        return self._samples[index] / self._rate
 
 
 def _picking(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -64,15 +52,14 @@ class RawPhysio(BaseRaw):
     """What the ``read_raw_*`` functions return: a lazy :class:`mne.io.BaseRaw`."""
 
     # MNE tells a Raw by its direct bases, so there can be no class between this and BaseRaw.
-    _extra_attributes = ("ch_units", "_spare_times")
-    _spare_times = False
+    _extra_attributes = ("ch_units",)
 
     def __init__(self, recording: Recording, arguments: Mapping[str, Any]) -> None:
         preload, verbose = arguments.get("preload", False), arguments.get("verbose")
         timeline = mne_timeline(recording)
         marks = annotation_marks(recording, timeline)
         anonymous = {mark.description: mark.anonymous for mark in marks if mark.anonymous}
-        with nullcontext() if verbose is None else mne.use_log_level(verbose), sparing_times(self):
+        with nullcontext() if verbose is None else mne.use_log_level(verbose), sparing_times():
             super().__init__(
                 make_info(recording, timeline.channels, timeline.rate),
                 preload=preload,
@@ -110,9 +97,11 @@ class RawPhysio(BaseRaw):
     @property
     def times(self) -> Any:
         """Time points."""
-        if self._spare_times:
-            return _TimeAxis(self.n_times, self.info["sfreq"])
-        return super().times
+        return TimeAxis(self.n_times, self.info["sfreq"]) if SPARING.get() else super().times
+
+    # Through these two, each get_data() of a window would take memory for the whole file's times.
+    time_as_index = sparing_times()(BaseRaw.time_as_index)
+    _handle_tmin_tmax = sparing_times()(BaseRaw._handle_tmin_tmax)
 
     def _read_segment_file(
         self, data: Any, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
@@ -243,13 +232,3 @@ class RawPhysio(BaseRaw):
         """
         with fit_for_fif(self) as other:
             return BaseRaw.save(other, fname, *args, **kwargs)
-
-
-@contextmanager
-def sparing_times(raw: RawPhysio) -> Iterator[None]:
-    """Keep MNE from building a whole time axis where it wants only its length or an end."""
-    raw._spare_times = True
-    try:
-        yield
-    finally:
-        del raw._spare_times

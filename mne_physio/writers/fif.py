@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from ..raw.raw import RawPhysio, sparing_times
+from ..raw.raw import RawPhysio
+from ..raw.time_axis import sparing_times
 from .request import Outputs, Request
 
 
@@ -13,7 +14,7 @@ def outputs(request: Request) -> Outputs:
 
     def write(path: Path) -> None:
         raw = RawPhysio(recording, {"verbose": "error"})
-        with sparing_times(raw):
+        with sparing_times():
             raw.save(path, fmt="double" if wide else "single", verbose="error")
 
     return {request.path("_raw.fif"): write}

@@ -2,6 +2,7 @@
 
 import gc
 import shutil
+import tracemalloc
 from importlib.metadata import version
 
 import matplotlib.pyplot as plt
@@ -64,6 +65,23 @@ def test_plot_shows_every_channel(name, preload):
     assert all(0.1 < shown[index] < 1.5 for index in np.flatnonzero(np.ptp(values, axis=1))), shown
     assert "drawn in the browser" in raw.annotations.description
     assert_array_equal(raw.get_data(), values)
+
+
+@pytest.mark.parametrize("window", [{"start": 1000, "stop": 2000}, {"tmin": 1, "tmax": 2}])
+def test_a_window_needs_no_whole_time_axis(tmp_path, window):
+    path = Acq([Channel(noise(2_000_000))]).write(tmp_path / "long.acq")
+    raw = read_raw(path)
+    twin = mne.io.RawArray(raw.get_data(), raw.info)
+    tracemalloc.start()
+    try:
+        values, index = raw.get_data(**window), raw.time_as_index([0.0126, 3], use_rounding=True)
+        used = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert used < twin.times.nbytes / 10
+    assert_array_equal(values, twin.get_data(**window))
+    assert_array_equal(index, twin.time_as_index([0.0126, 3], use_rounding=True))
+    assert_array_equal(raw.times, twin.times, strict=True)
 
 
 def test_given_scalings_win():
