@@ -11,7 +11,7 @@ from .memory import load_raw, peak, walk
 from .workloads import best_times, report
 
 # Minutes and channels. The first file shows the fixed costs, and has no target.
-SHAPES = [(2, 4), (20, 4), (60, 1), (6, 16), (200, 4)]
+SHAPES = [(2, 4), (20, 4), (60, 1), (6, 16), (200, 4), (60, 16)]
 
 
 def load_signals(path):
