@@ -38,7 +38,7 @@ class _Counted:
 @contextlib.contextmanager
 def watched(recordings: list[Recording], name: str, shown: bool) -> Iterator[list[Recording]]:
     """Yield the recordings, such that reading them moves a bar if they are long."""
-    total = sum(c.sizes[s] for r in recordings for c in r.stored_channels for s in r.segments)
+    total = sum(recording.n_samples for recording in recordings)
     if not shown or sys.stderr is None or total < _LONG_FILE_VALUES:
         yield recordings
         return

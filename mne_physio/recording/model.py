@@ -1,6 +1,7 @@
 """A recording at its own rates and units: what each format hands to the Raw and the writers."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -102,6 +103,11 @@ class Recording:
         return [channel for channel in self.channels if not channel.parts] or list(self.channels)
 
     @property
+    def n_samples(self) -> int:
+        """The number of samples of all stored channels, each at its own rate."""
+        return sum(c.sizes[segment] for c in self.stored_channels for segment in self.segments)
+
+    @property
     def start_utc(self) -> datetime | None:
         """The start in UTC. As in MNE, a clock time without a zone is labelled UTC."""
         if self.start is None:
@@ -115,6 +121,10 @@ class Recording:
         return (
             start.astimezone(datetime.strptime(offset, "%z").tzinfo) if start and offset else start
         )
+
+    def warn(self, message: str) -> None:
+        """Warn of something, under the recording's name."""
+        warnings.warn(f"{self.name}: {message}", RuntimeWarning, stacklevel=2)
 
     def anonymized(self) -> "Recording":
         """Return the recording without dates, identifiers or journal."""

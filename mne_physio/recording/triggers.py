@@ -1,6 +1,5 @@
 """Analog triggers as channels, stimulus codes as events, and the pulses of a named trigger."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -44,9 +43,7 @@ def as_trigger(recording: Recording, source: Channel) -> Trigger:
         advice = "To choose its level yourself, pass stim_threshold=."
         if doubt == SEVERAL_LEVELS:
             advice += f' To keep them all as codes, pass ch_types={{"{source.name}": "stim"}}.'
-        _warn(
-            recording, f"{source.name!r} is not clearly a trigger of two levels: {doubt}. {advice}"
-        )
+        recording.warn(f"{source.name!r} is not clearly a trigger of two levels: {doubt}. {advice}")
     if source.name in recording.active_low and not (doubts and len(states.values) == 1):
         states = states._replace(values=1 - states.values)
     elif states.rests_on(states.values > 0):
@@ -68,15 +65,10 @@ def as_trigger(recording: Recording, source: Channel) -> Trigger:
     )
 
 
-def _warn(recording: Recording, message: str) -> None:
-    warnings.warn(f"{recording.name}: {message}", RuntimeWarning, stacklevel=3)
-
-
 def _warn_of_resting_high(recording: Recording, names: list[str]) -> None:
-    _warn(
-        recording,
+    recording.warn(
         f"{', '.join(map(repr, names))} rests high, so events are taken from the ends of its "
-        "pulses. If it is active when low, name it in active_low=.",
+        "pulses. If it is active when low, name it in active_low=."
     )
 
 
@@ -132,6 +124,6 @@ def trigger_pulses(recording: Recording, trigger: str) -> dict[Acquisition, Floa
         # Such a pulse may have begun at any time before.
         if first in rises:
             when = f"at {acquisition.start:g} s" if acquisition.start else "at first"
-            _warn(recording, f"{trigger!r} starts high {when}; that is not counted as a pulse.")
+            recording.warn(f"{trigger!r} starts high {when}; that is not counted as a pulse.")
         found[acquisition] = rises[(first < rises) & (rises < stop)] / channel.rate
     return found

@@ -2,7 +2,6 @@
 
 import bisect
 import math
-import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
@@ -157,11 +156,10 @@ def _blank_unfit(recording: Recording, channel: Channel, values: Floats) -> list
     unfit = ~(np.abs(values) < _LARGEST)
     if not unfit.any():
         return []
-    message = (
-        f"{recording.name}: {unfit.sum()} values of {channel.name!r} are NaN or too large for "
+    recording.warn(
+        f"{unfit.sum()} values of {channel.name!r} are NaN or too large for "
         "EDF. They are written as the channel's median, under BAD_value annotations."
     )
-    warnings.warn(message, RuntimeWarning, stacklevel=2)
     values[unfit] = 0 if unfit.all() else np.median(values[~unfit])
     edges = (
         np.flatnonzero(np.diff(unfit, prepend=False, append=False)).reshape(-1, 2) / channel.rate

@@ -20,8 +20,7 @@ _FIELD_LENGTH = 31
 def outputs(request: Request) -> Outputs:
     """One file that holds a struct ``block``."""
     recording = request.recording
-    n_samples = sum(c.sizes[s] for c in recording.stored_channels for s in recording.segments)
-    if 8 * n_samples >= _MATLAB_BYTES:
+    if 8 * recording.n_samples >= _MATLAB_BYTES:
         raise ValueError("A MATLAB 5 file holds 2 GB at most. Convert to nix, or use --include.")
 
     def write(path: Path) -> None:

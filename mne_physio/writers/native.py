@@ -1,7 +1,6 @@
 """Channels at their own rates and in the file's units, for formats that can hold several rates."""
 
 import itertools
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -30,11 +29,10 @@ def delays_by_rate(recording: Recording) -> dict[float, float]:
 def warn_of_pauses(recording: Recording, output: str) -> None:
     """Say that a format which claims continuity hides the pauses between acquisitions."""
     if pauses := known_pauses(recording):
-        message = (
-            f"{recording.name}: there are {sum(pauses):g} s of pause between its acquisitions, "
+        recording.warn(
+            f"there are {sum(pauses):g} s of pause between its acquisitions, "
             f'which {output} hides. Pass split="appends" to write each on its own.'
         )
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 def aligned_edges(recording: Recording) -> list[float]:

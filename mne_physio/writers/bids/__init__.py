@@ -1,6 +1,5 @@
 """BIDS physiological recordings: on their own in ``beh``, or beside their fMRI runs in ``func``."""
 
-import warnings
 from functools import partial
 from pathlib import Path
 
@@ -27,21 +26,16 @@ def outputs(request: Request) -> Outputs:
     recording, settings = request.recording, request.settings
     name = bids_name(request.base, settings)
     for piece in name.folded:
-        _warn(
-            request,
-            f"{piece} is no entity of {settings.datatype} files, and is folded into {name.stem}.",
+        recording.warn(
+            f"{piece} is no entity of {settings.datatype} files, and is folded into {name.stem}."
         )
     request.shared[name.root / "dataset_description.json"] = partial(write_json, _DESCRIPTION)
     if settings.datatype == "func":
         return _beside_images(request, name)
     warn_of_pauses(recording, "BIDS")
     if settings.trigger and recording.zero is None:
-        _warn(request, f"{settings.trigger!r} has no pulse in {name.stem}, so its StartTime is 0.")
+        recording.warn(f"{settings.trigger!r} has no pulse in {name.stem}, so its StartTime is 0.")
     return physio_files(recording, name, settings)
-
-
-def _warn(request: Request, message: str) -> None:
-    warnings.warn(f"{request.recording.name}: {message}", RuntimeWarning, stacklevel=2)
 
 
 def _beside_images(request: Request, name: Name) -> Outputs:
@@ -67,7 +61,7 @@ def _beside_images(request: Request, name: Name) -> Outputs:
     for match in matches:
         request.matches.append(match.row())
         if match.note:
-            _warn(request, f"{match.subject}: {match.note}.")
+            recording.warn(f"{match.subject}: {match.note}.")
         if match.run and match.scan:
             part = match.run.cut(recording, settings.padding, match.zero)
             for entities in match.scan.names:
