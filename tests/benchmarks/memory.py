@@ -3,6 +3,7 @@
 import multiprocessing
 import re
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -41,8 +42,8 @@ def _measure(function, path):
 
 
 def peak(function, path):
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_measure, (function, path))
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measure, function, path).result()
 
 
 def run(workloads):
