@@ -60,6 +60,10 @@ class Timeline:
         self.read_into(out, range(len(self.channels)), start)
         return out
 
+    def times(self, start: int, count: int) -> Floats:
+        """Return the seconds of so many samples, from this one on."""
+        return np.arange(start, start + count) / self.rate
+
     def blocks(self, max_values: int = BLOCK_VALUES) -> Iterator[tuple[int, Floats]]:
         """Yield everything in blocks of bounded size, each with its first sample's number."""
         step = max(1, max_values // len(self.channels))

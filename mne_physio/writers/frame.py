@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from ..formats.table import open_recording
 from ..recording.model import File, Recording
 from ..recording.timeline import Timeline
@@ -45,7 +43,7 @@ def make_frame(timeline: Timeline, start: int, block: Floats) -> Any:
     """Wrap a block of a timeline, without copying it."""
     import pandas as pd
 
-    times = pd.Index(np.arange(start, start + block.shape[1]) / timeline.rate, name="time")
+    times = pd.Index(timeline.times(start, block.shape[1]), name="time")
     units = {channel.name: channel.unit_text for channel in timeline.channels}
     frame = pd.DataFrame(block.T, times, list(units), copy=False)
     frame.attrs = {"sampling_rate": timeline.rate, "units": units}

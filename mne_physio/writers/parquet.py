@@ -31,7 +31,7 @@ def outputs(request: Request) -> Outputs:
         schema = schema.with_metadata(schema.metadata | metadata)
         with pq.ParquetWriter(path, schema) as writer:
             for start, block in timeline.blocks():
-                times = np.arange(start, start + block.shape[1]) / timeline.rate
+                times = timeline.times(start, block.shape[1])
                 writer.write_table(pa.table([*block, times], schema=schema))
 
     return {request.path("_events.parquet"): write_events, request.path(".parquet"): write}

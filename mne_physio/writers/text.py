@@ -55,7 +55,7 @@ def write_samples(
         previous: Future[object] | None = None
         for start, block in timeline.blocks(_BLOCK_VALUES):
             if time_column is not None:
-                times = np.arange(start, start + block.shape[1]) / timeline.rate
+                times = timeline.times(start, block.shape[1])
                 times = (times + first_time).round(9) if first_time else times
                 block = np.insert(block, time_column, times, axis=0)
             text = number_rows(block.T, delimiter, not_finite)
