@@ -23,10 +23,20 @@ class States(NamedTuple):
     edges: Samples
     values: Floats
 
+    def without_empty(self) -> "States":
+        """Leave out the states that last no sample."""
+        lasting = np.diff(self.edges) > 0
+        return States(np.append(self.edges[:-1][lasting], self.edges[-1]), self.values[lasting])
+
     def rests_on(self, on: NDArray[np.bool_]) -> bool:
         """Tell whether something that is on in these states pulses, but is mostly on."""
         share = np.diff(self.edges)[on].sum() / self.edges[-1]
         return bool(not on.all() and share > (0.5 if on[0] else 0.9))
+
+
+def true_stretches(mask: NDArray[np.bool_]) -> Samples:
+    """Return a row for each stretch of true values: its first index, and the one after its last."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def find_states(timeline: Timeline) -> States:
@@ -72,9 +82,7 @@ def _runs_beyond(
     for first, (values,) in timeline.blocks():
         for level, parts in zip(levels, found, strict=True):
             beyond = values > level if sign > 0 else values <= level
-            starts, stops = (
-                np.flatnonzero(np.diff(beyond, prepend=False, append=False)).reshape(-1, 2).T
-            )
+            starts, stops = true_stretches(beyond).T
             peaks = sign * ((np.fmax if sign > 0 else np.fmin).reduceat(values, starts) - rest)
             parts.append(_Runs(first + starts, first + stops, peaks))
     runs = (_Runs(*map(np.hstack, zip(*parts, strict=True))) for parts in found)
@@ -124,9 +132,7 @@ def find_pulses(timeline: Timeline, threshold: float | None) -> tuple[States, li
 
     edges = np.hstack([0, np.ravel([crossings.starts, crossings.stops], "F"), timeline.n_times])
     high = ((np.arange(len(edges) - 1) + (sign < 0)) % 2).astype(float)
-    lasting = np.diff(edges) > 0
-    states = States(np.append(edges[:-1][lasting], timeline.n_times), high[lasting])
-    return states, doubts if threshold is None else []
+    return States(edges, high).without_empty(), doubts if threshold is None else []
 
 
 def _doubts(

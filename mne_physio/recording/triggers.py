@@ -85,9 +85,7 @@ def _stretches(recording: Recording, channel: Channel) -> Iterator[tuple[int, St
             _warn_of_resting_high(recording, names)
     for position, segment in enumerate(timeline.segments):
         start, stop = timeline.starts[position : position + 2]
-        edges = states.edges.clip(start, stop)
-        inside = np.diff(edges) > 0
-        yield segment, States(np.append(edges[:-1][inside], stop) - start, states.values[inside])
+        yield segment, States(states.edges.clip(start, stop) - start, states.values).without_empty()
 
 
 def code_marks(recording: Recording) -> list[Mark]:

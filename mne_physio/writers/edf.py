@@ -14,6 +14,7 @@ from .._extras import require
 from .._text import one_line, to_ascii
 from ..recording.channels import Channel
 from ..recording.model import Mark, Recording
+from ..recording.pulses import true_stretches
 from ..recording.upsample import Floats
 from .native import aligned_edges, delays_by_rate, native_timelines, warn_of_pauses
 from .request import Outputs, Request
@@ -161,9 +162,7 @@ def _blank_unfit(recording: Recording, channel: Channel, values: Floats) -> list
         "EDF. They are written as the channel's median, under BAD_value annotations."
     )
     values[unfit] = 0 if unfit.all() else np.median(values[~unfit])
-    edges = (
-        np.flatnonzero(np.diff(unfit, prepend=False, append=False)).reshape(-1, 2) / channel.rate
-    )
+    edges = true_stretches(unfit) / channel.rate
     return [
         Mark(0, start, stop - start, f"BAD_value {channel.name}") for start, stop in edges.tolist()
     ]
