@@ -11,8 +11,17 @@ from pathlib import Path
 from typing import IO, Literal, Self, TypeGuard
 
 from ._errors import FormatError, warn
-from ._streams import GZIP_MAGIC, GZIP_WBITS, Borrowed, Gunzipped, Stream, object_name, read_object
-from ._zlib import InflateError, zlib
+from ._streams import (
+    GZIP_MAGIC,
+    GZIP_WBITS,
+    Borrowed,
+    Gunzipped,
+    Stream,
+    inflate_members,
+    object_name,
+    read_object,
+)
+from ._zlib import Cursor, InflateError, zlib
 
 OnDamage = Literal["warn", "raise"]
 StrPath = str | os.PathLike[str]
@@ -189,9 +198,15 @@ def first_bytes(file: File, size: int) -> bytes:
 
 def _head(file: IO[bytes], size: int) -> bytes:
     data = read_object(file, 0, max(size, len(GZIP_MAGIC)))
-    if data.startswith(GZIP_MAGIC):
-        return zlib.decompressobj(GZIP_WBITS).decompress(read_object(file, 0, size + 4096), size)
-    return data[:size]
+    if not data.startswith(GZIP_MAGIC):
+        return data[:size]
+    packed = _Bytes(read_object(file, 0, size + _SCAN_BYTES))
+    return inflate_members(packed, Cursor(zlib.decompressobj(GZIP_WBITS), 0, len(packed)), size)
+
+
+class _Bytes(bytes):
+    def read(self, offset: int, size: int) -> bytes:
+        return self[offset : offset + size]
 
 
 def not_found(path: StrPath) -> FileNotFoundError:

@@ -143,6 +143,20 @@ def read_object(file: IO[bytes], offset: int, size: int) -> bytes:
     return data
 
 
+def inflate_members(file: Readable, cursor: Cursor, size: int) -> bytes:
+    """Inflate on through the members of a gzip file. Tapes and copies leave zeros between them."""
+    data = bytearray()
+    while True:
+        data += cursor.read(file, size - len(data))
+        if not cursor.inflater.eof:
+            return bytes(data)
+        while (following := file.read(cursor.offset, 4096)).startswith(b"\0"):
+            cursor.offset += len(following) - len(following.lstrip(b"\0"))
+        if not following.startswith(GZIP_MAGIC):
+            return bytes(data)
+        cursor.inflater = zlib.decompressobj(GZIP_WBITS)
+
+
 class Gunzipped(Stream):
     """A gzip file. One pass checks it, measures it, and saves states to inflate on from."""
 
@@ -163,6 +177,10 @@ class Gunzipped(Stream):
         if not cursor.inflater.eof:
             outcome = f"The {self.size} bytes that inflate are read."
             packed.damage("gzip stream", packed.size, "it is cut short", outcome)
+        elif cursor.offset < packed.size:
+            problem = "what follows is no gzip member, or one with a damaged header"
+            outcome = f"The {self.size} bytes before it are read, and the rest is lost."
+            packed.damage("gzip stream", cursor.offset, problem, outcome)
 
     def check_open(self) -> None:
         """Raise if the packed file is gone."""
@@ -184,7 +202,7 @@ class Gunzipped(Stream):
         return max(before, key=lambda cursor: cursor.position).copy()
 
     def _advance(self, file: Readable, cursor: Cursor) -> bytes:
-        """Inflate a block, across the members of the file."""
+        """Inflate a block, and now and then save the state."""
         number, inside = divmod(cursor.position, _BLOCK_BYTES)
         saved = self._checkpoints = self._checkpoints or {}
         if not inside and not number % self.spacing:
@@ -192,13 +210,8 @@ class Gunzipped(Stream):
         if len(saved) > _MAX_CHECKPOINTS:
             self.spacing *= 2
             self._checkpoints = {n: c for n, c in saved.items() if not n % self.spacing}
-        data = bytearray()
         try:
-            while True:
-                data += cursor.read(file, _BLOCK_BYTES - len(data))
-                if not cursor.inflater.eof or file.read(cursor.offset, 3) != GZIP_MAGIC:
-                    return bytes(data)
-                cursor.inflater = zlib.decompressobj(GZIP_WBITS)
+            return inflate_members(file, cursor, _BLOCK_BYTES)
         except InflateError as error:
             # Nothing says where it went wrong, so no part is known to be intact.
             raise self.packed.error(

@@ -105,3 +105,18 @@ def test_refusals(tmp_path):
         read_raw(io.StringIO("sec,CH1"))
     with pytest.raises(TypeError, match="needs a path"):
         AG100IO(io.BytesIO(b"abc"))
+
+
+@pytest.mark.parametrize("padding", [0, 1, 5000])
+def test_gzip_members_are_read_as_python_reads_them(tmp_path, padding):
+    whole, path = sample_path("acq").read_bytes(), tmp_path / "a.gz"
+    members = [
+        gzip.compress(part) + bytes(padding)
+        for part in (whole[:9], whole[9:99_999], whole[99_999:])
+    ]
+    path.write_bytes(b"".join(members))
+    assert gzip.decompress(path.read_bytes()) == whole
+    assert_array_equal(read_raw(path).get_data(), read_raw(sample_path("acq")).get_data())
+    path.write_bytes(b"".join([*members, b"\x1f\x77", members[0]]))
+    with pytest.warns(FormatWarning, match="no gzip member"):
+        read_raw(path)

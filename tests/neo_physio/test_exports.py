@@ -15,7 +15,7 @@ import pytest
 import scipy.io
 from numpy.testing import assert_array_equal
 
-from neo_physio import BiopacExportIO, BiopacExportRawIO, FormatError, FormatWarning
+from neo_physio import BiopacExportIO, BiopacExportRawIO, BiopacRawIO, FormatError, FormatWarning
 from neo_physio.biopac.exports import ends, floats, rows, textfile
 
 from ..builders import exports
@@ -317,8 +317,9 @@ def test_missing_rows(read):
 
 @pytest.mark.parametrize("version", ["5", "7", "7.3"])
 def test_matlab(tmp_path, version):
-    path = exports.write_mat(tmp_path / "a.mat", COLUMNS, version, 0.004, "s", start_sample=500)
-    reader = BiopacExportIO(io.BytesIO(path.read_bytes()))
+    path = exports.write_mat(tmp_path / "a.mat", COLUMNS, version, 0.004, "s", start_sample=2)
+    with pytest.warns(FormatWarning, match="time of 2 s.*begins at 0.008 s"):
+        reader = BiopacExportIO(io.BytesIO(path.read_bytes()))
     assert_channels_equal(channel_data(reader), VALUES)
     assert_channels_equal(channel_data(reader, window=(7, 90)), [v[7:90] for v in VALUES])
     assert reader.header["signal_channels"]["name"].tolist() == [c.name for c in COLUMNS]
@@ -357,3 +358,50 @@ def test_a_rate_that_only_the_whole_column_tells(tmp_path, monkeypatch):
     columns = [COLUMNS[0]._replace(values=np.zeros(30_000))]
     path = exports.write_text(tmp_path / "a.txt", columns, interval_ms=1000 / 300.2, header=False)
     assert parsed(BiopacExportRawIO, path).get_signal_sampling_rate(0) == 300.2
+
+
+@pytest.mark.parametrize("counts", ["1800000,1800000,", "1800000,1799998,", "1.8E+06,1.8E+06,"])
+def test_counts_above_rows_that_were_cut_down(read, counts):
+    with format_warnings() as texts:
+        rawio = read(
+            f"a.acq\n1 msec/sample\n2 channels\nZyg\nmV\nTTL\nV\nCH1,CH28,\n{counts}\n"
+            + "0.02,5,\n" * 50
+        )
+    assert_channels_equal(channel_data(rawio), [[0.02] * 50, [5] * 50])
+    assert "E" in counts or "header counts" in texts[0]
+
+
+def test_large_whole_samples_are_no_counts(read):
+    rows = "".join(f"{1800000 + n},{1700000 - n},\n" for n in range(50))
+    assert channel_data(read(f"CH1,CH2,\n{rows}", sampling_rate=1))[0][0] == 1800000
+
+
+def test_a_coarse_time_column_may_run_a_sample_ahead(read):
+    rows = [f"{(n + 1) / 120_000 + 1e-12:.4f}\t{n}\t\n" for n in range(600)]
+    head = "a.acq\n0.5 msec/sample\n1 channels\nFlow\nVolts\nmin\tCH1\t\n"
+    rawio = read(head + "".join(rows))
+    assert (rawio.get_signal_sampling_rate(0), rawio.segment_t_start(0, 0)) == (2000, 0)
+    with pytest.warns(FormatWarning, match="gap"):
+        read(head + "".join(rows[:300] + rows[310:]))
+
+
+def test_a_real_matlab_export_equals_its_graph():
+    export = parsed(BiopacExportRawIO, real("lessons/ecg-leads-L06.mat"))
+    graph = parsed(BiopacRawIO, real("lessons/ecg-leads-L06"))
+    fields = ["name", "units", "sampling_rate"]
+    assert (
+        export.header["signal_channels"][fields].tolist()
+        == graph.header["signal_channels"][fields].tolist()
+    )
+    np.testing.assert_allclose(channel_data(export), channel_data(graph, scaled=True), atol=1e-12)
+
+
+@pytest.mark.parametrize(("isi", "n_warnings"), [(1, 0), (0.5, 1)])
+def test_start_sample_is_a_time(tmp_path, isi, n_warnings):
+    with format_warnings() as texts:
+        rawio = parsed(
+            BiopacExportRawIO,
+            exports.write_mat(tmp_path / "a.mat", COLUMNS, isi=isi, start_sample=3000),
+        )
+    assert (rawio.segment_t_start(0, 0), len(texts)) == (3, n_warnings)
+    assert rawio.raw_annotations["blocks"][0]["start_sample"] == 3000

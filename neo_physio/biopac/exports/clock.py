@@ -25,6 +25,8 @@ class Clock(NamedTuple):
             doubtful = np.flatnonzero(errors > self.step / 4)
             slack = self._rounding(times[doubtful])
             slack += self._rounding(np.array([self.first])) if self.first else 0
+            # A column so coarse that rows share a time can also run a sample ahead.
+            slack += self.step * (self.quantum > self.step)
             wrong = doubtful[errors[doubtful] > self.step / 4 + slack]
         return int(wrong[0]) if len(wrong) else None
 

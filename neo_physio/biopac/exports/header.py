@@ -5,12 +5,15 @@ each, the column line (``sec CH1 CH40``) and a line of counts. All but the colum
 missing, and so can the time column. The words may be translated, so it is their form that counts.
 """
 
+import codecs
 import contextlib
 import csv
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from ..._code_pages import choose_encoding
 from ..._limits import MAX_CHANNELS
 from ..._source import Source
 from ..._text import decode, wide_encoding
@@ -147,7 +150,8 @@ def kind_of_text(data: bytes) -> str:
 def read_header(source: Source, encoding: str | None) -> Header:
     """Read all that precedes the rows."""
     with source.open() as file:
-        head = _Head(file.read(0, HEAD_BYTES), encoding)
+        data = file.read(0, HEAD_BYTES)
+    head = _Head(data, encoding or _legacy_encoding(data, source.path))
     stated = _find_interval(head)
     interval_line, interval, channels_line, n_channels = stated or (0, None, -1, 0)
     for line in range(channels_line + 1 + n_channels, len(head) if stated else min(len(head), 20)):
@@ -170,7 +174,8 @@ def read_header(source: Source, encoding: str | None) -> Header:
         annotations = _annotations([_field(head[i], separator) for i in range(interval_line)])
 
     first = head.filled(line + 1)
-    counts = _counts(head[first], separator, len(names), bool(time), source.size)
+    later = (cells(head[i], separator) for i in range(first + 1, min(first + 200, len(head) - 1)))
+    counts = _counts(head[first], later, separator, len(names), bool(time), source.size)
     first = min(first + 1, len(head) - 1) if counts is not None else first
     return Header(
         codec=head.codec,
@@ -187,6 +192,18 @@ def read_header(source: Source, encoding: str | None) -> Header:
         interval=interval,
         annotations=annotations,
     )
+
+
+def _legacy_encoding(data: bytes, path: str) -> str | None:
+    """Return the code page of a header that is not Unicode."""
+    with contextlib.suppress(UnicodeDecodeError):
+        codecs.getincrementaldecoder("utf-8")().decode(data)
+        return None
+    if wide_encoding(data):
+        return None
+    lines = (line for line in data.splitlines() if not re.match(rb"-?\d[\d.,E-]*[\t,; ]-?\d", line))
+    encoding = choose_encoding(lines, "cp1252", path)
+    return None if encoding == "cp1252" else encoding
 
 
 def _field(line: str, separator: str) -> str:
@@ -222,14 +239,17 @@ def _annotations(lines: list[str]) -> dict[str, object]:
     return found
 
 
-def _counts(line: str, separator: str, n: int, timed: bool, file_size: int) -> list[int] | None:
+def _counts(
+    line: str, later: Iterable[list[str]], separator: str, n: int, timed: bool, file_size: int
+) -> list[int] | None:
     """Return the channels' counts, if this is their line and not the first row."""
     found = cells(line, separator)
     texts = re.findall(r"\S+(?: [^\W\d]+)?", line) if separator == " " else [*filter(None, found)]
     matches = [_COUNT.fullmatch(text) for text in texts]
     scientific = sum(bool(_SCIENTIFIC.fullmatch(text)) for text in texts)
-    if timed and scientific and not found[0] and scientific + sum(map(bool, matches)) == n:
-        return []  # a spreadsheet may have rounded them
+    if scientific and scientific + sum(map(bool, matches)) == len(texts) == n:
+        are_counts = not found[0] if timed else _unlike_samples(_numbers(texts), later)
+        return [] if are_counts else None  # a spreadsheet may have rounded them
     counts = [int(match[1]) for match in matches if match]
     if len(counts) != n or len(matches) != n:
         return None
@@ -237,4 +257,22 @@ def _counts(line: str, separator: str, n: int, timed: bool, file_size: int) -> l
     if timed:
         return counts if worded or separator == " " or not _NUMBER.match(found[0]) else None
     # Without a time column, only their size tells counts from samples that are whole numbers.
-    return counts if worded or file_size / (30 * n + 200) < max(counts) < file_size else None
+    fit_the_file = file_size / (30 * n + 200) < max(counts) < file_size
+    return counts if worded or fit_the_file or _unlike_samples(counts, later) else None
+
+
+def _numbers(texts: list[str]) -> list[float]:
+    try:
+        return [float(text.replace(",", ".")) for text in texts if text]
+    except ValueError:
+        return []
+
+
+def _unlike_samples(counts: Sequence[float], later: Iterable[list[str]]) -> bool:
+    """Tell the counts of a file whose rows were cut down: they tower over the rows that follow."""
+    rows = [row for row in map(_numbers, later) if len(row) == len(counts)]
+    if not rows or min(counts) < 1 or max(counts) < len(rows):
+        return False
+    columns = zip(counts, zip(*rows, strict=True), strict=True)
+    towering = [count > 10 * max(map(abs, column)) for count, column in columns]
+    return all(towering) or (any(towering) and min(counts) > 0.99 * max(counts))

@@ -1,4 +1,4 @@
-"""MATLAB exports. No real one has been seen: the variables are those that other readers expect."""
+"""MATLAB exports: a matrix of samples, with a few small variables that describe it."""
 
 import io
 import re
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import FormatError
+from ..._errors import FormatError, warn
 from ..._limits import MAX_CHANNELS, max_inflated_bytes
 from ..._samples import Column, ColumnReader, Table
 from ..._source import Source
@@ -145,5 +145,14 @@ def read_mat_export(source: Source, sampling_rate: float | None) -> Export:
         "export": "MATLAB",
         "sampling_rate_source": "argument" if sampling_rate else "header",
     }
-    t_start = first / rate if abs(first / rate) < 1e9 else 0.0
+    # BIOPAC's guides call it a time in the unit of isi, though its name says samples.
+    t_start = first * (seconds_in(unit) or 0)
+    t_start = t_start if abs(t_start) < 1e9 else 0.0
+    if "start_sample" in found:
+        annotations["start_sample"] = first
+    if not abs(t_start - first / rate) <= 1e-9 * abs(t_start):
+        warn(
+            f"{source.path}: its start_sample, {first:g}, is taken as a time of {t_start:g} s, as "
+            f"BIOPAC defines it. If it counts samples, the export begins at {first / rate:g} s."
+        )
     return Export(names, units, numbers, rate, t_start, samples, annotations, set())

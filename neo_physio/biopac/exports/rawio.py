@@ -1,4 +1,4 @@
-"""RawIO for the text and MATLAB exports of AcqKnowledge. Source: real text exports."""
+"""RawIO for the text and MATLAB exports of AcqKnowledge. Source: real exports."""
 
 import contextlib
 from typing import ClassVar
@@ -24,7 +24,7 @@ class BiopacExportRawIO(PhysioRawIO):
         The rate in Hz. The default is the header's or, without one, that of the time column.
     encoding : str or None
         The encoding of names and units. The default is what a byte-order mark says, or else
-        UTF-8 or Windows-1252.
+        UTF-8, or the code page that the text shows, as for a graph.
     on_damage : {"warn", "raise"}
         Whether to read the intact part of a damaged file, with a warning, or to refuse it.
     max_threads : int or None
