@@ -11,7 +11,7 @@ from typing import Any
 from .marker_types import APPEND, DEFAULT
 from .markers import Marker
 
-# Only "Segment" and "Segmento" have been seen. The others are the same word elsewhere.
+# Only "Segment", "Segmento" and "分段" have been seen. The others are the same word elsewhere.
 _WORDS = "Segment[o]?|Сегмент|セグメント|세그먼트|[片分区區节節]?段"
 _TIME = r"(?<![\d:])(?P<hour>\d\d?):(?P<minute>\d\d):(?P<second>\d\d)"
 _DEFAULT_LABEL = re.compile(
@@ -38,13 +38,14 @@ def appends(markers: list[Marker]) -> list[Marker]:
     return found
 
 
-def append_annotations(marker: Marker) -> dict[str, Any]:
+def append_annotations(marker: Marker, in_utc: bool) -> dict[str, Any]:
     """Return the date, UTC offset and recorder of an acquisition, as far as they are known."""
     found: dict[str, Any] = {}
     stamp = _STAMP.fullmatch(marker.text.strip()[:200])
     if marker.created_ms:
-        found["rec_datetime"] = date = _EPOCH + timedelta(milliseconds=marker.created_ms)
-        if stamp and (offset := _utc_offset(date, stamp)):
+        date = _EPOCH + timedelta(milliseconds=marker.created_ms)
+        found["rec_datetime"] = date if in_utc else date.replace(tzinfo=None)
+        if in_utc and stamp and (offset := _utc_offset(date, stamp)):
             found["utc_offset"] = offset
     if stamp and (recorder := _RECORDER.fullmatch(stamp["rest"])):
         found |= {f"recorder_{key}": text for key, text in recorder.groupdict().items() if text}

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._model import Events
 from .graphfile import GraphFile
+from .headers import Dialect
 from .marker_types import PAIRS, type_name
 from .markers import Marker
 
@@ -24,7 +25,8 @@ def marker_events(graph_file: GraphFile) -> tuple[Events, ...]:
     for begin, end in pairs.items():
         durations[begin] = (markers[end].tick - markers[begin].tick) * tick_ms / 1000
     created_ms = np.array([marker.created_ms for marker in markers], dtype=np.int64)
-    dates = np.char.add(created_ms.astype("datetime64[ms]").astype("U23"), "+00:00")
+    zone = "+00:00" if graph_file.graph.dialect is Dialect.MODERN else ""
+    dates = np.char.add(created_ms.astype("datetime64[ms]").astype("U23"), zone)
     events = Events(
         "Markers",
         np.array([marker.tick for marker in markers], dtype=np.float64) * tick_ms / 1000,

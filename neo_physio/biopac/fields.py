@@ -33,8 +33,12 @@ def header_fields(file: OpenFile, graph: Graph, places: Places) -> dict[str, Any
     """Return the fields of the graph, of each channel and of each marker, as they are stored."""
     names = _SECTION_NAMES.get(graph.dialect, _SECTION_NAMES[Dialect.WINDOWS]).split()
 
-    def record(offset: int, length: int, table: Table) -> dict[str, Any]:
-        groups = (fields for since, fields in table.items() if since <= graph.revision)
+    def record(offset: int, length: int, table: Table, shared_until: int) -> dict[str, Any]:
+        # Student Lab 3 has AcqKnowledge's fields only up to some revision.
+        last_revision = (
+            min(graph.revision, shared_until) if graph.is_student_lab else graph.revision
+        )
+        groups = (fields for since, fields in table.items() if since <= last_revision)
         data = file.read(offset, min(length, _LONGEST_HEADER))
         return {k: v for fields in groups for k, v in _unpack(data, fields, graph).items()}
 
@@ -44,11 +48,11 @@ def header_fields(file: OpenFile, graph: Graph, places: Places) -> dict[str, Any
         return _unpack(file.read(offset, 2 * size), fields, graph)
 
     end = graph.int32(file, 6)
-    main, channels, markers = record(0, end, GRAPH[graph.dialect]), [], []
+    main, channels, markers = record(0, end, GRAPH[graph.dialect], 38), [], []
     for index, offset in enumerate(places.channels):
         end = offset + graph.int32(file, offset)
         types = pair(places.types + 4 * index, "h", names[3:5])
-        channels.append(record(offset, end - offset, CHANNEL[graph.dialect]) | types)
+        channels.append(record(offset, end - offset, CHANNEL[graph.dialect], 39) | types)
     if graph.dialect is not Dialect.MODERN:
         main |= pair(end, "H", names[:2])
         main[names[2]] = file.read(end + 4, main.get(names[0], 0) - 4)

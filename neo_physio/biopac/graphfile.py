@@ -3,13 +3,22 @@
 import math
 from dataclasses import dataclass, replace
 
+from .._code_pages import choose_encoding
 from .._limits import MAX_JOURNAL_BYTES, MAX_LABEL_CHARACTERS, MAX_MARKER_BYTES
 from .._samples import SampleReader
 from .._source import OpenFile, Source
+from .._text import decode
 from .fields import Places
-from .headers import ChannelHeader, Dialect, Graph, read_headers
+from .headers import ENCODINGS, UNDECIDED, ChannelHeader, Dialect, Graph, read_headers
 from .journal import Journal, read_history, read_journal, read_program
-from .locate import choose_snapshot, locate_compressed, locate_interleaved, locate_types
+from .locate import (
+    choose_snapshot,
+    locate_compressed,
+    locate_interleaved,
+    locate_types,
+    looks_compressed,
+)
+from .marker_block import with_types_and_times
 from .markers import Marker, MarkerSection, read_markers
 from .sample_types import given_as
 from .signatures import find_snapshot_section, snapshot_section_at
@@ -48,6 +57,8 @@ def read_graph_file(
     """Read all headers, and report whatever is damaged."""
     with source.open() as file:
         graph, channels, table_offset = read_headers(file, encoding, any_axis)
+        if graph.is_student_lab:
+            graph = replace(graph, compressed=looks_compressed(file, graph, channels, table_offset))
         dtypes, start = locate_types(file, graph, channels, table_offset)
         types_at = start - 4 * len(channels)
         samples: SampleReader
@@ -60,8 +71,12 @@ def read_graph_file(
 
         markers, journal, snapshots_at = [], Journal(), None
         if section is not None:
-            markers = section.markers
             journal, snapshots_at = _read_after_markers(file, graph, section, start)
+            if section.end is not None and not section.problem:
+                typed = with_types_and_times(
+                    file, graph, section.markers, section.end, journal.text_end
+                )
+                section = replace(section, markers=typed)
 
         damaged: set[int] = set()
         spare = None
@@ -99,7 +114,7 @@ def read_graph_file(
             channels[index] = replace(channel, gain=1.0, offset=0.0, unit="")
             damaged.add(index)
     places = Places([c.position for c in channels], types_at, start if section else None)
-    return GraphFile(
+    graph_file = GraphFile(
         graph,
         channels,
         dtypes,
@@ -111,6 +126,33 @@ def read_graph_file(
         program,
         snapshot,
         places,
+    )
+    is_undecided = encoding is None and graph.encoding == UNDECIDED
+    return _in_its_code_page(graph_file, source.path) if is_undecided else graph_file
+
+
+def _in_its_code_page(found: GraphFile, path: str) -> GraphFile:
+    """Decode the text of a file from before version 4, now that all of it is there to judge."""
+    texts = [text for c in found.channels for text in (c.name, c.unit, c.description)]
+    texts += [found.graph.axis_unit, found.journal.text, *(m.text for m in found.markers)]
+    stored = {text: text.encode(UNDECIDED) for text in texts if not text.isascii()}
+    encoding = choose_encoding(stored.values(), ENCODINGS[found.graph.dialect], path)
+    decoded = {text: decode(data, encoding, maybe_cut=True) for text, data in stored.items()}
+
+    def field(text: str) -> str:
+        return decoded.get(text, text).strip()
+
+    return replace(
+        found,
+        graph=replace(found.graph, encoding=encoding, axis_unit=field(found.graph.axis_unit)),
+        channels=[
+            replace(c, name=field(c.name), unit=field(c.unit), description=field(c.description))
+            for c in found.channels
+        ],
+        markers=[
+            m._replace(text=decoded[m.text]) if m.text in decoded else m for m in found.markers
+        ],
+        journal=found.journal._replace(text=decoded.get(found.journal.text, found.journal.text)),
     )
 
 

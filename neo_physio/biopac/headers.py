@@ -5,6 +5,7 @@ version 4 and later, which no document covers.
 """
 
 import enum
+import string
 import struct
 from dataclasses import dataclass
 
@@ -54,7 +55,7 @@ _AXES = {
     Dialect.MACINTOSH: ("time", "frequency", "time of day", "arbitrary"),
     Dialect.MODERN: ("time", "frequency", "time of day", "arbitrary"),
 }
-_ENCODINGS = {Dialect.WINDOWS: "cp1252", Dialect.MACINTOSH: "mac_roman", Dialect.MODERN: "utf-8"}
+ENCODINGS = {Dialect.WINDOWS: "cp1252", Dialect.MACINTOSH: "mac_roman", Dialect.MODERN: "utf-8"}
 # For files that do not name their program: from note 156, and from files of known origin.
 _PROGRAMS = {
     30: "before 2.0",
@@ -84,6 +85,10 @@ _PROGRAMS = {
 }
 SIGNATURE_BYTES = 24
 _FIRST_MODERN_REVISION = 61
+# Student Lab 3 is a branch of its own: note 156 holds for its graph header only up to byte 1894.
+_STUDENT_LAB_REVISIONS = (37, 42, 44)
+# Keeps every byte, for text whose code page is told only once all of it has been read.
+UNDECIDED = "latin-1"
 
 
 @dataclass(frozen=True)
@@ -100,6 +105,11 @@ class Graph:
     tick_ms: float
     first_time_ms: float
     compressed: bool
+
+    @property
+    def is_student_lab(self) -> bool:
+        """Whether it is from Student Lab 3, whose header does not say if it is compressed."""
+        return self.dialect is Dialect.WINDOWS and self.revision in _STUDENT_LAB_REVISIONS
 
     @property
     def program_version(self) -> str:
@@ -170,16 +180,14 @@ def read_headers(
         raise source.error("graph header", 12, problem, advice)
     if not 1e-6 <= fields.tick_ms <= 1e9:
         raise source.error("graph header", 16, f"{fields.tick_ms} ms is no sample interval")
-    encoding = encoding or _ENCODINGS[dialect]
+    encoding = encoding or (ENCODINGS[dialect] if dialect is Dialect.MODERN else UNDECIDED)
     graph = Graph(
         revision=fields.revision,
         order=order,
         dialect=dialect,
         encoding=encoding,
         axis=axis,
-        axis_unit=(
-            decode(fields.axis_unit, encoding) or decode(fields.axis_name, encoding)
-        ).strip(),
+        axis_unit=_text(fields.axis_unit, encoding) or _text(fields.axis_name, encoding),
         tick_ms=fields.tick_ms * (1 if timed else 1000),
         first_time_ms=fields.first_time_ms * (1 if timed else 1000),
         compressed=bool(compressed),
@@ -234,14 +242,10 @@ def _read_channel(file: OpenFile, graph: Graph, offset: int, length: int) -> Cha
     if fields.count < 0 or divider < 0:
         problem = f"its sample count ({fields.count}) or rate divider ({divider}) is negative"
         raise file.source.error("channel header", offset, problem)
-
-    def text(field: bytes) -> str:
-        return decode(field, graph.encoding, maybe_cut=0 not in field[:-1]).strip()
-
     return ChannelHeader(
-        name=text(fields.name),
-        unit=text(fields.unit),
-        description=text(description),
+        name=_text(fields.name, graph.encoding),
+        unit=_text(fields.unit, graph.encoding),
+        description=_text(description, graph.encoding),
         hardware_number=fields.hardware_number,
         count=fields.count,
         divider=divider or 1,
@@ -249,3 +253,9 @@ def _read_channel(file: OpenFile, graph: Graph, offset: int, length: int) -> Cha
         offset=fields.offset,
         position=offset,
     )
+
+
+def _text(field: bytes, encoding: str) -> str:
+    text = decode(field, encoding, maybe_cut=0 not in field[:-1])
+    # What Latin-1 takes for a space can be half of a Chinese character.
+    return text.strip(string.whitespace if encoding == UNDECIDED else None)

@@ -10,6 +10,7 @@ from .._limits import MAX_JOURNAL_BYTES, MAX_XML_BYTES
 from .._source import OpenFile
 from .._text import decode, unify_newlines
 from .headers import Dialect, Graph
+from .marker_block import LARGEST_HEADER
 from .signatures import JOURNAL_TAG, find_snapshot_section, snapshot_section_at
 
 _WINDOWS_HEADER = Layout(tag=(0, "4s"), length=(6, "i"))
@@ -31,6 +32,8 @@ class Journal(NamedTuple):
     text: str = ""
     html: str = ""
     end: int | None = None
+    # On Windows, where its text ends.
+    text_end: int | None = None
 
 
 def read_journal(file: OpenFile, graph: Graph, start: int, n_markers: int) -> Journal:
@@ -39,8 +42,8 @@ def read_journal(file: OpenFile, graph: Graph, start: int, n_markers: int) -> Jo
         return _read_modern(file, graph, start)
     if graph.dialect is Dialect.MACINTOSH or start == file.size:
         return Journal()
-    # Some revisions put a block of 84 bytes, and 28 a marker, in between.
-    offset = file.find(_WINDOWS_TAG, start, 4096 + 28 * n_markers)
+    # Some revisions put the markers' types and times in between.
+    offset = file.find(_WINDOWS_TAG, start, LARGEST_HEADER + 28 * n_markers)
     if offset is None:
         file.source.damage("journal", start, "it is cut off, or has no tag", _LOST)
         return Journal()
@@ -57,7 +60,7 @@ def read_journal(file: OpenFile, graph: Graph, start: int, n_markers: int) -> Jo
         if takes_in_more or stops_in_text:
             outcome = "Its text may be incomplete; the signals are not affected."
             file.source.damage("journal", offset, _bad_length(length), outcome)
-    return Journal(unify_newlines(decode(data, graph.encoding)), "", end)
+    return Journal(unify_newlines(decode(data, graph.encoding)), "", end, begin + length)
 
 
 def _bad_length(length: int) -> str:

@@ -48,6 +48,18 @@ def locate_types(
     return dtypes, end
 
 
+def looks_compressed(file: OpenFile, graph: Graph, channels: Headers, stated: int) -> bool:
+    """Tell whether the markers lie where an uncompressed file would have its samples."""
+    tables = type_tables(file, graph, stated, len(channels)) if channels else iter(())
+    for offset, dtypes in itertools.islice(tables, _MAX_TABLES_TRIED):
+        end = offset + 4 * len(channels)
+        if markers_begin_at(file, graph, end + _stored_bytes(channels, dtypes)):
+            return False
+        if markers_begin_at(file, graph, end):
+            return True
+    return False
+
+
 def _stored_bytes(channels: Headers, dtypes: list[str]) -> int:
     return sum(
         c.count * np.dtype(dtype).itemsize for c, dtype in zip(channels, dtypes, strict=True)

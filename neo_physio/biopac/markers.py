@@ -21,7 +21,7 @@ _LONGEST_ITEM_BYTES = 66_000
 
 
 class Marker(NamedTuple):
-    """One marker. Only version 4 and later store more than position and text."""
+    """One marker. Its time is in UTC from version 4 on, and local before that."""
 
     tick: int
     text: str

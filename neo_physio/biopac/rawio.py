@@ -27,7 +27,8 @@ class BiopacRawIO(PhysioRawIO):
     split_segments : bool
         Give one segment for each appended acquisition, instead of one for the file.
     encoding : str or None
-        The encoding of text. The default is Windows-1252, Mac Roman or UTF-8, by dialect.
+        The encoding of text. The default is UTF-8 from version 4 on. Before that it is Western,
+        unless the text is clearly Chinese, Japanese, Korean or Cyrillic.
     on_damage : {"warn", "raise"}
         Whether to read the intact part of a damaged file, with a warning, or to refuse it.
     snapshot : int or None
@@ -133,7 +134,8 @@ def _channels(graph_file: GraphFile) -> list[Channel]:
 
 
 def _block_annotations(graph_file: GraphFile) -> dict[str, Any]:
-    graph = graph_file.graph
+    graph, samples = graph_file.graph, graph_file.samples
+    lost = sum(max(c.count - samples.size(0, i), 0) for i, c in enumerate(graph_file.channels))
     annotations = {
         "revision": graph.revision,
         "program_version": graph.program_version,
@@ -142,6 +144,7 @@ def _block_annotations(graph_file: GraphFile) -> dict[str, Any]:
         "encoding": graph.encoding,
         "compressed": graph.compressed,
         "snapshot": graph_file.snapshot,
+        "lost_samples": lost or None,
         "base_sampling_rate": 1000 / graph.tick_ms,
         "horizontal_axis": graph.axis,
         **_axis_annotations(graph),

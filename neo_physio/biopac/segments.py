@@ -9,6 +9,7 @@ from .._samples import SampleReader, Window
 from .appends import append_annotations, appends
 from .events import marker_events
 from .graphfile import GraphFile
+from .headers import Dialect
 from .interleave import ceil_div
 
 
@@ -36,7 +37,8 @@ def make_spans(graph_file: GraphFile, split: bool) -> tuple[list[Span], SampleRe
     dividers = tuple(channel.divider for channel in graph_file.channels)
     end = max((samples.size(0, c) * divider for c, divider in enumerate(dividers)), default=0)
     # Of two appends at one tick, the earlier recorded nothing.
-    told = {marker.tick: append_annotations(marker) for marker in appends(graph_file.markers)}
+    in_utc = graph_file.graph.dialect is Dialect.MODERN
+    told = {m.tick: append_annotations(m, in_utc) for m in appends(graph_file.markers)}
     boundaries = [tick for tick in told if 0 < tick < end]
     ticks = (0, *(boundaries if split else ()), end)
     times = [tick * tick_ms / 1000 for tick in ticks]

@@ -81,6 +81,8 @@ class Acq:
     snapshots: list | None = None
     encoding: str | None = None
     level: int = 6
+    # Student Lab's preset labels.
+    presets: tuple = ()
 
     @property
     def modern(self):
@@ -195,16 +197,33 @@ class Acq:
         section = (
             self._pack("ii", len(items) + (0 if self.windows else 8), len(self.markers)) + items
         )
-        if self.windows and self.revision in (41, 45):
-            section += b"\x02\x20\x10\x08" + bytes(80 + 28 * len(self.markers))
-        return section
+        return section + self.marker_block() * (self.windows and self.revision in (41, 43, 45))
+
+    def marker_block(self):
+        """Types and times. Without any time it is as a later version writes it."""
+        dated = any(marker.created for marker in self.markers)
+        kinds = [3 * (dated and marker.code == "apnd") for marker in self.markers]
+        size = 88 if self.revision in (42, 44) else 84
+        header = self._record(
+            size,
+            (0, "4s", b"\x02\x20\x10\x08"),
+            (4, "i", kinds.count(0)),
+            (16, "i", kinds.count(3)),
+            (size - 4, "i", len(self.presets) - 1),
+        )
+        presets = (self._pack("2x128s", self._text(text)) for text in self.presets)
+        times = (
+            (m.created + 11_644_473_600_000) * 10_000 if m.created else 7 * 10**15
+            for m in self.markers
+        )
+        records = (self._pack("i16xQ", *record) for record in zip(kinds, times, strict=True))
+        return b"".join([header, *presets, *records])
 
     def journal_section(self):
         text = self._text(self.journal)
         if not self.modern:
-            return (
-                b"\x44\x33\x22\x11" + self._pack("hi", 0, len(text)) + text + self._pack("ii", 8, 0)
-            )
+            after = self.marker_block() if self.revision in (42, 44) else self._pack("ii", 8, 0)
+            return b"\x44\x33\x22\x11" + self._pack("hi", 0, len(text)) + text + after
         if not text:
             return self._pack("ih", 6, 0)
         if self.revision >= 108:
