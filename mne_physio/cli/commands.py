@@ -103,6 +103,10 @@ def info(files: tuple[Path, ...], as_json: bool, journal: bool, options: dict[st
         if not journal:
             del description["journal"]
         (found.append if as_json else print_info)(description)
+        if description["lost_samples"] and not description["duration"]:
+            from ..recording.timeline import all_lost
+
+            raise ValueError(all_lost(description["lost_samples"]))
 
     failed = _for_each(files, describe)
     if as_json:

@@ -55,6 +55,7 @@ def file_info(fname: File, **options: Any) -> dict[str, Any]:
             }
             for channel in recording.stored_channels
         ],
+        "lost_samples": recording.details.get("lost_samples", 0),
         "events": _events(joined),
         "stim_codes": dict(sorted(codes.items(), key=lambda item: (len(item[0]), item[0]))),
         "journal": recording.journal,

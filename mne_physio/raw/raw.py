@@ -4,8 +4,10 @@ import functools
 import inspect
 import os
 import pickle
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, nullcontext
+from pathlib import Path
 from typing import Any, Self
 
 import mne
@@ -17,6 +19,7 @@ from ..recording.events import annotation_marks
 from ..recording.model import DATED_EXTRAS, Recording, StrPath
 from ..recording.units import mne_timeline
 from .browser import plot_scaled
+from .epochs import mend_epochs
 from .fif_text import fit_for_fif
 from .info import FIFF_UNITS, make_info, original_units
 from .spectra import Spectrum, default_picks
@@ -48,6 +51,20 @@ class _Discard:
         pass
 
 
+class _FileStamps:
+    """Pickles as the present state of a recording's files.
+
+    MNE's ``preload="auto"`` keys its cache by the first file, and by a pickle of ``_raw_extras``.
+    """
+
+    def __init__(self, files: tuple[str, ...], *stamps: object) -> None:
+        self.files = files
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        found = (Path(file).stat() for file in self.files if Path(file).exists())
+        return _FileStamps, (self.files, *((one.st_size, one.st_mtime_ns) for one in found))
+
+
 class RawPhysio(BaseRaw):
     """What the ``read_raw_*`` functions return: a lazy :class:`mne.io.BaseRaw`."""
 
@@ -59,13 +76,14 @@ class RawPhysio(BaseRaw):
         timeline = mne_timeline(recording)
         marks = annotation_marks(recording, timeline)
         anonymous = {mark.description: mark.anonymous for mark in marks if mark.anonymous}
+        stamps = _FileStamps(recording.files)
         with nullcontext() if verbose is None else mne.use_log_level(verbose), sparing_times():
             super().__init__(
                 make_info(recording, timeline.channels, timeline.rate),
                 preload=preload,
                 last_samps=[timeline.n_times - 1],
                 filenames=[recording.files[0] if recording.files else None],
-                raw_extras=[{"timeline": timeline, "anonymous": anonymous}],
+                raw_extras=[{"timeline": timeline, "anonymous": anonymous, "files": stamps}],
             )
             annotations = mne.Annotations(
                 onset=[mark.onset for mark in marks],
@@ -144,6 +162,12 @@ class RawPhysio(BaseRaw):
         RawPhysio
             The instance, changed in place.
         """
+        for name in (name for name, kind in mapping.items() if kind == "stim"):
+            stored = self._orig_units.get(name, "V")
+            if self.ch_units.get(name) == "V" != stored:
+                advice = f'To keep codes, read it with ch_types={{"{name}": "stim"}}.'
+                message = f"{name!r} was converted from {stored} to V. {advice}"
+                warnings.warn(message, RuntimeWarning, stacklevel=2)
         units = [{key: ch[key] for key in ("unit", "unit_mul")} for ch in self.info["chs"]]
         try:
             super().set_channel_types(mapping, **kwargs | {"on_unit_change": "ignore"})
@@ -232,3 +256,6 @@ class RawPhysio(BaseRaw):
         """
         with fit_for_fif(self) as other:
             return BaseRaw.save(other, fname, *args, **kwargs)
+
+
+mend_epochs(RawPhysio)

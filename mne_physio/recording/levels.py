@@ -34,9 +34,9 @@ def find_levels(timeline: Timeline) -> Levels:
     for _, (values,) in timeline.blocks(width * max(BLOCK_VALUES // width, 1)):
         values[~np.isfinite(values)] = np.nan
         bins = np.arange(0, len(values), width)
-        steps = np.abs(values[bins] - values[np.minimum(bins + 1, len(values) - 1)])
+        jumps = np.abs(values[bins] - values[np.minimum(bins + 1, len(values) - 1)])
         extremes = (reduce.reduceat(values, bins) for reduce in (np.fmin, np.fmax))
-        parts.append([values[bins], steps, *extremes])
+        parts.append([values[bins], jumps, *extremes])
     probes, steps, lows, highs = np.hstack(parts)
     probes = np.sort(probes[np.isfinite(probes)])
     if not len(probes):
@@ -51,7 +51,7 @@ def find_levels(timeline: Timeline) -> Levels:
     (channel,) = timeline.channels
     # A converter's last bits flicker. Counts that are large are codes, not voltages.
     flicker = _FLICKER_COUNTS * abs(channel.gain) if abs(channel.gain) < 0.01 else 0.0
-    reaches = np.nan_to_num(np.where(highs - rest >= rest - lows, highs, lows) - rest)
+    reaches = np.nan_to_num(np.where(highs - rest >= rest - lows, highs - rest, lows - rest))
     height = _height(reaches, max(_NOISE_REACH * noise, flicker))
     opposite, along = (np.sum(sign * reaches > height**2 / 2) for sign in (-height, height))
     return Levels(rest, float(noise), height, bool(opposite > max(along / 3, 2)))

@@ -131,6 +131,7 @@ class Recording:
         info = {key: self.info[key] for key in ("line_freq",) if key in self.info}
         marks = tuple(mark.anonymized() for mark in self.marks)
         breaks = tuple(Break(later.onset, later.pause) for later in self.breaks)
+        details = {key: self.details[key] for key in ("lost_samples",) if key in self.details}
         return replace(
-            self, marks=marks, breaks=breaks, start=None, info=info, details={}, journal=""
+            self, marks=marks, breaks=breaks, start=None, info=info, details=details, journal=""
         )

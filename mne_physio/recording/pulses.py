@@ -15,6 +15,7 @@ Samples = NDArray[np.int64]
 # With a threshold among several levels, only a dip this brief is taken for noise on an edge.
 _LONGEST_DIP_SECONDS = 0.05
 SEVERAL_LEVELS = "it has pulses of several heights"
+SPIKES = "it has spikes far beyond its pulses, which are left out"
 
 
 class States(NamedTuple):
@@ -113,7 +114,9 @@ def find_pulses(timeline: Timeline, threshold: float | None) -> tuple[States, li
     spikes = (wide.peaks > 1.25 * height + 6 * levels.noise) & (wide.lengths <= max(usual / 2, 1))
     pulses = wide.where(tall & ~spikes)
     stunted = (2 * faint < stirs.peaks) & (stirs.peaks <= 0.75 * height)
-    doubts = _doubts(levels, exact, pulses, plateaus, stirs.lengths[stunted] >= max(usual / 4, 3))
+    # Briefer ones are crosstalk, unless the pulses themselves are as brief.
+    shortest = max(usual / 4, min(usual or 3, 3))
+    doubts = _doubts(levels, exact, pulses, plateaus, stirs.lengths[stunted] >= shortest)
 
     owners = np.searchsorted(wide.starts, crossings.starts, "right") - 1
     if threshold is None:
@@ -126,8 +129,7 @@ def find_pulses(timeline: Timeline, threshold: float | None) -> tuple[States, li
     crossings = crossings.joined(bridged)
     if spikes.any():
         doubts.append(
-            f"it has spikes far beyond its pulses, which are left out ({spikes.sum()}, "
-            f"the first at {wide.starts[spikes][0] / timeline.rate:g} s)"
+            f"{SPIKES} ({spikes.sum()}, the first at {wide.starts[spikes][0] / timeline.rate:g} s)"
         )
 
     edges = np.hstack([0, np.ravel([crossings.starts, crossings.stops], "F"), timeline.n_times])

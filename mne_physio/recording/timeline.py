@@ -120,4 +120,11 @@ def require_samples(recording: Recording) -> None:
     if not recording.channels:
         raise FormatError(f"{recording.name} has no channels. Is it a template?")
     if not any(c.sizes[segment] for c in recording.channels for segment in recording.segments):
+        if lost := recording.details.get("lost_samples"):
+            raise FormatError(f"{recording.name}: {all_lost(lost)}")
         raise FormatError(f"{recording.name} has no samples. Is it a template?")
+
+
+def all_lost(count: int) -> str:
+    """Say that nothing is left of a recording."""
+    return f"all its {count} samples are lost: it is cut short or damaged. Try another copy."

@@ -10,7 +10,7 @@ from .channels import Channel
 from .code import DIGITAL_THRESHOLD, Code
 from .model import Mark, Recording
 from .names import matching
-from .pulses import SEVERAL_LEVELS, States, find_pulses, find_states
+from .pulses import SEVERAL_LEVELS, SPIKES, States, find_pulses, find_states
 from .reading import Reading
 from .timeline import Timeline
 from .upsample import Floats, first_sample
@@ -41,7 +41,7 @@ def as_trigger(recording: Recording, source: Channel) -> Trigger:
     states, doubts = find_pulses(timeline, threshold)
     for doubt in doubts:
         advice = "To choose its level yourself, pass stim_threshold=."
-        if doubt == SEVERAL_LEVELS:
+        if doubt.startswith((SEVERAL_LEVELS, SPIKES)):
             advice += f' To keep them all as codes, pass ch_types={{"{source.name}": "stim"}}.'
         recording.warn(f"{source.name!r} is not clearly a trigger of two levels: {doubt}. {advice}")
     if source.name in recording.active_low and not (doubts and len(states.values) == 1):

@@ -35,7 +35,9 @@ _TYPE_WORDS = re.compile(
 
 
 def in_mne_units(channel: Channel) -> Channel:
-    """Convert a channel, if MNE has a unit for what it measures."""
+    """Convert a channel, if MNE has a unit for what it measures. Codes keep their values."""
+    if channel.ch_type == "stim":
+        return channel
     if channel.role == "position" and channel.unit == "mm":
         return channel.scaled("m", 1e-3)
     return channel.scaled(*TO_MNE[channel.unit]) if channel.unit in TO_MNE else channel

@@ -230,3 +230,15 @@ def test_without_a_console(tmp_path):
     run_python(code, "convert", sample_path("acq"), "--to", "csv", "--out", tmp_path)
     run_python(code, "events", sample_path("acq"))
     assert (tmp_path / "synthetic.csv").exists()
+
+
+def test_a_file_whose_samples_are_all_lost(tmp_path):
+    built = Acq([Channel(noise(99))])
+    path = cut(built.write(tmp_path / "a.acq"), len(built.headers()))
+    assert "all its 99 samples are lost" in run("info", path, status=1).stderr
+    failed = run("convert", path, "--to", "csv", "--out", tmp_path, "--anonymize", status=1)
+    assert ("all its 99 samples are lost" in failed.stderr, "template" in failed.stderr) == (
+        True,
+        False,
+    )
+    run("info", real("acq/no-samples-r108.acq"))

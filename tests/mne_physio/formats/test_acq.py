@@ -315,3 +315,12 @@ def test_bare_numbers_are_refused_with_advice(tmp_path):
     for read in (read_raw, read_raw_acq):
         with pytest.raises(FormatError, match="sec,CH1,CH2"):
             read(tmp_path / "a.txt")
+
+
+def test_an_old_lesson_has_boundaries_and_a_date():
+    raw = read_raw_acq(real("lessons/big5-ecg-L05"))
+    boundaries = raw.annotations.onset[raw.annotations.description == "EDGE boundary"]
+    assert boundaries == pytest.approx([19.805, 52.45])
+    assert str(raw.info["meas_date"]) == "2018-03-23 21:27:42.734000+00:00"
+    assert raw.annotations.extras[0] == {"type": "apnd", "created": "2018-03-23T21:27:42.734"}
+    assert "2018" not in repr([raw.anonymize().info["meas_date"], raw.annotations.extras])

@@ -10,6 +10,7 @@ import mne
 import numpy as np
 import pyedflib
 import pytest
+from mne.utils import check_version
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mne_physio
@@ -192,3 +193,17 @@ def test_read_raw_refuses_clearly(tmp_path):
         (tmp_path / name).write_bytes(content)
         with pytest.raises(FormatError, match=message):
             read_raw(tmp_path / name)
+
+
+@pytest.mark.skipif(not check_version("mne", "1.13"), reason='preload="auto" came with MNE 1.13')
+def test_the_cache_knows_every_file(tmp_path, monkeypatch):
+    monkeypatch.setenv("MNE_CACHE_DIR", str(tmp_path))
+    study = shutil.copytree(sample_path("ag100").parent, tmp_path / "study")
+    before, lazy = read_raw(study, preload="auto").get_data(), read_raw(study)
+    assert (read_raw(study, preload="auto").preload, len(list(tmp_path.rglob("*.data")))) == (
+        True,
+        1,
+    )
+    shutil.copyfile(study / "SYNTH.001", study / "SYNTH.002")
+    for raw in (read_raw(study, preload="auto"), lazy.load_data(memmap="auto")):
+        assert_array_equal(raw.get_data("Ch1_x")[0, 400:], before[0, :400])

@@ -190,3 +190,28 @@ def test_a_threshold_chooses_among_levels(path):
         list_events(path, stim_channel="TTL", stim_threshold=2, stim_events=True)[0]["description"]
         == "TTL/1"
     )
+
+
+def coded(tmp_path, codes, width, unit):
+    samples = np.zeros(1000)
+    for index, code in enumerate(codes, 1):
+        samples[100 * index :][:width] = code
+    return Acq([Channel(samples, "Code", unit)]).write(tmp_path / "a.acq")
+
+
+@pytest.mark.parametrize("unit", ["mV", "microV", "uS", "degF"])
+def test_codes_keep_their_values(tmp_path, unit):
+    raw = read_raw(coded(tmp_path, [3, 7], 20, unit), ch_types={"Code": "stim"})
+    assert mne.find_events(raw).tolist() == [[100, 0, 3], [200, 0, 7]]
+
+
+def test_typing_converted_codes_as_stim_warns(tmp_path):
+    with pytest.warns(RuntimeWarning, match="from mV to V.*ch_types"):
+        read_raw(coded(tmp_path, [3, 7], 20, "mV")).set_channel_types({"Code": "stim"})
+
+
+@pytest.mark.parametrize("codes", [[1, 2, 3, 1], [1, 1, 1, 1, 1, 9], [9, 9, 9, 1], [0.5, 1.5]])
+@pytest.mark.parametrize("width", [1, 2])
+def test_brief_codes_are_not_lost_in_silence(tmp_path, codes, width):
+    with pytest.warns(RuntimeWarning, match="ch_types"):
+        read_raw(coded(tmp_path, codes, width, "Volts"), stim_channel="Code")

@@ -1,0 +1,120 @@
+"""Each format, from markers and from codes, through Epochs and Evoked to files and back."""
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from mne_physio import read_raw, read_raw_neo
+from neo_physio import sample_path
+
+from ...builders import carstens
+from ...support import real
+
+WINDOW = {"tmin": 0, "tmax": 0.05, "baseline": None, "event_repeated": "drop", "preload": True}
+
+
+def positions(folder):
+    raw = read_raw(carstens.write_pos(folder / "a.pos", carstens.random_positions(500, 2)))
+    return raw.set_annotations(
+        mne.Annotations([0.5, 0.7, 1], 0, ["a", "BAD", "b"], extras=[{"n": 1}] * 3)
+    )
+
+
+RAWS = {
+    "acq": lambda _: read_raw(sample_path("acq")),
+    "codes as annotations": lambda _: read_raw(sample_path("acq"), stim_events=True),
+    "appends": lambda _: read_raw(real("lessons/eog-conditions-L10")),
+    "old lesson": lambda _: read_raw(real("lessons/big5-ecg-L05"), include="ECG"),
+    "export": lambda _: read_raw(real("exports/pair.txt")).set_annotations(
+        mne.Annotations([1, 2], 0, ["a", "b"])
+    ),
+    "atc": lambda _: read_raw(sample_path("atc")),
+    "ag100": lambda _: read_raw(sample_path("ag100")),
+    "ag50x": positions,
+    "neo": lambda _: read_raw_neo(real("neo/skin-conductance.smr")),
+    "saved": lambda folder: mne.io.read_raw_fif(
+        read_raw(sample_path("ag100")).save(folder / "a_raw.fif")[0]
+    ),
+}
+
+
+def without_extras(raw):
+    twin = mne.io.RawArray(raw.get_data(), raw.info)
+    marks = raw.annotations
+    return twin.set_annotations(
+        mne.Annotations(
+            marks.onset, marks.duration, marks.description, marks.orig_time, marks.ch_names
+        )
+    )
+
+
+def assert_survives_saving(epochs, folder):
+    evoked = epochs.average("all")
+    assert_allclose(evoked.data, epochs.get_data().mean(axis=0))
+    epochs.save(folder / "a-epo.fif", fmt="double")
+    evoked.save(folder / "a-ave.fif")
+    again = mne.read_epochs(folder / "a-epo.fif")
+    assert_array_equal(again.get_data(), epochs.get_data())
+    assert again.event_id == epochs.event_id
+    assert_allclose(mne.read_evokeds(folder / "a-ave.fif")[0].data, evoked.data, rtol=1e-6)
+
+
+@pytest.mark.parametrize("kind", RAWS)
+@pytest.mark.parametrize("form", ["none", "string", "list", "dict"])
+def test_from_markers(tmp_path, kind, form):
+    raw = RAWS[kind](tmp_path)
+    if kind == "old lesson":  # MNE saves no Epochs whose event names Latin-1 lacks
+        raw.annotations.rename({"躺下": "supine", "坐起後": "seated", "深呼吸": "deep"})
+    numbers = mne.events_from_annotations(raw)[1]
+    last = max(numbers)
+    event_id = {"none": None, "string": last, "list": [last, min(numbers)], "dict": numbers}[form]
+    options = WINDOW | {"event_id": event_id, "reject_by_annotation": False}
+    ours, theirs = (mne.Epochs(one, **options) for one in (raw, without_extras(raw)))
+    assert (ours.event_id, ours.drop_log) == (theirs.event_id, theirs.drop_log)
+    assert list(ours.annotations.description) == list(theirs.annotations.description)
+    assert_array_equal(ours.events, theirs.events)
+    assert_array_equal(ours.get_data(), theirs.get_data())
+    if any(raw.annotations.extras):
+        usable = [a["extras"] for a in raw.annotations if a["description"] in numbers]
+        expected = pd.DataFrame(usable).iloc[ours.selection]
+        assert ours.metadata.fillna("").astype(object).equals(expected.fillna("").astype(object))
+    assert_survives_saving(ours, tmp_path)
+
+
+@pytest.mark.parametrize("path", [sample_path("acq"), "acq/digital-trigger-r132.acq"])
+def test_from_codes(tmp_path, path):
+    raw = read_raw(real(path) if isinstance(path, str) else path)
+    epochs = mne.Epochs(raw, mne.find_events(raw, "STI 014"), **WINDOW)
+    assert (len(epochs), epochs.metadata) == (5, None)
+    assert_survives_saving(epochs, tmp_path)
+
+
+def test_the_callers_metadata_and_numbers():
+    raw = read_raw(sample_path("acq"))
+    epochs = mne.Epochs(raw, event_id="Loud tone", metadata=pd.DataFrame({"n": range(6)}))
+    assert epochs.metadata[["n", "type"]].values.tolist() == [[2, "stim"], [4, "stim"]]
+    epochs = mne.Epochs(raw, event_id="Loud tone", metadata=pd.DataFrame({"n": [7, 8]}))
+    assert epochs.metadata["n"].tolist() == [7, 8]
+    with pytest.warns(RuntimeWarning, match="other events than it names"):
+        mne.Epochs(read_raw(sample_path("ag100")), event_id={"sweep 2": 1}, **WINDOW)
+
+
+def test_other_failures_are_left_to_mne():
+    raw = read_raw(sample_path("acq"))
+    with pytest.raises(ValueError, match="same number of rows"):
+        mne.Epochs(raw, mne.find_events(raw), metadata=pd.DataFrame({"n": [1]}))
+    with pytest.raises(ValueError, match="No matching annotations"):
+        mne.Epochs(raw, event_id="No such tone")
+
+
+def test_mne_still_needs_the_mend():
+    """When this fails on the oldest MNE that is supported, delete mne_physio/raw/epochs.py."""
+    other = mne.io.RawArray(np.zeros((1, 999)), mne.create_info(1, 100, "eeg"))
+    other.set_annotations(mne.Annotations([1, 2], 0, ["a", "b"], extras=[{"n": 1}] * 2))
+    if mne.__version__.startswith("1.13"):
+        with pytest.raises(ValueError, match="same number of rows"):
+            mne.Epochs(other, event_id="a")
+    else:
+        pytest.skip("the fault was seen in MNE 1.13")
