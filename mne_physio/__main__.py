@@ -1,6 +1,6 @@
 """Run the command as ``python -m mne_physio``."""
 
-from .cli import main
+from .cli.commands import main
 
 if __name__ == "__main__":
     main()

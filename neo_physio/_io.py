@@ -1,6 +1,6 @@
 """The Neo IO that every format shares."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import quantities as pq
@@ -8,8 +8,10 @@ from neo.core import AnalogSignal, Segment
 from neo.io.basefromrawio import BaseFromRaw
 from neo.io.proxyobjects import EpochProxy, EventProxy, ensure_second
 
-from ._model import Events, Span
 from ._rawio import PhysioRawIO
+
+if TYPE_CHECKING:
+    from ._model import Events, Span
 
 Seconds = tuple[float | None, float | None]
 
@@ -112,7 +114,7 @@ def to_seconds(time_slice: Any) -> Seconds:
     return start, stop
 
 
-def _check_within(span: Span, signals: Any, seconds: Seconds) -> None:
+def _check_within(span: "Span", signals: Any, seconds: Seconds) -> None:
     """Refuse a time outside the segment, which Neo lets last until its last sample or event."""
     ends = [span.t_stop, *(float(signal.t_stop) for signal in signals)]
     for events in span.events:
@@ -139,7 +141,7 @@ def _sample_range(proxy: Any, seconds: Seconds) -> tuple[int, int]:
 class _KeepsArrayAnnotations:
     """Neo's proxies drop the array annotations of events loaded by time slice."""
 
-    stored: Events
+    stored: "Events"
 
     def load(self, time_slice: Any = None, strict_slicing: bool = True) -> Any:
         # Events can lie past the last sample, which is where Neo's proxies would end.

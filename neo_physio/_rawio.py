@@ -1,19 +1,24 @@
-"""The RawIO that every format shares: it presents a format's Contents in Neo's terms."""
+"""The RawIO that every format shares: it presents a format's Contents in Neo's terms.
+
+Every ``import neo`` imports the reader classes, so they import what parses only when it is used.
+"""
 
 import math
 import os
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from neo.rawio.baserawio import BaseRawIO
 from numpy.typing import DTypeLike, NDArray
 
-from ._model import Contents
+from ._files import File, OnDamage, StrPath, is_object, name_of
 from ._neo_private import BUFFER_DTYPE, CHANNEL_DTYPE, EVENT_DTYPE, SPIKE_DTYPE, STREAM_DTYPE
-from ._samples import SampleReader, scale
-from ._source import File, OnDamage, Source, StrPath, is_object, name_of
-from ._streams import Borrowed
+
+if TYPE_CHECKING:
+    from ._model import Contents
+    from ._samples import SampleReader
+    from ._source import Source
 
 _RESCALE_BLOCK_VALUES = 1 << 17
 
@@ -27,6 +32,8 @@ class PhysioRawIO(BaseRawIO):
     def __init__(self, filename: File, on_damage: OnDamage) -> None:
         if on_damage not in ("warn", "raise"):
             raise ValueError(f'on_damage must be "warn" or "raise", not {on_damage!r}.')
+        from ._streams import Borrowed
+
         BaseRawIO.__init__(self)
         self._borrowed = Borrowed(filename) if is_object(filename) else None
         name = name_of(filename)
@@ -67,8 +74,24 @@ class PhysioRawIO(BaseRawIO):
             path
             for path in sorted(Path(folder).iterdir())
             if path.is_file()
+            and not cls.is_template(path)
             and (path.suffix[1:].lower() in cls.extensions or cls.recognizes(path))
         ]
+
+    @classmethod
+    def is_template(cls, filename: StrPath) -> bool:
+        """Tell whether a file is named as one in this format that holds no recording.
+
+        Parameters
+        ----------
+        filename : path-like
+            Any path.
+
+        Returns
+        -------
+        bool
+        """
+        return False
 
     def source_files(self) -> tuple[str, ...]:
         """Return the absolute path of every file of the recording, the main one first.
@@ -77,22 +100,27 @@ class PhysioRawIO(BaseRawIO):
         """
         return self._contents.files
 
-    def sample_reader(self) -> SampleReader:
+    def sample_reader(self) -> "SampleReader":
         """Return an object whose ``read`` fills arrays from several streams in one pass.
 
         It holds none of the recording's annotations, so whatever keeps it can be anonymous.
         """
         return self._contents.samples
 
-    def _read_contents(self) -> Contents:
+    def _read_contents(self) -> "Contents":
         raise NotImplementedError
 
-    @classmethod
-    def _outranks_neo(cls, filename: File) -> bool:
-        """Tell whether a file is so surely ours that a generic reader of Neo's must not get it."""
-        return False
+    def _open(self) -> None:
+        """End ``__init__``. A RawIO waits for ``parse_header``, where an IO reads it now."""
 
-    def _source(self) -> Source:
+    @classmethod
+    def _claim(cls, filename: File) -> Literal["", "possible", "sure"]:
+        """Tell whether a file is ours, and if so surely that no reader of Neo's may get it."""
+        return "possible" if cls.recognizes(filename) else ""
+
+    def _source(self) -> "Source":
+        from ._source import Source
+
         return Source.of(self._borrowed or self.filename, self.on_damage)
 
     def _files(self) -> tuple[str, ...]:
@@ -215,6 +243,8 @@ class PhysioRawIO(BaseRawIO):
         channel_ids: Any = None,
     ) -> NDArray[Any]:
         """Apply gain and offset as Neo does, but round to ``dtype`` only once, at the end."""
+        from ._samples import scale
+
         if stream_index is None and len(self._streams) != 1:
             raise ValueError("stream_index must be given for files with multiple streams")
         stream_index = stream_index or 0
@@ -272,7 +302,7 @@ def check_text_and_threads(encoding: str | None, max_threads: int | None) -> Non
         raise ValueError(f"max_threads must be at least 1, not {max_threads}.")
 
 
-def _group_streams(contents: Contents) -> list[list[int]]:
+def _group_streams(contents: "Contents") -> list[list[int]]:
     streams: dict[object, list[int]] = {}
     for c, channel in enumerate(contents.channels):
         sizes = tuple(contents.samples.size(s, c) for s in range(len(contents.spans)))

@@ -12,8 +12,8 @@ import neo
 import neo.io
 import neo.rawio
 
+from ._files import File, is_object, name_of
 from ._rawio import PhysioRawIO
-from ._source import File, is_object, name_of
 
 Reader = type[PhysioRawIO]
 
@@ -36,19 +36,22 @@ def register(formats: Sequence[tuple[Reader, Reader]]) -> None:
     neo.rawio.get_rawio = _rawios_last(neo.rawio.get_rawio, rawios)
 
 
-def _by_content(path: File, readers: list[Reader]) -> list[Reader]:
+def _by_content(path: File, readers: list[Reader]) -> tuple[list[Reader], bool]:
+    """Return the readers that know a file, and whether it is surely theirs."""
     # A format of many files is told by their names, some as generic as ".cfg".
-    return [r for r in readers if r.rawmode == "one-file" and r.recognizes(path)]
+    claims = {reader: reader._claim(path) for reader in readers if reader.rawmode == "one-file"}
+    sure = [reader for reader, claim in claims.items() if claim == "sure"]
+    return sure or [reader for reader, claim in claims.items() if claim], bool(sure) or is_object(
+        path
+    )
 
 
 def _ios_last(original: Callable[..., list[Any]], ours: list[Reader]) -> Callable[..., list[Any]]:
     @functools.wraps(original)
     def list_candidate_ios(file_or_folder: File, *args: Any, **kwargs: Any) -> list[Any]:
-        recognized = _by_content(file_or_folder, ours)
-        if is_object(file_or_folder):
+        recognized, sure = _by_content(file_or_folder, ours)
+        if sure:
             return recognized
-        if sure := [io for io in recognized if io._outranks_neo(file_or_folder)]:
-            return sure
         try:
             by_name = original(file_or_folder, *args, **kwargs)
         except ValueError:
@@ -63,8 +66,8 @@ def _ios_last(original: Callable[..., list[Any]], ours: list[Reader]) -> Callabl
 def _rawios_last(original: Callable[..., Any], ours: list[Reader]) -> Callable[..., Any]:
     @functools.wraps(original)
     def get_rawio(filename_or_dirname: File, exclusive_rawio: bool = True) -> Any:
-        path, found = Path(name_of(filename_or_dirname)), _by_content(filename_or_dirname, ours)
-        sure = is_object(filename_or_dirname) or any(r._outranks_neo(path) for r in found)
+        path = Path(name_of(filename_or_dirname))
+        found, sure = _by_content(filename_or_dirname, ours)
         by_name = [] if sure else original(path, exclusive_rawio=False)
         theirs = [rawio for rawio in by_name if rawio not in ours]
         found = found or [rawio for rawio in by_name if rawio in ours]

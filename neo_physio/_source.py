@@ -1,31 +1,19 @@
 """Bounded reads from a file, and the reports of what is wrong with it."""
 
 import contextlib
-import errno
 import io
 import os
 import re
 import stat
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Literal, Self, TypeGuard
+from typing import IO, Self
 
 from ._errors import FormatError, warn
-from ._streams import (
-    GZIP_MAGIC,
-    GZIP_WBITS,
-    Borrowed,
-    Gunzipped,
-    Stream,
-    inflate_members,
-    object_name,
-    read_object,
-)
-from ._zlib import Cursor, InflateError, zlib
-
-OnDamage = Literal["warn", "raise"]
-StrPath = str | os.PathLike[str]
-File = StrPath | IO[bytes]
+from ._files import File, OnDamage, is_object, name_of
+from ._gzip import GZIP_MAGIC, Gunzipped, inflate_start
+from ._streams import Borrowed, Stream, read_object
+from ._zlib import InflateError
 
 _SCAN_BYTES = 1 << 16
 _SCAN_OVERLAP = 256
@@ -81,6 +69,10 @@ class Source:
     def open(self) -> "OpenFile":
         """Open the file for one ``with`` block."""
         return OpenFile(self)
+
+    def threads(self, most: int | None) -> int | None:
+        """Return the most threads to read it with. A stream is read best in order."""
+        return 1 if self.stream else most
 
     def read_all(self, limit: int) -> bytes:
         """Read a file that is small by nature."""
@@ -171,16 +163,6 @@ class OpenFile:
         return self.source.error("samples", offset, problem, "Open it again.")
 
 
-def is_object(file: object) -> TypeGuard[IO[bytes]]:
-    """Tell a file object from a path. Some objects pass for paths as well."""
-    return hasattr(file, "read") and hasattr(file, "seek")
-
-
-def name_of(file: File) -> str:
-    """Return a path as text, or what a file object is called."""
-    return object_name(file) if is_object(file) else os.fspath(file)  # type: ignore[arg-type]
-
-
 def first_bytes(file: File, size: int) -> bytes:
     """Return the start of a file, inflated if it is gzipped; or nothing if it cannot be read."""
     with contextlib.suppress(OSError, ValueError, TypeError, InflateError):
@@ -200,15 +182,4 @@ def _head(file: IO[bytes], size: int) -> bytes:
     data = read_object(file, 0, max(size, len(GZIP_MAGIC)))
     if not data.startswith(GZIP_MAGIC):
         return data[:size]
-    packed = _Bytes(read_object(file, 0, size + _SCAN_BYTES))
-    return inflate_members(packed, Cursor(zlib.decompressobj(GZIP_WBITS), 0, len(packed)), size)
-
-
-class _Bytes(bytes):
-    def read(self, offset: int, size: int) -> bytes:
-        return self[offset : offset + size]
-
-
-def not_found(path: StrPath) -> FileNotFoundError:
-    """Make the error that the operating system gives for a missing path."""
-    return FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
+    return inflate_start(read_object(file, 0, size + _SCAN_BYTES), size)

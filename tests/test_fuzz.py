@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from mne_physio import read_evokeds_atc, read_raw
 from neo_physio import AG100IO, AG50xIO, AliveCorIO, BiopacExportIO, BiopacIO, FormatError
-from neo_physio.biopac.exports import floats, rows
+from neo_physio.biopac.exports import rows
 
 from . import strategies
 from .builders import acq, atc, carstens, exports
@@ -117,7 +117,7 @@ def test_pandas_and_the_careful_parse_agree_on_a_mistyped_export(built, rng):
 
     with mock.patch.object(rows, "BLOCK_BYTES", 512):
         fast, fast_warnings = read()
-        with mock.patch.object(floats.FloatParser, "parse", return_value=None):
+        with mock.patch.object(rows, "parse_floats", return_value=None):
             careful, careful_warnings = read()
     assert bool(fast_warnings) == bool(careful_warnings)
     for found, expected in zip(fast, careful, strict=True):

@@ -1,13 +1,10 @@
 """Neo IO for AliveCor ATC files."""
 
-from typing import Any
-
 import numpy as np
 import quantities as pq
 from neo import IrregularlySampledSignal
 
 from .._io import PhysioIO, Seconds
-from .._source import File
 from .rawio import AliveCorRawIO
 
 
@@ -23,10 +20,6 @@ class AliveCorIO(AliveCorRawIO, PhysioIO):
     """
 
     supported_objects = (*PhysioIO.supported_objects, IrregularlySampledSignal)
-
-    def __init__(self, filename: File, **options: Any) -> None:
-        AliveCorRawIO.__init__(self, filename, **options)
-        self._open()
 
     def _irregular_signals(self, seconds: Seconds) -> list[IrregularlySampledSignal]:
         times, values = self.get_acceleration()

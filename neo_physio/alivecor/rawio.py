@@ -3,20 +3,16 @@
 Sources: AliveCor's ATC File Format Specification 1.7, and real files where they differ from it.
 """
 
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._model import Channel, Contents, Events, Span
+from .._files import File, OnDamage
 from .._rawio import PhysioRawIO
-from .._source import File, OnDamage, first_bytes
-from .atcfile import LEADS, read_atc_file
-from .blocks import SIGNATURE
 
-_BEAT_TYPES = dict(
-    enumerate(["unknown", "normal", "ventricular", "atrial", "fusion", "junctional", "paced"])
-)
+if TYPE_CHECKING:
+    from .._model import Contents
 
 
 class AliveCorRawIO(PhysioRawIO):
@@ -39,10 +35,14 @@ class AliveCorRawIO(PhysioRawIO):
 
     def __init__(self, filename: File, *, on_damage: OnDamage = "raise") -> None:
         PhysioRawIO.__init__(self, filename, on_damage)
+        self._open()
 
     @classmethod
     def recognizes(cls, filename: File) -> bool:
         """Tell whether a file begins with the ATC signature."""
+        from .._source import first_bytes
+        from .blocks import SIGNATURE
+
         return first_bytes(filename, len(SIGNATURE)) == SIGNATURE
 
     def get_acceleration(self) -> tuple[NDArray[np.float64], NDArray[np.float32]]:
@@ -57,33 +57,10 @@ class AliveCorRawIO(PhysioRawIO):
         """
         return self._samples.acceleration()
 
-    def _read_contents(self) -> Contents:
+    def _read_contents(self) -> "Contents":
+        from .atcfile import read_atc_file
+        from .contents import atc_contents
+
         atc = read_atc_file(self._source())
         self._samples = atc.samples
-        channels, t_stop = [], 0.0
-        if atc.ecg_format is not None:
-            rate, gain, _ = atc.ecg_format
-            channels = [
-                Channel(
-                    LEADS[block.name[3]],
-                    rate,
-                    "int16",
-                    "mV",
-                    gain,
-                    0.0,
-                    "ECG",
-                    {"damaged": damaged},
-                )
-                for block, damaged in zip(atc.samples.leads, atc.damaged, strict=True)
-            ]
-            t_stop = max((block.size // 2 for block in atc.samples.leads), default=0) / rate
-        if atc.samples.acceleration_block is not None:
-            times = self.get_acceleration()[0]
-            # A lone sample at time zero still needs a segment of some length.
-            t_stop = max(t_stop, float(times[-1])) or float(np.finfo(float).eps)
-        labels = [_BEAT_TYPES.get(code) or f"type {code}" for code in atc.beat_types.tolist()]
-        codes = {"type_codes": atc.beat_types.astype(np.int64)}
-        beats = Events("Beats", atc.beat_times, np.array(labels, dtype=str), codes)
-        date = {key: atc.annotations[key] for key in ("rec_datetime",) if key in atc.annotations}
-        span = Span(0.0, t_stop, (beats,), date)
-        return Contents(channels, [span], atc.samples, atc.annotations, self._files())
+        return atc_contents(atc, self._files())

@@ -1,9 +1,6 @@
 """Neo IO for BIOPAC AcqKnowledge files and their exports."""
 
-from typing import Any
-
 from .._io import PhysioIO
-from .._source import File
 from .exports.rawio import BiopacExportRawIO
 from .rawio import BiopacRawIO
 
@@ -19,10 +16,6 @@ class BiopacIO(BiopacRawIO, PhysioIO):
         The keyword arguments of :class:`BiopacRawIO`.
     """
 
-    def __init__(self, filename: File, **options: Any) -> None:
-        BiopacRawIO.__init__(self, filename, **options)
-        self._open()
-
 
 class BiopacExportIO(BiopacExportRawIO, PhysioIO):
     """Read a text or MATLAB export of AcqKnowledge or Student Lab as a Block of signals.
@@ -34,7 +27,3 @@ class BiopacExportIO(BiopacExportRawIO, PhysioIO):
     **options
         The keyword arguments of :class:`BiopacExportRawIO`.
     """
-
-    def __init__(self, filename: File, **options: Any) -> None:
-        BiopacExportRawIO.__init__(self, filename, **options)
-        self._open()

@@ -4,17 +4,13 @@ Sources: BIOPAC's application notes 155 and 156, and real files for version 4 an
 """
 
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from .._errors import warn
-from .._model import Channel, Contents
+from .._files import File, OnDamage, StrPath
 from .._rawio import PhysioRawIO, check_text_and_threads
-from .._source import File, OnDamage, StrPath, first_bytes
-from .._units import known_unit
-from .fields import header_fields
-from .graphfile import GraphFile, read_graph_file
-from .headers import SIGNATURE_BYTES, Graph, byte_order
-from .segments import make_spans
+
+if TYPE_CHECKING:
+    from .._model import Contents
 
 
 class BiopacRawIO(PhysioRawIO):
@@ -65,20 +61,20 @@ class BiopacRawIO(PhysioRawIO):
         self.snapshot = snapshot
         self.max_threads = max_threads
         self.any_axis = any_axis
+        self._open()
 
     @classmethod
     def recognizes(cls, filename: File) -> bool:
         """Tell whether a file begins with a graph header."""
+        from .._source import first_bytes
+        from .headers import SIGNATURE_BYTES, byte_order
+
         return byte_order(first_bytes(filename, SIGNATURE_BYTES)) is not None
 
     @classmethod
-    def recordings_in(cls, folder: StrPath) -> list[Path]:
-        """List the recordings directly inside a folder, leaving out graph templates."""
-        return [
-            path
-            for path in super().recordings_in(folder)
-            if ".gtl" not in map(str.lower, path.suffixes)
-        ]
+    def is_template(cls, filename: StrPath) -> bool:
+        """Tell whether a file is named as a graph template."""
+        return ".gtl" in map(str.lower, Path(filename).suffixes)
 
     def header_fields(self) -> dict[str, Any]:
         """Decode every header field that BIOPAC's notes define for the file's revision.
@@ -91,76 +87,20 @@ class BiopacRawIO(PhysioRawIO):
             and values are as stored. From version 4 on, which no note covers, there are only the
             fields that real files confirm.
         """
+        from .fields import header_fields
+
         if not self.is_header_parsed:
             self.parse_header()
         source, graph, places = self._headers
         with source.open() as file:
             return header_fields(file, graph, places)
 
-    def _read_contents(self) -> Contents:
+    def _read_contents(self) -> "Contents":
+        from .contents import graph_contents
+        from .graphfile import read_graph_file
+
         source = self._source()
-        threads = 1 if source.stream else self.max_threads  # a stream is read best in order
+        threads = source.threads(self.max_threads)
         graph_file = read_graph_file(source, self.encoding, self.snapshot, threads, self.any_axis)
         self._headers = source, graph_file.graph, graph_file.places
-        spans, samples = make_spans(graph_file, self.split_segments)
-        annotations = _block_annotations(graph_file) | spans[0].annotations
-        annotations.pop("append_times", None)
-        if offset := annotations.get("first_time_offset"):
-            warn(
-                f"{source.path}: its header starts the time axis at {offset:g} s. Times here start "
-                "at zero all the same; the annotation first_time_offset has the difference."
-            )
-        return Contents(_channels(graph_file), spans, samples, annotations, self._files())
-
-
-def _channels(graph_file: GraphFile) -> list[Channel]:
-    return [
-        Channel(
-            name=header.name,
-            rate=1000 / graph_file.graph.tick_ms / header.divider,
-            dtype=graph_file.dtypes[index],
-            unit=known_unit(header.unit, header.name),
-            gain=header.gain,
-            offset=header.offset,
-            annotations={
-                "hardware_numbers": header.hardware_number,
-                "descriptions": header.description,
-                "original_units": header.unit,
-                "damaged": index in graph_file.damaged,
-            },
-        )
-        for index, header in enumerate(graph_file.channels)
-    ]
-
-
-def _block_annotations(graph_file: GraphFile) -> dict[str, Any]:
-    graph, samples = graph_file.graph, graph_file.samples
-    lost = sum(max(c.count - samples.size(0, i), 0) for i, c in enumerate(graph_file.channels))
-    annotations = {
-        "revision": graph.revision,
-        "program_version": graph.program_version,
-        **graph_file.program,
-        "dialect": graph.dialect.value,
-        "encoding": graph.encoding,
-        "compressed": graph.compressed,
-        "snapshot": graph_file.snapshot,
-        "lost_samples": lost or None,
-        "base_sampling_rate": 1000 / graph.tick_ms,
-        "horizontal_axis": graph.axis,
-        **_axis_annotations(graph),
-        "journal": graph_file.journal.text,
-        "journal_html": graph_file.journal.html or None,
-        "history": graph_file.history[0],
-        "history_xml": graph_file.history[1] or None,
-    }
-    return {key: value for key, value in annotations.items() if value is not None}
-
-
-def _axis_annotations(graph: Graph) -> dict[str, Any]:
-    first = graph.first_time_ms / 1000
-    if graph.axis == "time":
-        return {"first_time_offset": first or None}
-    if graph.axis == "time of day":
-        return {"time_of_day": first}
-    step = graph.tick_ms / 1000
-    return {"axis_unit": graph.axis_unit, "axis_first_value": first, "axis_step": step}
+        return graph_contents(graph_file, source.path, self.split_segments, self._files())

@@ -3,22 +3,16 @@
 Source: the vendor's "Articulograph AG100 - Data file structure". No real file has been seen.
 """
 
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from .._errors import FormatError
-from .._model import Channel, Contents, Span
+from .._files import File, OnDamage, StrPath, is_object, name_of
 from .._rawio import PhysioRawIO, check_rate
-from .._samples import Column, ColumnReader
-from .._source import File, OnDamage, StrPath, is_object, name_of
-from .._units import DIMENSIONLESS
-from .adpcm import ZERO_LEVEL
-from .sensors import Audio, SensorNames, audio_path, name_sensors
-from .study import Study, read_study
-from .study_files import find_study, studies_in
-from .study_rate import AUDIO_RATE, at_rate, choose_rate
-from .study_records import MAX_SENSORS
+from .sensors import MAX_SENSORS, Audio, SensorNames, audio_path
+
+if TYPE_CHECKING:
+    from .._model import Contents
 
 
 class AG100RawIO(PhysioRawIO):
@@ -79,10 +73,13 @@ class AG100RawIO(PhysioRawIO):
         self.audio_codec = audio_codec
         self.encoding = encoding
         self.audio = audio_path(audio)
+        self._open()
 
     @classmethod
     def recognizes(cls, filename: File) -> bool:
         """Tell whether a path leads to a study. Its files have no signature, so names decide."""
+        from .study_files import find_study
+
         if is_object(filename):
             return False
         path = Path(name_of(filename))
@@ -94,9 +91,15 @@ class AG100RawIO(PhysioRawIO):
     @classmethod
     def recordings_in(cls, folder: StrPath) -> list[Path]:
         """List one file of each study directly inside a folder."""
+        from .study_files import studies_in
+
         return [Path(study.main) for study in studies_in(folder).values() if study.convincing]
 
-    def _read_contents(self) -> Contents:
+    def _read_contents(self) -> "Contents":
+        from .study import read_study
+        from .study_contents import study_contents
+        from .study_files import find_study
+
         files = find_study(self.filename)
         if self.audio:
             files = files.with_audio(self.audio)
@@ -104,63 +107,4 @@ class AG100RawIO(PhysioRawIO):
         study = read_study(
             files, self.n_sensors, self.on_damage, self.encoding, decode_audio=decode_audio
         )
-        period = study.cfg.get("cMessPeriode", 0)
-        rate, rate_source = choose_rate(files.main, self.sampling_rate, study.sweeps, period)
-        study = replace(study, sweeps=at_rate(study.sweeps, rate, rate_source))
-        found = _channels(study, name_sensors(study.n_sensors, self.sensor_names), rate)
-        annotations = {
-            "name": files.stem,
-            "sampling_rate": rate,
-            "sampling_rate_source": rate_source,
-            "n_sensors": study.n_sensors,
-            "protocol": study.protocol,
-            **study.cfg,
-        }
-        if any(sweep.decoded for sweep in study.sweeps):
-            annotations["audio_codec"] = self.audio_codec
-        samples = ColumnReader(list(zip(*(columns for _, columns in found), strict=True)))
-        paths = tuple(dict.fromkeys([files.main, *files.paths.values()]))
-        return Contents(
-            [channel for channel, _ in found], _spans(study, rate), samples, annotations, paths
-        )
-
-
-def _channels(
-    study: Study, names: list[str], rate: float
-) -> list[tuple[Channel, list[Column | None]]]:
-    """Return each channel that some sweep has, with its column in every sweep."""
-    found = []
-    for sensor, name in enumerate(names, 1):
-        for axis, channel in [
-            ("x", Channel(f"{name}_x", rate, "uint16", "mm", 0.01, kind="Positions")),
-            ("y", Channel(f"{name}_y", rate, "uint16", "mm", 0.01, kind="Positions")),
-            ("t", Channel(f"{name}_tilt", rate, "uint8", DIMENSIONLESS, kind="Tilt")),
-        ]:
-            found.append((channel, [sweep.columns.get((sensor, axis)) for sweep in study.sweeps]))
-    damaged = {"damaged": any(sweep.sound_damaged for sweep in study.sweeps)}
-    sound = Channel(
-        "audio", AUDIO_RATE, "uint16", DIMENSIONLESS, 1 / ZERO_LEVEL, -1.0, "Audio", damaged
-    )
-    codes = Channel(
-        "undecoded_codes", AUDIO_RATE, "uint8", DIMENSIONLESS, kind="Undecoded 4-bit codes"
-    )
-    found.append((sound, [sweep.sound for sweep in study.sweeps]))
-    found.append((codes, [sweep.codes for sweep in study.sweeps]))
-    return [(channel, columns) for channel, columns in found if any(columns)]
-
-
-def _spans(study: Study, rate: float) -> list[Span]:
-    """Time the sweeps from the earliest. One without a start time follows the one before."""
-    timings = [study.timings.get(sweep.number) for sweep in study.sweeps]
-    earliest = min((t.start for t in timings if t and t.start is not None), default=0)
-    spans: list[Span] = []
-    for sweep, timing in zip(study.sweeps, timings, strict=True):
-        annotations: dict[str, Any] = {"name": f"Sweep {sweep.number}", "sweep": sweep.number}
-        t_start = spans[-1].t_stop if spans else 0.0
-        if timing and timing.start is not None:
-            t_start = (timing.start - earliest) / 100
-            annotations["time_of_day"] = timing.time_of_day
-        frames = max(column.table.n_rows for column in sweep.columns.values())
-        duration = max(frames / rate, sweep.n_audio_samples / AUDIO_RATE)
-        spans.append(Span(t_start, t_start + duration, annotations=annotations))
-    return spans
+        return study_contents(files, study, self.sampling_rate, self.sensor_names, self.audio_codec)

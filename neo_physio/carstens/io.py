@@ -1,9 +1,6 @@
 """Neo IOs for Carstens articulographs."""
 
-from typing import Any
-
 from .._io import PhysioIO
-from .._source import File, StrPath
 from .ag50x_rawio import AG50xRawIO
 from .ag100_rawio import AG100RawIO
 
@@ -19,10 +16,6 @@ class AG100IO(AG100RawIO, PhysioIO):
         The keyword arguments of :class:`AG100RawIO`.
     """
 
-    def __init__(self, filename: StrPath, **options: Any) -> None:
-        AG100RawIO.__init__(self, filename, **options)
-        self._open()
-
 
 class AG50xIO(AG50xRawIO, PhysioIO):
     """Read a Carstens AG500 or AG501 position file, and its audio, as a Block.
@@ -34,7 +27,3 @@ class AG50xIO(AG50xRawIO, PhysioIO):
     **options
         The keyword arguments of :class:`AG50xRawIO`.
     """
-
-    def __init__(self, filename: File, **options: Any) -> None:
-        AG50xRawIO.__init__(self, filename, **options)
-        self._open()

@@ -12,7 +12,7 @@ from .._limits import MAX_TEXT_BYTES
 from .._samples import DecodedTable
 from .._source import Source
 from .._text import decode_document
-from .study_records import MAX_SENSORS
+from .sensors import MAX_SENSORS
 
 # Sensor number, and "x", "y" or "t".
 ColumnKey = tuple[int, str]

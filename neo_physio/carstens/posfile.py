@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import warn
+from .._files import File, name_of
 from .._limits import MAX_CHANNELS, MAX_POS_HEADER_BYTES
 from .._samples import BinaryTable
-from .._source import Source
+from .._source import Source, first_bytes
 from .._text import decode
 
 VALUES_A_SENSOR = 7
@@ -63,6 +64,17 @@ def holds_amplitudes(name: str, head: bytes) -> bool:
         for frame in (6 * _AG500_SENSORS, VALUES_A_SENSOR * _AG500_SENSORS)
     )
     return bool(six < seven / 3)
+
+
+def is_pos_file(filename: File) -> bool:
+    """Tell whether a file has the AG501's header, or is a ``.pos`` of plausible floats."""
+    name = name_of(filename)
+    may_be_ag500 = name.lower().removesuffix(".gz").endswith(".pos") or name.startswith("<")
+    if not may_be_ag500 and first_bytes(filename, len(SIGNATURE)) != SIGNATURE:
+        return False
+    head = first_bytes(filename, PROBE_BYTES)
+    is_ours = head.startswith(SIGNATURE) or looks_like_ag500(head)
+    return is_ours and not holds_amplitudes(name, head)
 
 
 def read_pos_file(source: Source) -> PosFile:

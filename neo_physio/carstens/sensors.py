@@ -2,13 +2,17 @@
 
 import os
 from collections.abc import Mapping
+from typing import Literal
 
-from .._source import StrPath, not_found
+from .._files import StrPath, not_found
 
 # MNE's readers pass on their True and False, which name no place.
 Audio = StrPath | bool | None
+Orientation = Literal["auto", "angles", "vector"]
 SensorNames = Mapping[int, str] | None
 
+# Of the AG100.
+MAX_SENSORS = 15
 # Neo keeps 64 characters of a channel's name, and the suffix needs some.
 _MAX_NAME_LENGTH = 56
 

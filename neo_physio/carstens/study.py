@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from .._errors import FormatError, warn
+from .._files import OnDamage
 from .._limits import MAX_TEXT_BYTES
-from .._source import OnDamage, Source
+from .._source import Source
 from .._text import decode_document
+from .sensors import MAX_SENSORS
 from .study_files import StudyFiles
-from .study_records import MAX_SENSORS, Timing, read_cfg, read_tim
+from .study_records import Timing, read_cfg, read_tim
 from .sweeps import BANK_SIZE, Sweep, open_sweep
 
 # A metre a second at 100 Hz. The tongue tip reaches about half that speed.

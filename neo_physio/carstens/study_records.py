@@ -8,7 +8,6 @@ from .._errors import warn
 from .._layout import Layout
 from .._source import Source
 
-MAX_SENSORS = 15
 # The names are those of the vendor's document.
 _CFG = Layout(
     ceinstellwerte=(0, "3s"),

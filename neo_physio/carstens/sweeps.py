@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FormatError, warn
+from .._files import OnDamage
 from .._samples import BinaryTable, Column, Table
-from .._source import OnDamage, Source
+from .._source import Source
 from .adpcm import NibbleTable
 from .multicv import ColumnKey, is_usual, open_table
 from .pcm import open_words

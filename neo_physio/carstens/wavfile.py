@@ -1,6 +1,7 @@
 """The ``.wav`` file that goes with a ``.pos`` file, read in windows.
 
-The standard library's reader knows no floats, and SciPy's cannot map 24-bit samples.
+With the standard library's reader users would lose float files, and with SciPy's windows of 24-bit
+files, and any file that is cut short.
 """
 
 import os
@@ -12,9 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._files import not_found
 from .._layout import Layout
 from .._samples import BinaryTable, Table
-from .._source import Source, not_found
+from .._source import Source
 
 _RIFF = Layout(tag=(0, "4s"), kind=(8, "4s"))
 _CHUNK = Layout(name=(0, "4s"), size=(4, "I"))

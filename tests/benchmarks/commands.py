@@ -1,6 +1,8 @@
 """Whole processes: conversion against bioread's acq2txt, and info against importing Neo."""
 
+import os
 import shutil
+import statistics
 import subprocess
 import sys
 from functools import partial
@@ -47,6 +49,12 @@ def run(workloads):
         command("mne-physio", "info", path), command("python", "-c", "import neo")
     )
     report("info", info / imported, "x import neo", at_most=1.3, detail=f"{info:.2f} s")
+
+    # Two whole processes differ by more than the hook costs, so each process times both.
+    code = "import time; a = time.perf_counter(); import neo; b = time.perf_counter(); import neo_physio; print((time.perf_counter() - b) / (b - a))"
+    timed = command("python", "-c", code)
+    shares = [float(timed(env=os.environ | {"NEO_PHYSIO_NO_HOOK": "1"}).stdout) for _ in range(9)]
+    report("start-up hook", 100 * statistics.median(shares), "% of import neo", at_most=5)
 
     folder = workloads.folder / "ecg"
     folder.mkdir()

@@ -1,13 +1,11 @@
 """Text and MATLAB exports, as the program writes them and as people save them again."""
 
 import csv
-import functools
 import io
 import pickle
 import re
 import sys
 from datetime import datetime
-from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -16,20 +14,17 @@ import scipy.io
 from numpy.testing import assert_array_equal
 
 from neo_physio import BiopacExportIO, BiopacExportRawIO, BiopacRawIO, FormatError, FormatWarning
-from neo_physio.biopac.exports import ends, floats, rows, textfile
+from neo_physio.biopac.exports import ends, rows, textfile
 
 from ..builders import exports
 from ..support import assert_channels_equal, channel_data, format_warnings, parsed, real
 
 COLUMNS = exports.columns()
 VALUES = [column.values for column in COLUMNS]
-CAN_REUSE = floats.can_reuse
 
 
-@pytest.fixture(params=["small", "large", "large, by read_csv"])
+@pytest.fixture(params=["small", "large"])
 def read(request, tmp_path, monkeypatch):
-    if "read_csv" in request.param:
-        monkeypatch.setattr(floats, "can_reuse", lambda: False)
     if "large" in request.param:
         monkeypatch.setattr(ends, "_CAREFUL_BYTES", 100)
         monkeypatch.setattr(rows, "BLOCK_BYTES", 1024)
@@ -112,9 +107,7 @@ def test_forms(read, form):
 )
 def test_real_exports(name, options, rate):
     rawio = parsed(BiopacExportRawIO, real(f"exports/{name}.txt"))
-    table = pd.read_csv(
-        real(f"exports/{name}.txt"), header=None, float_precision="round_trip", **options
-    )
+    table = pd.read_csv(real(f"exports/{name}.txt"), header=None, engine="python", **options)
     assert_array_equal(channel_data(rawio), table.dropna(axis=1).to_numpy().T[1:])
     assert rawio.get_signal_sampling_rate(0) == rate
 
@@ -165,25 +158,6 @@ def test_only_the_last_rows_of_uneven_channels_are_parsed_slowly(read, monkeypat
     found = channel_data(read(FORMS[form](exports.text(columns))))
     assert_channels_equal(found, [c.values for c in columns])
     assert 3 <= len(slowly) < 500
-
-
-@pytest.mark.skipif(not pd.__version__.startswith("3.1."), reason="needs pandas 3.1")
-def test_one_parser_serves_all_blocks(tmp_path, monkeypatch):
-    monkeypatch.setattr(rows, "BLOCK_BYTES", 1024)
-    rawio = parsed(BiopacExportRawIO, exports.write_text(tmp_path / "a.txt", COLUMNS))
-    with mock.patch.object(pd, "read_csv", wraps=pd.read_csv) as read_csv:
-        rawio.sample_reader().read(0, [(0, 0, out := np.empty(300), 1, 0)])
-    assert_array_equal(out, VALUES[0])
-    assert read_csv.call_count == 1
-
-
-@pytest.mark.parametrize("outcome", [AttributeError("load_buffer"), [{1: np.zeros(2)}] * 2])
-def test_a_pandas_whose_private_names_have_changed(read, outcome):
-    with (
-        mock.patch.object(floats.FloatParser, "_reusing", side_effect=outcome),
-        mock.patch.object(floats, "can_reuse", functools.cache(CAN_REUSE.__wrapped__)),
-    ):
-        assert_channels_equal(channel_data(read(exports.text(COLUMNS))), VALUES)
 
 
 def test_a_slow_channels_count_does_not_cut_it(read):

@@ -91,3 +91,12 @@ def test_only_what_is_surely_an_export_is_taken_from_neo(tmp_path):
     code = "import neo, sys; print([(type(neo.io.get_io(p)), neo.rawio.get_rawio(p)) for p in sys.argv[1:]])"
     others = tmp_path / "b.mat", tmp_path / "c.csv", real("exports/columns-only-tabs.txt")
     assert run_python(code, *others) == run_python(code, *others, NEO_PHYSIO_NO_HOOK="1")
+
+
+def test_importing_neo_imports_no_parser():
+    code = (
+        "import neo, sys; print(*(name for name in sys.modules if name.startswith('neo_physio.')))"
+    )
+    names = {name.rpartition(".")[2] for name in run_python(code).split()}
+    assert {"rawio", "io"} < names
+    assert not names & {"_source", "_samples", "_model", "_layout", "_zlib"}

@@ -1,16 +1,12 @@
 """RawIO for the text and MATLAB exports of AcqKnowledge. Source: real exports."""
 
-import contextlib
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal
 
-from ..._errors import FormatError
-from ..._model import Channel, Contents, Span
+from ..._files import File, OnDamage
 from ..._rawio import PhysioRawIO, check_rate, check_text_and_threads
-from ..._source import File, OnDamage, Source, first_bytes
-from ..._units import known_unit
-from .header import kind_of_text
-from .matfile import SIGNATURE, has_variables, read_mat_export
-from .textfile import read_text_export
+
+if TYPE_CHECKING:
+    from ..._model import Contents
 
 
 class BiopacExportRawIO(PhysioRawIO):
@@ -50,52 +46,23 @@ class BiopacExportRawIO(PhysioRawIO):
         self.sampling_rate = check_rate(sampling_rate)
         self.encoding = encoding
         self.max_threads = max_threads
+        self._open()
 
     @classmethod
     def recognizes(cls, filename: File) -> bool:
         """Tell whether a file has an export's header, its column line, or its variables."""
-        return bool(_kind(filename))
+        return bool(cls._claim(filename))
 
     @classmethod
-    def _outranks_neo(cls, filename: File) -> bool:
-        return _kind(filename) in ("header", "MATLAB")
+    def _claim(cls, filename: File) -> Literal["", "possible", "sure"]:
+        from .contents import kind_of_export
 
-    def _read_contents(self) -> Contents:
-        source = self._source()
-        with source.open() as file:
-            is_mat = file.read(0, len(SIGNATURE)) == SIGNATURE
-        if is_mat:
-            export = read_mat_export(source, self.sampling_rate)
-        else:
-            threads = 1 if source.stream else self.max_threads
-            export = read_text_export(source, self.encoding, self.sampling_rate, threads)
-        rate, samples = export.rate, export.samples
-        described = zip(export.names, export.units, export.numbers, strict=True)
-        channels = [
-            Channel(
-                name,
-                rate,
-                "float64",
-                known_unit(unit, name),
-                annotations={
-                    "hardware_numbers": number,
-                    "original_units": unit,
-                    "damaged": index in export.damaged,
-                },
-            )
-            for index, (name, unit, number) in enumerate(described)
-        ]
-        n_rows = max(samples.size(0, index) for index in range(len(channels)))
-        date = {k: v for k, v in export.annotations.items() if k == "rec_datetime"}
-        span = Span(export.t_start, export.t_start + n_rows / rate, annotations=date)
-        annotations = export.annotations | {"sampling_rate": rate}
-        return Contents(channels, [span], samples, annotations, self._files())
+        kind = kind_of_export(filename)
+        return "possible" if kind == "columns" else "sure" if kind else ""
 
+    def _read_contents(self) -> "Contents":
+        from .contents import export_contents
 
-def _kind(filename: File) -> str:
-    head = first_bytes(filename, 4096)
-    if not head.startswith(SIGNATURE):
-        return kind_of_text(head)
-    with contextlib.suppress(FormatError, OSError):
-        return "MATLAB" * has_variables(Source.of(filename, "raise"))
-    return ""
+        return export_contents(
+            self._source(), self.encoding, self.sampling_rate, self.max_threads, self._files()
+        )

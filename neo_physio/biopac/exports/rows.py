@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..._source import OpenFile, Source
 from ..._threads import run_all
-from .floats import Columns, FloatParser, Layout
+from .floats import Columns, RowLayout, parse_floats
 from .header import PADDING, Header, cells
 
 # Each block has a fixed cost, and each thread needs about five times its size to parse it.
@@ -93,17 +93,22 @@ class Rows:
         offset, line = self.header.data_offset, self.header.data_line
         whole = Block(offset, source.size - offset, 0, 0, line)
         count = math.ceil(whole.n_bytes / BLOCK_BYTES)
-        if self.header.counts:
+        blocks, n_lines = self._divide(source, whole, count, n_threads)
+        if sum(block.n_rows for block in blocks) < n_lines == max(self.header.counts or [0]):
             rows = replace(self, every_line=True)
-            blocks = rows.divided(source, whole, count, n_threads)
-            if sum(block.n_rows for block in blocks) == max(self.header.counts):
-                return rows, blocks
-        return self, self.divided(source, whole, count, n_threads)
+            return rows, rows._divide(source, whole, count, n_threads)[0]
+        return self, blocks
 
-    def divided(self, source: Source, whole: Block, count: int, n_threads: int = 1) -> list[Block]:
+    def divided(self, source: Source, whole: Block, count: int) -> list[Block]:
         """Cut a block into so many of about one size, and leave out those without rows."""
+        return self._divide(source, whole, count, 1)[0]
+
+    def _divide(
+        self, source: Source, whole: Block, count: int, n_threads: int
+    ) -> tuple[list[Block], int]:
+        """Return the pieces, and the number of lines."""
         if whole.n_bytes <= 0:
-            return []
+            return [], 0
         step = 2 * math.ceil(whole.n_bytes / count / 2)  # even, for UTF-16
         counted: dict[int, tuple[int, int, int, int]] = {}
 
@@ -117,7 +122,7 @@ class Rows:
         for offset, n_bytes, n_rows, n_lines in map(counted.__getitem__, starts):
             blocks += [Block(offset, n_bytes, row, n_rows, line)] if n_rows else []
             row, line = row + n_rows, line + n_lines
-        return blocks
+        return blocks, line - whole.line
 
     def _count_from(
         self, file: OpenFile, whole: Block, start: int, step: int
@@ -149,17 +154,14 @@ class Rows:
             return True
         return not self.header.time_column and bool(line.strip(PADDING + "\r"))
 
-    def parser(self) -> FloatParser:
-        """Make a parser, for the blocks of one read."""
-        return FloatParser(self.header.separator, self.decimal or ".")
-
-    def parse(self, text: bytes, block: Block, live: list[int], parser: FloatParser) -> Parsed:
+    def parse(self, text: bytes, block: Block, live: list[int]) -> Parsed:
         """Parse these columns of a block, at least. All others but the time should be empty."""
         first_line = _FILLED_LINE.search(text)
         n_cells = first_line[0].count(self.header.separator.encode()) + 1 if first_line else 0
         if live and live[-1] < n_cells and b"\0" not in text:
             empty = sorted({*range(self.header.time_column, n_cells)} - {*live})
-            columns = parser.parse(text, Layout(n_cells, live, empty))
+            layout = RowLayout(self.header.separator, self.decimal or ".", n_cells, live, empty)
+            columns = parse_floats(text, layout)
             if columns and len(columns[live[0]]) == block.n_rows:
                 return Parsed(columns)
         return self.parse_carefully(text, block)

@@ -24,7 +24,7 @@ from .clock import (
 )
 from .ends import channel_ends, counted_sizes, without_cut_row
 from .export import Export
-from .floats import Columns, FloatParser
+from .floats import Columns
 from .header import read_header
 from .rows import Block, Parsed, Rows
 
@@ -69,11 +69,10 @@ class TextSamples(SampleReader):
         first = bisect.bisect_right(self.blocks, start, key=lambda block: block.row) - 1
         blocks = self.blocks[first : bisect.bisect_left(self.blocks, stop, key=lambda b: b.row)]
         problems: Problems = []
-        parser = self.rows.parser()
 
         def serve(block: Block) -> None:
             if (columns := self._cache.get(block)) is None:
-                parsed = self.parsed(block, parser, timed=False)
+                parsed = self.parsed(block, timed=False)
                 # The next window most likely begins in the last block of this one.
                 columns = self._checked(parsed, block, problems, keep=block is blocks[-1])
             for window in (window for window in windows if window.stop > block.row):
@@ -84,10 +83,10 @@ class TextSamples(SampleReader):
 
     def parse_all(self, blocks: list[Block], problems: Problems) -> dict[Block, Columns]:
         """Parse a few blocks with their times, and keep them for the first read."""
-        parsed, parser = {}, self.rows.parser()
+        parsed = {}
 
         def parse(block: Block) -> None:
-            parsed[block] = self._checked(self.parsed(block, parser), block, problems, keep=True)
+            parsed[block] = self._checked(self.parsed(block), block, problems, keep=True)
 
         self._run(parse, blocks)
         return {block: parsed[block] for block in blocks}
@@ -97,12 +96,12 @@ class TextSamples(SampleReader):
         n_threads = thread_count(4 * sum(block.n_bytes for block in blocks), self.max_threads)
         run_all(function, blocks, n_threads)
 
-    def parsed(self, block: Block, parser: FloatParser, timed: bool = True) -> Parsed:
+    def parsed(self, block: Block, timed: bool = True) -> Parsed:
         """Parse a block, with or without its times."""
         sizes = [self.n_rows * timed] * self.timed + self.filled
         live = [column for column, size in enumerate(sizes) if size > block.row]
         with self.source.open() as file:
-            return self.rows.parse(self.rows.read(file, block), block, live, parser)
+            return self.rows.parse(self.rows.read(file, block), block, live)
 
     def _checked(self, parsed: Parsed, block: Block, problems: Problems, keep: bool) -> Columns:
         """Note what is wrong in a block."""
@@ -204,12 +203,12 @@ def _rate_of_rows(
     unit: float,
 ) -> float | None:
     """Return the header's rate or else the time column's, and report a time that does not fit."""
-    quantum, last, parser = quantum_of(start), samples.blocks[-1], samples.rows.parser()
+    quantum, last = quantum_of(start), samples.blocks[-1]
 
     def first_misfit(rate: float, blocks: Iterable[Block]) -> tuple[Block, int, float] | None:
         clock = Clock(float(start[0]), 1 / rate / unit, quantum)
         for block in blocks:
-            times = seen[block] if block in seen else samples.parsed(block, parser).columns[0]
+            times = seen[block] if block in seen else samples.parsed(block).columns[0]
             if (index := clock.misfit(block.row, times)) is not None:
                 return block, index, float(times[index])
         return None

@@ -1,0 +1,59 @@
+"""Either kind of export as channels and annotations."""
+
+import contextlib
+
+from ..._errors import FormatError
+from ..._files import File
+from ..._model import Channel, Contents, Span
+from ..._source import Source, first_bytes
+from ..._units import known_unit
+from .header import kind_of_text
+from .matfile import SIGNATURE, has_variables, read_mat_export
+from .textfile import read_text_export
+
+
+def kind_of_export(filename: File) -> str:
+    """Tell whether a file is a "MATLAB" export, or text with a "header" or only "columns"."""
+    head = first_bytes(filename, 4096)
+    if not head.startswith(SIGNATURE):
+        return kind_of_text(head)
+    with contextlib.suppress(FormatError, OSError):
+        return "MATLAB" * has_variables(Source.of(filename, "raise"))
+    return ""
+
+
+def export_contents(
+    source: Source,
+    encoding: str | None,
+    sampling_rate: float | None,
+    max_threads: int | None,
+    files: tuple[str, ...],
+) -> Contents:
+    """Read all of an export but its samples."""
+    with source.open() as file:
+        is_mat = file.read(0, len(SIGNATURE)) == SIGNATURE
+    if is_mat:
+        export = read_mat_export(source, sampling_rate)
+    else:
+        export = read_text_export(source, encoding, sampling_rate, source.threads(max_threads))
+    rate, samples = export.rate, export.samples
+    described = zip(export.names, export.units, export.numbers, strict=True)
+    channels = [
+        Channel(
+            name,
+            rate,
+            "float64",
+            known_unit(unit, name),
+            annotations={
+                "hardware_numbers": number,
+                "original_units": unit,
+                "damaged": index in export.damaged,
+            },
+        )
+        for index, (name, unit, number) in enumerate(described)
+    ]
+    n_rows = max(samples.size(0, index) for index in range(len(channels)))
+    date = {k: v for k, v in export.annotations.items() if k == "rec_datetime"}
+    span = Span(export.t_start, export.t_start + n_rows / rate, annotations=date)
+    annotations = export.annotations | {"sampling_rate": rate}
+    return Contents(channels, [span], samples, annotations, files)

@@ -1,0 +1,83 @@
+"""The positions of an AG500 or AG501, and their sound, as channels and annotations."""
+
+import contextlib
+from datetime import datetime
+from typing import Any
+
+from .._model import Channel, Contents, Span
+from .._samples import Column, ColumnReader
+from .._source import Source
+from .._text import annotation_key
+from .._units import DIMENSIONLESS
+from .posfile import VALUES_A_SENSOR, PosFile, holds_unit_vectors
+from .sensors import Orientation, SensorNames, name_sensors
+from .wavfile import find_wav, read_wav
+
+_POSITION = {"x": "mm", "y": "mm", "z": "mm"}
+# A sensor's values in order. With angles there is a seventh, of no known meaning.
+_VALUES = {
+    "angles": _POSITION | {"phi": "deg", "theta": "deg", "rms": DIMENSIONLESS},
+    "vector": _POSITION | dict.fromkeys(["ox", "oy", "oz", "rms"], DIMENSIONLESS),
+}
+_MAX_HEADER_KEYS = 1000
+
+
+def pos_contents(
+    source: Source,
+    pos: PosFile,
+    sampling_rate: float | None,
+    sensor_names: SensorNames,
+    orientation: Orientation,
+    audio: str | None,
+    own_files: tuple[str, ...],
+) -> Contents:
+    """Describe the positions, and look for their sound."""
+    rate = sampling_rate or pos.rate
+    if rate is None:
+        raise source.error("header", 0, "it gives no SamplingFrequencyHz", "Pass sampling_rate=.")
+    if orientation == "auto":
+        orientation = "vector" if holds_unit_vectors(pos) else "angles"
+
+    channels, columns, files = [], [], [*own_files]
+    for sensor, name in enumerate(name_sensors(pos.n_sensors, sensor_names)):
+        for slot, (suffix, unit) in enumerate(_VALUES[orientation].items()):
+            channels.append(Channel(f"{name}_{suffix}", rate, "float32", unit, kind="Sensors"))
+            columns.append(Column(pos.table, sensor * VALUES_A_SENSOR + slot))
+    duration = pos.table.n_rows / rate
+    path = find_wav(source.path, audio) if files or audio else None
+    if path and (wav := read_wav(Source.at(path, source.on_damage, allow_empty=True))):
+        for number in range(wav.n_channels):
+            name = "audio" if wav.n_channels == 1 else f"audio_{number + 1}"
+            channels.append(
+                Channel(name, wav.rate, wav.dtype, DIMENSIONLESS, wav.gain, wav.offset, "Audio")
+            )
+            columns.append(Column(wav.table, number))
+        duration = max(duration, wav.table.n_rows / wav.rate)
+        files.append(path)
+
+    date = _recorded(pos)
+    annotations = {
+        "model": "AG500" if pos.version is None else "AG501",
+        "header_version": pos.version or 0,
+        "header_text": pos.header_text,
+        "sampling_rate": rate,
+        "sampling_rate_source": "argument"
+        if sampling_rate
+        else "header"
+        if pos.version
+        else "AG500",
+        "orientation": orientation,
+        "head_corrected": any(key.startswith("normpos.") for key in pos.header),
+        **date,
+    }
+    for key, value in list(pos.header.items())[:_MAX_HEADER_KEYS]:
+        annotations[annotation_key(key, annotations)] = value
+    span = Span(0.0, duration, annotations=date)
+    return Contents(channels, [span], ColumnReader([columns]), annotations, tuple(files))
+
+
+def _recorded(pos: PosFile) -> dict[str, Any]:
+    # An unreadable date is still there as the text of its key.
+    with contextlib.suppress(KeyError, ValueError):
+        return {"rec_datetime": datetime.fromisoformat(pos.header["recorded"])}
+    return {}
