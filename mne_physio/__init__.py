@@ -4,17 +4,24 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from neo_physio import __version__ as __version__
+
     from .batch.convert import convert
+    from .batch.job import Conversion
     from .formats.acq import read_raw_acq
     from .formats.any_neo import read_raw_neo
     from .formats.atc import read_evokeds_atc, read_raw_atc
     from .formats.carstens import read_raw_ag50x, read_raw_ag100
-    from .formats.describe import file_info, find_runs, list_events
     from .formats.table import read_raw
     from .plots.plot import plot
-    from .writers.frame import read_dataframe
+    from .queries.frame import read_dataframe
+    from .queries.info import file_info, list_events
+    from .queries.runs import find_runs
+    from .raw.raw import RawPhysio
 
 __all__ = [
+    "Conversion",
+    "RawPhysio",
     "convert",
     "file_info",
     "find_runs",
@@ -32,28 +39,31 @@ __all__ = [
 
 # Imported on first use, so that the command's --help does not wait for MNE.
 _MODULES = {
+    "Conversion": "batch.job",
+    "RawPhysio": "raw.raw",
+    "convert": "batch.convert",
+    "file_info": "queries.info",
+    "find_runs": "queries.runs",
+    "list_events": "queries.info",
+    "plot": "plots.plot",
+    "read_dataframe": "queries.frame",
+    "read_evokeds_atc": "formats.atc",
     "read_raw": "formats.table",
     "read_raw_acq": "formats.acq",
-    "read_raw_atc": "formats.atc",
-    "read_evokeds_atc": "formats.atc",
-    "read_raw_ag100": "formats.carstens",
     "read_raw_ag50x": "formats.carstens",
-    "file_info": "formats.describe",
+    "read_raw_ag100": "formats.carstens",
+    "read_raw_atc": "formats.atc",
     "read_raw_neo": "formats.any_neo",
-    "read_dataframe": "writers.frame",
-    "find_runs": "formats.describe",
-    "list_events": "formats.describe",
-    "plot": "plots.plot",
-    "convert": "batch.convert",
 }
 
+if not TYPE_CHECKING:  # a type checker would then accept any name
 
-def __getattr__(name: str) -> object:
-    if name == "__version__":
-        return _import_module("neo_physio").__version__
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(_import_module(f".{_MODULES[name]}", __name__), name)
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return _import_module("neo_physio").__version__
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_import_module(f".{_MODULES[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

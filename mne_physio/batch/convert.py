@@ -1,8 +1,6 @@
 """Converting many recordings."""
 
 import contextlib
-import dataclasses
-import math
 import multiprocessing
 import os
 import signal
@@ -10,17 +8,20 @@ import warnings
 from collections import Counter
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, Unpack
 
 from .._extras import require
+from .._options import ReaderOptions, StrPath, Units
 from .._text import describe_error
+from ..fmri.names import Labels, bids_name
 from ..formats.table import check_options
-from ..recording.model import StrPath
-from ..recording.runs import Split
-from ..writers import WRITERS
-from ..writers.bids.names import LABEL, bids_name
-from ..writers.request import Settings, Units
+from ..triggers.runs import Split
+from ..triggers.trigger import Trigger
+from ..writers import WRITERS, Output
+from ..writers.request import Cutting, Settings
+from .checks import check_settings
 from .inputs import Input, find_inputs, told_apart
 from .job import Conversion, run_job
 from .progress import bar
@@ -28,7 +29,7 @@ from .progress import bar
 
 def convert(
     inputs: StrPath | Sequence[StrPath],
-    to: str,
+    to: Output,
     out: StrPath,
     *,
     anonymize: bool = False,
@@ -47,7 +48,7 @@ def convert(
     jobs: int = 1,
     executor: Executor | None = None,
     progress: bool = False,
-    **options: Any,
+    **options: Unpack[ReaderOptions],
 ) -> list[Conversion]:
     """Convert recordings. An output appears whole or not at all, and a bad file stops no other.
 
@@ -95,15 +96,27 @@ def convert(
 
     Returns
     -------
-    list of named tuple
-        For each recording: ``source``, ``status`` ("converted", "skipped", "failed", or in a
-        dry run "planned"), ``outputs``, ``error`` and ``warnings``. Failures are not raised, so
-        check the status. With ``datatype="func"`` the attribute ``matches`` has the trains, as
-        from :func:`find_runs`, each with its ``run`` and a ``note``.
+    list of Conversion
+        One for each recording. Failures are not raised, so check each one's ``status``.
     """
-    arguments: dict[str, Any] = dict(locals(), out=Path(out).absolute(), several_inputs=False)
-    settings = Settings(**{f.name: arguments[f.name] for f in dataclasses.fields(Settings)})
-    _check(settings)
+    labels = Labels(datatype=datatype, task=task, subject=subject, session=session)
+    cutting = Cutting(
+        trigger=Trigger(trigger, options) if trigger else None, split=split, padding=padding
+    )
+    settings = Settings(
+        to=to,
+        out=Path(out).absolute(),
+        anonymize=anonymize,
+        overwrite=overwrite,
+        skip_existing=skip_existing,
+        dry_run=dry_run,
+        units=units,
+        combine=combine,
+        cutting=cutting,
+        labels=labels,
+        options=options,
+    )
+    check_settings(settings)
     if jobs < 1 or (jobs > 1 and executor is not None):
         raise ValueError("jobs must be at least 1, and cannot be combined with an executor.")
     check_options(options)
@@ -112,11 +125,10 @@ def convert(
 
     paths = [Path(path) for path in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
     items = find_inputs(paths)
-    settings = dataclasses.replace(
-        settings, several_inputs=sum(not i.passed_over for i in items) > 1
-    )
+    labels = replace(labels, several_inputs=sum(not item.passed_over for item in items) > 1)
+    settings = replace(settings, labels=labels)
     if datatype != "func":
-        items = told_apart(items, lambda b: bids_name(b, settings).path() if to == "bids" else b)
+        items = told_apart(items, lambda b: bids_name(b, labels).path() if to == "bids" else b)
     if not dry_run:
         with contextlib.suppress(OSError):  # each job reports it
             settings.out.mkdir(parents=True, exist_ok=True)
@@ -138,51 +150,6 @@ def convert(
                 message = f"{count} recordings match the run of {path.name}. Check which is right."
                 warnings.warn(message, RuntimeWarning, stacklevel=2)
     return results
-
-
-def _check(s: Settings) -> None:
-    """Refuse arguments that are wrong, or that would do nothing."""
-    choices: dict[str, tuple[Any, ...]] = {
-        "to": tuple(WRITERS),
-        "split": ("triggers", "appends", None),
-        "units": ("mne", "file", None),
-        "datatype": ("beh", "func"),
-    }
-    for name, allowed in choices.items():
-        if getattr(s, name) not in allowed:
-            listed = ", ".join(filter(None, allowed))
-            raise ValueError(f"{name} must be one of {listed}, not {getattr(s, name)!r}.")
-    for name, label in {"task": s.task, "subject": s.subject, "session": s.session}.items():
-        if label is not None and not (isinstance(label, str) and LABEL.fullmatch(label)):
-            raise ValueError(
-                f"A BIDS {name} label has only letters, digits and +, unlike {label!r}."
-            )
-    by_trains, is_bids = s.split == "triggers" or s.datatype == "func", s.to == "bids"
-    for wrong, message in [
-        (s.overwrite and s.skip_existing, "Choose one of overwrite and skip_existing."),
-        (
-            s.trigger and not (is_bids or by_trains),
-            'trigger applies to bids, or with split="triggers".',
-        ),
-        (
-            by_trains and not s.trigger,
-            "Runs are found by their pulses: name a channel in trigger=.",
-        ),
-        (not 0 <= s.padding < math.inf, "padding must be a number of seconds, and not negative."),
-        (s.padding and not by_trains, 'padding needs split="triggers" or datatype="func".'),
-        (s.datatype == "func" and s.split == "appends", 'datatype="func" splits at the triggers.'),
-        (
-            not is_bids and (s.subject or s.session or s.datatype == "func"),
-            "subject, session and datatype apply only to bids.",
-        ),
-        (
-            s.units and s.to not in ("csv", "tsv", "parquet"),
-            "units applies only to csv, tsv and parquet.",
-        ),
-        (s.combine and s.to != "wav", "combine applies only to wav."),
-    ]:
-        if wrong:
-            raise ValueError(message)
 
 
 def _processes(count: int) -> Executor:

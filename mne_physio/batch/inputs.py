@@ -103,7 +103,7 @@ def _recordings_among(folder: Path, names: list[str]) -> dict[Path, Format | Non
     for path in (folder / name for name in names):
         plain = path.name.lower().removesuffix(".gz")
         if shown := recognize(path, _ONE_FILE):
-            if not (shown.template and plain.endswith(shown.template)):
+            if not shown.rawio.is_template(path):
                 found[path] = shown
         elif (
             any(Path(plain).suffix[1:] in k.rawio.extensions for k in _ONE_FILE) and path.is_file()

@@ -36,12 +36,13 @@ class _Counted:
 
 
 @contextlib.contextmanager
-def watched(recordings: list[Recording], name: str, shown: bool) -> Iterator[list[Recording]]:
-    """Yield the recordings, such that reading them moves a bar if they are long."""
-    total = sum(recording.n_samples for recording in recordings)
-    if not shown or sys.stderr is None or total < _LONG_FILE_VALUES:
-        yield recordings
+def watched(recording: Recording, name: str, shown: bool) -> Iterator[Recording]:
+    """Yield the recording, such that reading it moves a bar if it is long."""
+    if not shown or sys.stderr is None or recording.n_samples < _LONG_FILE_VALUES:
+        yield recording
         return
     layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    with bar(True, 0.5, total=total, desc=name, bar_format=layout, leave=False) as shown_bar:
-        yield [replace(one, samples=_Counted(one.samples, shown_bar)) for one in recordings]
+    with bar(
+        True, 0.5, total=recording.n_samples, desc=name, bar_format=layout, leave=False
+    ) as shown_bar:
+        yield replace(recording, samples=_Counted(recording.samples, shown_bar))

@@ -18,6 +18,7 @@ import click
 import mne_physio
 
 from .._extras import require
+from .._options import ReaderOptions
 from .._text import cell, describe_error, one_line, safe_row
 from ..writers import WRITERS
 from .options import ReaderCommand, reader_options
@@ -94,12 +95,12 @@ def _complain_about(path: Path, cause: str) -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list, an object a file.")
 @click.option("--journal", is_flag=True, help="Print the journal or protocol too.")
 @reader_options
-def info(files: tuple[Path, ...], as_json: bool, journal: bool, options: dict[str, Any]) -> None:
+def info(files: tuple[Path, ...], as_json: bool, journal: bool, options: ReaderOptions) -> None:
     """Print channels, rates, units, duration, markers and stimulus codes."""
     found: list[dict[str, Any]] = []
 
     def describe(path: Path) -> None:
-        description = mne_physio.file_info(path, **options)
+        description: dict[str, Any] = dict(mne_physio.file_info(path, **options))
         if not journal:
             del description["journal"]
         (found.append if as_json else print_info)(description)
@@ -117,7 +118,7 @@ def info(files: tuple[Path, ...], as_json: bool, journal: bool, options: dict[st
 @main.command()
 @click.argument("files", nargs=-1, required=True, type=_PATH)
 @reader_options
-def events(files: tuple[Path, ...], options: dict[str, Any]) -> None:
+def events(files: tuple[Path, ...], options: ReaderOptions) -> None:
     """Print markers, beats or sweeps as a tab-separated table."""
     from ..recording.events import EVENT_COLUMNS
 
@@ -134,7 +135,7 @@ def events(files: tuple[Path, ...], options: dict[str, Any]) -> None:
 @click.argument("files", nargs=-1, required=True, type=_PATH)
 @click.option("--trigger", required=True, metavar="NAME", help="The channel with the pulses.")
 @reader_options
-def runs(files: tuple[Path, ...], trigger: str, options: dict[str, Any]) -> None:
+def runs(files: tuple[Path, ...], trigger: str, options: ReaderOptions) -> None:
     """Print the trains of pulses on a trigger as a tab-separated table."""
     _print_rows([[*RUN_COLUMNS, "file"]])
 
@@ -163,7 +164,7 @@ def runs(files: tuple[Path, ...], trigger: str, options: dict[str, Any]) -> None
 @click.option("--session", metavar="LABEL", help="Of which session.")
 @click.option("--overwrite", is_flag=True, help="Replace an existing picture.")
 @reader_options
-def plot(file: Path, out: Path | None, options: dict[str, Any], **settings: Any) -> None:
+def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) -> None:
     """Open MNE's browser, or draw the recording to a file."""
     mne_physio.plot(file, out, block=True, **settings, **options)
     if out is not None:
@@ -206,7 +207,7 @@ def plot(file: Path, out: Path | None, options: dict[str, Any], **settings: Any)
 @click.option("--scheduler", metavar="ADDRESS", help="Hand the work to this Dask cluster.")
 @reader_options
 def convert(
-    inputs: tuple[Path, ...], scheduler: str | None, options: dict[str, Any], **settings: Any
+    inputs: tuple[Path, ...], scheduler: str | None, options: ReaderOptions, **settings: Any
 ) -> None:
     """Convert recordings, and folders of them."""
     with contextlib.ExitStack() as stack:

@@ -5,11 +5,15 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
+from .._options import ReaderOptions
+
 Command = Callable[..., None]
+_SOUND = re.compile(r"\.(wav|[am]\d\d)", re.IGNORECASE)
+_RECORDING = re.compile(r"\.(pos|acq|atc|[012d]\d\d)", re.IGNORECASE)
 
 
 def _names(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> Any:
@@ -29,7 +33,7 @@ def _pairs(key_type: Callable[[str], Any]) -> Callable[..., Any]:
 
 
 _REPEATED: dict[str, Any] = {"multiple": True, "metavar": "NAME", "callback": _names}
-# By the name of the readers' argument: the flag, its help, and what else click needs.
+# By the key of ReaderOptions: the flag, its help, and what else click needs.
 _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "include": ("--include", "Read this channel. Repeat it, or give one regex.", _REPEATED),
     "exclude": ("--exclude", "Leave this channel out. Repeat it, or give one regex.", _REPEATED),
@@ -124,9 +128,10 @@ def _is_value(flag: str, later: list[str]) -> bool:
         return not os.path.exists(path) and not re.search(r"\.\w{2,3}$", path.name)  # noqa: PTH110
     if not path.is_dir():
         return path.suffix.lower() == ".wav"
-    suffixes = " ".join({file.suffix.lower() for file in path.rglob("*")})
-    has_sound = re.search(r"\.(wav|[am]\d\d)\b", suffixes)
-    return bool(has_sound) and not re.search(r"\.(pos|acq|atc|[012d]\d\d)\b", suffixes)
+    # Only a folder with sound of its own is searched, and only up to its first recording.
+    return any(_SOUND.fullmatch(file.suffix) for file in path.iterdir()) and not any(
+        _RECORDING.fullmatch(file.suffix) for file in path.rglob("*")
+    )
 
 
 def reader_options(command: Command) -> Command:
@@ -135,8 +140,9 @@ def reader_options(command: Command) -> Command:
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
         values = {name: arguments.pop(name) for name in _OPTIONS}
-        values |= {name: given for name in _VALUES if (given := arguments.pop(f"{name}_value"))}
-        command(**arguments, options={k: v for k, v in values.items() if v not in (None, ())})
+        values |= {name: value for name in _VALUES if (value := arguments.pop(f"{name}_value"))}
+        given = {name: value for name, value in values.items() if value not in (None, ())}
+        command(**arguments, options=cast(ReaderOptions, given))
 
     decorated: Command = with_options
     for name, (flag, text, settings) in reversed(_OPTIONS.items()):

@@ -1,7 +1,7 @@
 """What the commands print. All text from files passes through ``one_line``."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import click
@@ -63,13 +63,13 @@ def _print_markers(events: list[dict[str, Any]]) -> None:
         _print_table(["onset (s)", "description", "channel", ""], rows, _EVENTS_SHOWN)
 
 
-def run_cells(run: dict[str, Any]) -> list[str]:
+def run_cells(run: Mapping[str, Any]) -> list[str]:
     """Return the cells of a train of pulses under ``RUN_COLUMNS``."""
     values = (run[key] if isinstance(run[key], list) else [run[key]] for key in RUN_COLUMNS)
     return [" ".join(f"{n:.10g}" for n in numbers if n is not None) for numbers in values]
 
 
-def print_matches(source: object, matches: Sequence[dict[str, Any]]) -> None:
+def print_matches(source: object, matches: Sequence[Mapping[str, Any]]) -> None:
     """Print which train of pulses is which run."""
     click.echo(one_line(str(source)))
     rows = [[*run_cells(match)[:4], match["run"] or "-", match["note"]] for match in matches]

@@ -8,15 +8,26 @@ from typing import TYPE_CHECKING, Literal
 
 from neo_physio import BiopacExportRawIO, BiopacRawIO, FormatError
 
+from .._options import (
+    ChannelTypes,
+    ExportOptions,
+    File,
+    GraphOptions,
+    Names,
+    Preload,
+    ReaderOptions,
+    Renames,
+    Upsample,
+    Verbose,
+)
 from ..recording.channels import Channel
-from ..recording.code import CODE_NAME, Code, Line
-from ..recording.model import Break, File, Mark, Recording, Upsample
-from ..recording.names import Names, unique_names
+from ..recording.model import Break, Mark, Recording
+from ..recording.names import unique_names
 from ..recording.rawio import OwnRawIO, block_details, segment_details, stored_channels
-from ..recording.selection import ChannelTypes, Renames
 from ..recording.units import infer_type
+from ..triggers.code import CODE_NAME, Code, Line
 from .acq_labels import anonymous_label
-from .opening import Format, Preload, Verbose
+from .opening import Format, parsed, refuse_other_options, selected, to_raw
 
 if TYPE_CHECKING:
     from ..raw.raw import RawPhysio
@@ -91,16 +102,50 @@ def read_raw_acq(
     neo_physio.FormatError
         If the file is in another format, has no samples, or is too damaged to read.
     """
-    arguments = dict(locals())
+    options = ReaderOptions(
+        include=include,
+        exclude=exclude,
+        ch_types=ch_types,
+        rename=rename,
+        stim_channel=stim_channel,
+        stim_threshold=stim_threshold,
+        active_low=active_low,
+        stim_events=stim_events,
+        upsample=upsample,
+        sampling_rate=sampling_rate,
+        encoding=encoding,
+        on_damage=on_damage,
+        snapshot=snapshot,
+        max_threads=max_threads,
+    )
     is_export = not BiopacRawIO.recognizes(fname) and (
         BiopacExportRawIO.recognizes(fname) or str(fname).lower().endswith(_EXPORT_SUFFIXES)
     )
-    for name, applies in [("sampling_rate", is_export), ("snapshot", not is_export)]:
-        if arguments[name] is not None and not applies:
-            raise ValueError(
-                f"{name}= does not apply to {'an export' if is_export else 'a graph'}."
-            )
-    return (EXPORT if is_export else GRAPH).read(arguments)
+    known = EXPORT if is_export else GRAPH
+    refuse_other_options(options, known)
+    return to_raw(known.open(fname, options), fname, options, preload, verbose)
+
+
+def _open_graph(fname: File, options: GraphOptions) -> Recording:
+    rawio = BiopacRawIO(
+        fname,
+        encoding=options.get("encoding"),
+        on_damage=options.get("on_damage", "warn"),
+        snapshot=options.get("snapshot"),
+        max_threads=options.get("max_threads"),
+    )
+    return selected(_describe_graph(parsed(rawio)), options, stim=options)
+
+
+def _open_export(fname: File, options: ExportOptions) -> Recording:
+    rawio = BiopacExportRawIO(
+        fname,
+        sampling_rate=options.get("sampling_rate"),
+        encoding=options.get("encoding"),
+        on_damage=options.get("on_damage", "warn"),
+        max_threads=options.get("max_threads"),
+    )
+    return selected(_describe_export(parsed(rawio)), options, stim=options)
 
 
 def _describe_graph(rawio: OwnRawIO) -> Recording:
@@ -190,8 +235,19 @@ def _markers(
         is_append = code == _APPEND or (code in ("", "defl") and time in edges)
         description = text.strip() or type_name
         anonymous = anonymous_label(description) if is_append else ""
-        yield Mark(segment, time - start, duration, description, ch_names, extras, anonymous)
+        yield Mark(
+            segment,
+            time - start,
+            duration,
+            description,
+            ch_names,
+            extras,
+            anonymous,
+            "append" if is_append else "marker",
+        )
 
 
-GRAPH = Format(BiopacRawIO, _describe_graph, read_raw_acq, refuses=("zip",), template=".gtl")
-EXPORT = Format(BiopacExportRawIO, _describe_export, read_raw_acq, refuses=("mat",), original=GRAPH)
+GRAPH = Format(BiopacRawIO, _open_graph, _describe_graph, GraphOptions, refuses=("zip",))
+EXPORT = Format(
+    BiopacExportRawIO, _open_export, _describe_export, ExportOptions, ("mat",), original=GRAPH
+)

@@ -16,14 +16,23 @@ import numpy as np
 
 from neo_physio import FormatError, known_unit
 
+from .._options import (
+    ChannelTypes,
+    Names,
+    Preload,
+    ReaderOptions,
+    Renames,
+    StrPath,
+    Upsample,
+    Verbose,
+)
 from ..recording.channels import Stored
 from ..recording.foreign import ForeignSamples, naming_errors
-from ..recording.model import Mark, Recording, StrPath, Upsample
-from ..recording.names import Names, unique_names
+from ..recording.model import Mark, Recording
+from ..recording.names import unique_names
 from ..recording.rawio import RawIO, block_details, segment_details, stream_positions, stream_sizes
-from ..recording.selection import ChannelTypes, Renames
 from ..recording.units import TO_MNE, infer_type
-from .opening import Preload, Verbose, selected, to_raw
+from .opening import selected, to_raw
 from .table import FORMATS, neo_readers, recognize
 
 if TYPE_CHECKING:
@@ -74,7 +83,17 @@ def read_raw_neo(
     neo_physio.FormatError
         If no reader opens it, it has no continuous signal, or Neo's reader fails.
     """
-    arguments = dict(locals())
+    options = ReaderOptions(
+        include=include,
+        exclude=exclude,
+        ch_types=ch_types,
+        rename=rename,
+        stim_channel=stim_channel,
+        stim_threshold=stim_threshold,
+        active_low=active_low,
+        stim_events=stim_events,
+        upsample=upsample,
+    )
     rawio = _open(Path(source)) if isinstance(source, str | os.PathLike) else _parsed(source)
     block = _index(block, rawio.block_count(), "block")
     count = rawio.segment_count(block)
@@ -98,7 +117,7 @@ def read_raw_neo(
     recording = replace(
         recording, segments=chosen, segment_starts=tuple(starts), marks=marks, start=start
     )
-    return to_raw(selected(recording, arguments), arguments)
+    return to_raw(selected(recording, options, stim=options), source, options, preload, verbose)
 
 
 def _index(index: int, count: int, argument: str) -> int:

@@ -7,12 +7,20 @@ import numpy as np
 
 from neo_physio import AliveCorRawIO
 
+from .._options import (
+    ChannelOptions,
+    ChannelTypes,
+    CommonOptions,
+    File,
+    Names,
+    Preload,
+    Renames,
+    Verbose,
+)
 from ..recording.channels import Channel, Stored, Timestamped
-from ..recording.model import File, Mark, Recording
-from ..recording.names import Names
+from ..recording.model import Mark, Recording
 from ..recording.rawio import block_details, stored_channels
-from ..recording.selection import ChannelTypes, Renames
-from .opening import Format, Preload, Verbose, selected
+from .opening import Format, parsed, selected, to_raw
 
 if TYPE_CHECKING:
     from ..raw.raw import RawPhysio
@@ -59,7 +67,10 @@ def read_raw_atc(
     neo_physio.FormatError
         If the file is in another format, has no samples, or is damaged.
     """
-    return ATC.read(locals())
+    options = CommonOptions(
+        include=include, exclude=exclude, ch_types=ch_types, rename=rename, on_damage=on_damage
+    )
+    return to_raw(_open(fname, options), fname, options, preload, verbose)
 
 
 def read_evokeds_atc(
@@ -86,10 +97,10 @@ def read_evokeds_atc(
         the file has none. Times start at 0 and ``nave`` is 1, because the file stores neither
         an alignment point nor the number of beats.
     """
-    options = dict(locals())
     from ..raw.info import make_evoked
 
-    recording = ATC.open(fname, {"on_damage": on_damage})
+    options = ChannelOptions(include=include, exclude=exclude, ch_types=ch_types, rename=rename)
+    recording = _open(fname, {"on_damage": on_damage})
     details = recording.details
     beats = {
         tuple(key.split("_beat_")): value
@@ -117,6 +128,11 @@ def read_evokeds_atc(
     return [make_evoked(recording, volts, kind, verbose) for (kind, _), volts in groups.items()]
 
 
+def _open(fname: File, options: CommonOptions) -> Recording:
+    rawio = AliveCorRawIO(fname, on_damage=options.get("on_damage", "raise"))
+    return selected(_describe(parsed(rawio)), options)
+
+
 def _describe(rawio: AliveCorRawIO) -> Recording:
     details = block_details(rawio)
     leads = [replace(channel, ch_type="ecg") for channel, _ in stored_channels(rawio)]
@@ -135,7 +151,7 @@ def _describe(rawio: AliveCorRawIO) -> Recording:
     return Recording.of(
         rawio,
         channels,
-        marks=tuple(Mark(0, time, 0.0, label) for time, label in beats if time < end),
+        marks=tuple(Mark(0, time, 0.0, label, kind="beat") for time, label in beats if time < end),
         info={
             "line_freq": details.get("mains_frequency"),
             "utc_offset": start.isoformat()[-6:] if start and start.tzinfo else None,
@@ -177,4 +193,4 @@ def _acceleration(rawio: AliveCorRawIO, leads: list[Stored], damaged: bool) -> l
     ]
 
 
-ATC = Format(AliveCorRawIO, _describe, read_raw_atc)
+ATC = Format(AliveCorRawIO, _open, _describe, CommonOptions)

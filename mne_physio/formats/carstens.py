@@ -4,18 +4,28 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, cast
 
 import numpy as np
 
 from neo_physio import AG50xRawIO, AG100RawIO, FormatError, FormatWarning
 
+from .._options import (
+    AG50xOptions,
+    AG100Options,
+    ChannelTypes,
+    File,
+    Names,
+    Preload,
+    Renames,
+    StrPath,
+    Upsample,
+    Verbose,
+)
 from ..recording.channels import Channel
-from ..recording.model import File, Mark, Recording, StrPath, Upsample
-from ..recording.names import Names
+from ..recording.model import Mark, Recording
 from ..recording.rawio import OwnRawIO, block_details, segment_details, stored_channels
-from ..recording.selection import ChannelTypes, Renames
-from .opening import Format, Preload, Verbose
+from .opening import Format, parsed, selected, to_raw
 
 if TYPE_CHECKING:
     from ..raw.raw import RawPhysio
@@ -76,7 +86,22 @@ def read_raw_ag100(
     neo_physio.FormatError
         If there is no study, its rate is unknown, or audio is asked for and needs a codec.
     """
-    return AG100.read(locals())
+    options = AG100Options(
+        sweep=sweep,
+        audio=audio,
+        include=include,
+        exclude=exclude,
+        ch_types=ch_types,
+        rename=rename,
+        upsample=upsample,
+        sampling_rate=sampling_rate,
+        n_sensors=n_sensors,
+        sensor_names=sensor_names,
+        audio_codec=audio_codec,
+        encoding=encoding,
+        on_damage=on_damage,
+    )
+    return to_raw(_open_study(fname, options), fname, options, preload, verbose)
 
 
 def read_raw_ag50x(
@@ -119,12 +144,51 @@ def read_raw_ag50x(
     neo_physio.FormatError
         If the file is in another format, or has no samples.
     """
-    return AG50X.read(locals())
+    options = AG50xOptions(
+        audio=audio,
+        include=include,
+        exclude=exclude,
+        ch_types=ch_types,
+        rename=rename,
+        upsample=upsample,
+        sampling_rate=sampling_rate,
+        sensor_names=sensor_names,
+        orientation=orientation,
+        on_damage=on_damage,
+    )
+    return to_raw(_open_positions(fname, options), fname, options, preload, verbose)
+
+
+def _open_study(fname: File, options: AG100Options) -> Recording:
+    audio = options.get("audio", False)
+    rawio = AG100RawIO(
+        cast(StrPath, fname),  # the reader explains why it takes no file object
+        sampling_rate=options.get("sampling_rate"),
+        n_sensors=options.get("n_sensors"),
+        sensor_names=options.get("sensor_names"),
+        audio_codec=options.get("audio_codec"),
+        encoding=options.get("encoding") or "cp437",
+        on_damage=options.get("on_damage", "warn"),
+        audio=audio,
+    )
+    return selected(_describe_study(parsed(rawio), options.get("sweep"), audio), options)
+
+
+def _open_positions(fname: File, options: AG50xOptions) -> Recording:
+    audio = options.get("audio", False)
+    rawio = AG50xRawIO(
+        fname,
+        sampling_rate=options.get("sampling_rate"),
+        sensor_names=options.get("sensor_names"),
+        orientation=options.get("orientation", "auto"),
+        on_damage=options.get("on_damage", "warn"),
+        audio=audio,
+    )
+    return selected(_describe_positions(parsed(rawio), audio), options)
 
 
 def _describe_study(
     rawio: OwnRawIO,
-    *,
     sweep: int | Sequence[int] | None = None,
     audio: bool | StrPath | None = False,
 ) -> Recording:
@@ -138,7 +202,7 @@ def _describe_study(
         index = by_number[number]
         seconds = max(c.sizes[index] / c.rate for c in channels if c.role != "audio")
         extras = {"sweep": number, "time_of_day": segments[index].get("time_of_day")}
-        marks.append(Mark(index, 0.0, seconds, f"sweep {number}", (), extras))
+        marks.append(Mark(index, 0.0, seconds, f"sweep {number}", (), extras, kind="sweep"))
     return Recording.of(
         rawio,
         channels,
@@ -150,19 +214,17 @@ def _describe_study(
             "device_info": {"type": "Carstens", "model": "AG100"},
             "description": details["protocol"] or None,
         },
-        asked_for=("audio",) if audio else (),
         picture={"plane": "xy"},
     )
 
 
-def _describe_positions(rawio: OwnRawIO, *, audio: bool | StrPath | None = False) -> Recording:
+def _describe_positions(rawio: OwnRawIO, audio: bool | StrPath | None = False) -> Recording:
     wav = "a .wav of the same stem, beside it or in a sibling folder named wav, or a path in audio="
     details = block_details(rawio)
     return Recording.of(
         rawio,
         _channels(rawio, audio, wav),
         info={"device_info": {"type": "Carstens", "model": details["model"]}},
-        asked_for=("audio",) if audio else (),
         # The one real file with unit vectors has x running from side to side.
         picture={"plane": "yz" if details["orientation"] == "vector" else "xz"},
     )
@@ -171,7 +233,11 @@ def _describe_positions(rawio: OwnRawIO, *, audio: bool | StrPath | None = False
 def _channels(rawio: OwnRawIO, audio: bool | StrPath | None, audio_files: str) -> list[Channel]:
     """Return the channels of either format. ``audio=None`` takes the sound if there is any."""
     stored = [channel for channel, _ in stored_channels(rawio)]
-    sound = [replace(c, role="audio") for c in stored if re.fullmatch(r"audio(_\d+)?", c.name)]
+    sound = [
+        replace(c, role="audio", requested=bool(audio))
+        for c in stored
+        if re.fullmatch(r"audio(_\d+)?", c.name)
+    ]
     if audio and not sound:
         if any(channel.name == "undecoded_codes" for channel in stored):
             raise FormatError(
@@ -189,5 +255,5 @@ def _channels(rawio: OwnRawIO, audio: bool | StrPath | None, audio_files: str) -
     return [*sensors, *(sound if audio or audio is None else [])]
 
 
-AG100 = Format(AG100RawIO, _describe_study, read_raw_ag100)
-AG50X = Format(AG50xRawIO, _describe_positions, read_raw_ag50x, refuses=("amp",))
+AG100 = Format(AG100RawIO, _open_study, _describe_study, AG100Options)
+AG50X = Format(AG50xRawIO, _open_positions, _describe_positions, AG50xOptions, refuses=("amp",))

@@ -1,34 +1,28 @@
-"""From a reader's options to a Recording, and from that to a Raw.
+"""What every format does alike, from its options to a Recording and from that to a Raw."""
 
-A public function's signature lists its options. Each goes to whichever of the RawIO, the format's
-``describe`` and ``select`` has a parameter of that name.
-"""
-
-import functools
-import inspect
+import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..recording.model import File, Recording, StrPath
+from .._options import ChannelOptions, File, Preload, ReaderOptions, StimOptions, Verbose
+from ..recording.model import Recording
 from ..recording.selection import select
+from ..triggers.stim import with_stim
 
 if TYPE_CHECKING:
     from ..raw.raw import RawPhysio
 
-Preload = bool | StrPath
-Verbose = bool | str | int | None
-
 
 class Format(NamedTuple):
-    """A format's Neo reader, what makes a Recording of that, and its public MNE function."""
+    """A format: its Neo reader, and how to make a Recording of a file or of that reader."""
 
     rawio: Any
-    describe: Callable[..., Recording]
-    read_raw: Callable[..., "RawPhysio"]
+    open: Callable[[File, ReaderOptions], Recording]
+    describe: Callable[[Any], Recording]
+    # The group of options that ``open`` takes.
+    options: type
     # Extensions of files for which the reader's own refusal says most.
     refuses: tuple[str, ...] = ()
-    # The extension of files in the format that hold no recording.
-    template: str = ""
     # The format of which its files are exports.
     original: "Format | None" = None
 
@@ -37,41 +31,48 @@ class Format(NamedTuple):
         """Whether a recording is a set of files, which only their names tie together."""
         return bool(self.rawio.rawmode == "multi-file")
 
-    def open(self, fname: File, options: Mapping[str, Any]) -> Recording:
-        """Open a file with the options of ``read_raw``."""
-        rawio = self.rawio(fname, **taken_by(self.rawio, options))
-        rawio.parse_header()
-        return selected(self.describe(rawio, **taken_by(self.describe, options)), options)
 
-    def read(self, arguments: Mapping[str, Any]) -> "RawPhysio":
-        """Do the work of ``read_raw``, given all its arguments."""
-        return to_raw(self.open(arguments["fname"], arguments), arguments)
+class OptionError(TypeError, ValueError):
+    """An option was given that the file's format does not have."""
 
 
-@functools.cache
-def keywords(function: Callable[..., Any]) -> frozenset[str]:
-    """Return the names of the keyword-only parameters."""
-    parameters = inspect.signature(function).parameters.values()
-    return frozenset(p.name for p in parameters if p.kind is p.KEYWORD_ONLY)
+def refuse_other_options(options: Mapping[str, object], known: Format) -> None:
+    """Raise if an option has a value, and is not the format's."""
+    for name, value in options.items():
+        if value is not None and name not in known.options.__annotations__:
+            raise OptionError(f"{name}= does not apply to the format {known.rawio.name}.")
 
 
-def taken_by(function: Callable[..., Any], options: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the options that a function has."""
-    return {name: value for name, value in options.items() if name in keywords(function)}
+def parsed(rawio: Any) -> Any:
+    """Have a RawIO read its header."""
+    rawio.parse_header()
+    return rawio
 
 
-def selected(recording: Recording, options: Mapping[str, Any]) -> Recording:
-    """Apply the options that all formats share."""
-    recording = select(recording, **taken_by(select, options))
+def selected(
+    recording: Recording, options: ChannelOptions, stim: StimOptions | None = None
+) -> Recording:
+    """Apply the options that all formats share, and those of stim channels if it has any."""
+    recording = with_stim(select(recording, options), stim or {})
     if options.get("ch_types") is not None:
         from ..raw.info import check_types
 
-        check_types(recording.unchosen_too)
+        check_types(recording.all_channels)
     return recording
 
 
-def to_raw(recording: Recording, arguments: Mapping[str, Any]) -> "RawPhysio":
+def to_raw(
+    recording: Recording,
+    source: object,
+    options: Mapping[str, object],
+    preload: Preload,
+    verbose: Verbose,
+) -> "RawPhysio":
     """Make the Raw. MNE is imported only now, because much can be done without it."""
     from ..raw.raw import RawPhysio
 
-    return RawPhysio(recording, arguments)
+    arguments = {**options, "preload": preload, "verbose": verbose}
+    # A file object or a reader would be copied and pickled with the Raw.
+    if isinstance(source, str | os.PathLike) and not hasattr(source, "seek"):
+        arguments["fname"] = source
+    return RawPhysio(recording, preload=preload, verbose=verbose, arguments=arguments)

@@ -1,21 +1,20 @@
 """The table of formats, and choosing among them."""
 
 import errno
-import functools
 import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import neo
 
 from neo_physio import FormatError
 
-from ..recording.model import File, Recording
-from ..recording.selection import select
+from .._options import File, Preload, ReaderOptions, Verbose
+from ..recording.model import Recording
 from . import acq, atc, carstens
-from .opening import Format, keywords
+from .opening import Format, refuse_other_options, to_raw
 
 if TYPE_CHECKING:
     from ..raw.raw import RawPhysio
@@ -72,42 +71,41 @@ def neo_readers(path: Path) -> list[Any]:
     return [r for r in neo.rawio.get_rawio(path, exclusive_rawio=False) if r not in ours]
 
 
-def open_recording(
-    fname: File, options: dict[str, Any], *, any_audio: bool = False, known: Format | None = None
-) -> Recording:
-    """Open a file with those reader options that its format has: a batch can mix formats."""
+def open_recording(fname: File, options: ReaderOptions, known: Format | None = None) -> Recording:
+    """Open a file, and warn of options that its format lacks: a batch can mix formats."""
     check_options(options)
     known = known or identify(fname)
-    accepted = _option_names(known)
-    if unused := sorted(set(options) - accepted):
+    given = (name for name, value in options.items() if value is not None)
+    if unused := sorted(set(given) - set(known.options.__annotations__)):
         message = f"{fname}: ignoring {', '.join(unused)}, which {known.rawio.name} does not have."
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    given = {key: value for key, value in options.items() if key in accepted}
-    return known.open(fname, {"audio": None, **given} if any_audio else given)
+    return known.open(fname, options)
 
 
-def check_options(options: dict[str, Any]) -> None:
+def check_options(options: ReaderOptions) -> None:
     """Refuse a misspelt option."""
-    if unknown := set(options).difference(*map(_option_names, FORMATS)):
+    if unknown := set(options) - set(ReaderOptions.__annotations__):
         raise TypeError(f"No reader has the options {sorted(unknown)}.")
 
 
-@functools.cache
-def _option_names(known: Format) -> frozenset[str]:
-    taken = keywords(known.rawio) | keywords(known.describe) | keywords(select)
-    return keywords(known.read_raw) & taken | {"upsample", "stim_threshold", "active_low"}
-
-
-def read_raw(fname: File, **options: Any) -> "RawPhysio":
+def read_raw(
+    fname: File,
+    *,
+    preload: Preload = False,
+    verbose: Verbose = None,
+    **options: Unpack[ReaderOptions],
+) -> "RawPhysio":
     """Read a recording in any of the formats, chosen by content and then by name.
 
     Parameters
     ----------
     fname : path-like or file object
         The recording.
+    preload, verbose
+        As in :func:`read_raw_acq`.
     **options
-        Keyword arguments of the format's own function, such as ``preload``, ``include``,
-        ``exclude``, ``ch_types``, ``on_damage`` and ``verbose``.
+        Keyword arguments of the format's own function, such as ``include``, ``exclude``,
+        ``ch_types`` and ``on_damage``.
 
     Returns
     -------
@@ -118,4 +116,7 @@ def read_raw(fname: File, **options: Any) -> "RawPhysio":
     neo_physio.FormatError
         If the file is in none of the formats, has no samples, or is too damaged to read.
     """
-    return identify(fname).read_raw(fname, **options)
+    check_options(options)
+    known = identify(fname)
+    refuse_other_options(options, known)
+    return to_raw(known.open(fname, options), fname, options, preload, verbose)

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from matplotlib.figure import Figure
 
+from .._options import File, ReaderOptions, StrPath
+from ..fmri.names import Labels
 from ..formats.table import open_recording
-from ..recording.model import File, StrPath
+from ..triggers.trigger import Trigger
 from ..writers.publish import publish
 from .ecg import ecg_figure
 from .paths import paths_figure, sensor_pairs
@@ -32,7 +34,7 @@ def plot(
     session: str | None = None,
     overwrite: bool = False,
     block: bool = False,
-    **options: Any,
+    **options: Unpack[ReaderOptions],
 ) -> Any:
     """Open a recording in MNE's browser, or draw it to a file, which needs no screen.
 
@@ -74,7 +76,8 @@ def plot(
     if trigger and style not in ("auto", "traces"):
         raise ValueError("Trains of pulses are shown on traces, and in no other style.")
     recording = open_recording(fname, options)
-    runs = labelled_runs(recording, trigger, dataset, subject, session) if trigger else []
+    labels = Labels(datatype="func", subject=subject, session=session)
+    runs = labelled_runs(recording, Trigger(trigger, options), dataset, labels) if trigger else []
     if out is None:
         from .browser import browse
 

@@ -8,36 +8,33 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from .._options import StrPath
 from .._text import label
-from ..recording.model import Mark, Recording, StrPath
-from ..recording.runs import runs_of
-from ..recording.triggers import trigger_channel
-from ..writers.bids.bold import bold_runs, only_session
-from ..writers.bids.matching import match_runs
-from ..writers.bids.names import entities_of
+from ..fmri.names import Labels, bids_name
+from ..fmri.placing import place_runs
+from ..recording.model import Mark, Recording
+from ..triggers.runs import runs_of
+from ..triggers.trigger import Trigger, trigger_channel
 from .traces import traces_figure
 
 _COLORS = {"matched": "tab:green", "not matched": "tab:red", "train": "tab:blue"}
 
 
 def labelled_runs(
-    recording: Recording,
-    trigger: str,
-    dataset: StrPath | None,
-    subject: str | None,
-    session: str | None,
+    recording: Recording, trigger: Trigger, dataset: StrPath | None, labels: Labels
 ) -> list[dict[str, Any]]:
     """Return the trains, each with the ``kind`` and the ``name`` under which to show it."""
     runs = runs_of(recording, trigger)
     if dataset is None:
-        return [r.row() | {"kind": "train", "name": f"run-{n:02}"} for n, r in enumerate(runs, 1)]
-    stated = entities_of(Path(f"{Path(recording.name).stem}_physio"))
-    if not (subject := subject or stated.get("sub")):
-        raise ValueError("To match the trains to a dataset's runs, pass subject=.")
-    session = session or stated.get("ses") or only_session(Path(dataset), subject)
-    if not (scans := bold_runs(Path(dataset), subject, session)):
-        raise ValueError(f"{dataset} has no BOLD runs of sub-{subject}.")
-    rows = [match.row() for match in match_runs(runs, scans) if match.run]
+        return [{**r.row(), "kind": "train", "name": f"run-{n:02}"} for n, r in enumerate(runs, 1)]
+    name, matches = place_runs(
+        runs, bids_name(Path(Path(recording.name).stem), labels), Path(dataset)
+    )
+    if not matches:
+        raise ValueError(
+            f"{dataset} has no BOLD runs of sub-{name.entities['sub']}. Check subject=."
+        )
+    rows = [match.row() for match in matches if match.run]
     for row in rows:
         row["kind"] = "matched" if row["run"] else "not matched"
         row["name"] = row["run"][row["run"].find("task-") :] if row["run"] else "not matched"

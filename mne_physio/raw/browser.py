@@ -23,9 +23,10 @@ class _Magnified(BaseRaw):
 
     def __getitem__(self, item: Any) -> Any:
         values, times = self._raw[item]
-        return values * self._factors[self._parse_get_set_params(item)[0]], times
+        return values * self._factors[item[0] if isinstance(item, tuple) else item], times
 
     def _read_segment(self, *args: Any, **kwargs: Any) -> Any:
+        """Hand MNE's private reading to the Raw, or a lazy one could not be plotted."""
         return self._raw._read_segment(*args, **kwargs)
 
     def __del__(self) -> None:

@@ -34,15 +34,16 @@ def fit_for_fif(raw: Any) -> Iterator[Any]:
     """Yield a stand-in for a Raw whose text survives MNE's FIF writer, which expects ASCII."""
     with stand_in(raw) as other:
         info = other.info
-        with info._unlock(update_redundant=True):
-            for channel in info["chs"]:
-                if not channel["ch_name"].isascii():
-                    channel["ch_name"] = _FifName(channel["ch_name"])
-            if info["description"]:
-                info["description"] = _fif_escaped([info["description"]])[0]
+        for index, name in enumerate(info["ch_names"]):
+            if not name.isascii():
+                info["ch_names"][index] = info["chs"][index]["ch_name"] = _FifName(name)
+        if info["description"]:
+            info["description"] = _fif_escaped([info["description"]])[0]
         descriptions = [str(text) for text in raw.annotations.description]
         escaped = _fif_escaped(descriptions)
         if escaped is not descriptions:
-            other._annotations = raw.annotations.copy()
-            other._annotations.description = np.array(escaped)
+            annotations = raw.annotations.copy()
+            annotations.description = np.array(escaped)
+            # Private, since set_annotations would shift the events of a cropped Raw without a date.
+            other._annotations = annotations
         yield other

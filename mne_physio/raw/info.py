@@ -1,11 +1,11 @@
 """A recording's channels and dates as MNE's Info."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import mne
 import numpy as np
-from mne._fiff.utils import _check_orig_units
 from mne.io.constants import FIFF
 
 from ..recording.channels import Channel
@@ -31,13 +31,31 @@ class OriginalUnit(str):
     text: str
 
 
-def original_units(stored: Sequence[Channel], converted: Sequence[Channel]) -> dict[str, str]:
-    """Return the units of channels before and after their conversion to MNE's."""
-    symbols = {c.name: {"degC": "°C", "uS": "µS"}.get(c.unit, c.unit) for c in stored}
-    units = {name: OriginalUnit(symbol) for name, symbol in _check_orig_units(symbols).items()}
+def unit_symbols(channels: Sequence[Channel]) -> dict[str, str]:
+    """Return the file's units as MNE spells them."""
+    return {c.name: {"degC": "°C", "uS": "µS"}.get(c.unit, c.unit) for c in channels}
+
+
+def with_texts(
+    accepted: Mapping[str, str], stored: Sequence[Channel], converted: Sequence[Channel]
+) -> dict[str, str]:
+    """Add to the units that MNE has accepted the unit of each channel's values."""
+    units = {name: OriginalUnit(symbol) for name, symbol in accepted.items()}
     for before, after in zip(stored, converted, strict=True):
         units[before.name].text = after.unit if after.unit != before.unit else after.original_unit
     return dict(units)
+
+
+def set_locked(info: Any, entries: Mapping[str, object]) -> None:
+    """Set entries that MNE lets only readers set. Without this, ``utc_offset`` would be lost."""
+    with getattr(info, "_unlock", nullcontext)():
+        info.update(entries)
+
+
+def picked_names(info: Any, picks: Any) -> list[str]:
+    """Return the channels that MNE's ``picks`` means. None means all."""
+    empty = mne.EvokedArray(np.zeros((info["nchan"], 1)), info, verbose="error")
+    return list(empty.pick("all" if picks is None else picks, verbose="error").ch_names)
 
 
 def check_types(channels: Sequence[Channel]) -> None:
@@ -54,8 +72,7 @@ def make_info(recording: Recording, channels: Sequence[Channel], rate: float) ->
         entry["unit"] = FIFF_UNITS.get(channel.unit, FIFF.FIFF_UNIT_NONE)
     info["bads"] = [channel.name for channel in channels if channel.damaged]
     start = recording.start
-    with info._unlock():
-        info.update(recording.info)
+    set_locked(info, recording.info)
     if start is not None and start.year in _FIF_YEARS:
         info.set_meas_date(recording.start_utc)
     return info

@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import os
 import pickle
 import warnings
 from collections.abc import Callable, Mapping
@@ -12,16 +11,16 @@ from typing import Any, Self
 
 import mne
 import numpy as np
-from mne._fiff.pick import _picks_to_idx
 from mne.io import BaseRaw
 
+from .._options import Preload, StrPath, Verbose
 from ..recording.events import annotation_marks
-from ..recording.model import DATED_EXTRAS, Recording, StrPath
+from ..recording.model import DATED_EXTRAS, Recording
 from ..recording.units import mne_timeline
 from .browser import plot_scaled
 from .epochs import mend_epochs
 from .fif_text import fit_for_fif
-from .info import FIFF_UNITS, make_info, original_units
+from .info import FIFF_UNITS, make_info, picked_names, set_locked, unit_symbols, with_texts
 from .spectra import Spectrum, default_picks
 from .stand_in import stand_in, true_to_units
 from .time_axis import SPARING, TimeAxis, sparing_times
@@ -66,13 +65,23 @@ class _FileStamps:
 
 
 class RawPhysio(BaseRaw):
-    """What the ``read_raw_*`` functions return: a lazy :class:`mne.io.BaseRaw`."""
+    """What the ``read_raw_*`` functions return: a lazy :class:`mne.io.BaseRaw`.
 
+    Use it in type annotations and with ``isinstance``. Only those functions make one.
+    """
+
+    # _raw_extras, _orig_units, _init_kwargs and _read_segment_file are what MNE asks of a reader.
     # MNE tells a Raw by its direct bases, so there can be no class between this and BaseRaw.
     _extra_attributes = ("ch_units",)
 
-    def __init__(self, recording: Recording, arguments: Mapping[str, Any]) -> None:
-        preload, verbose = arguments.get("preload", False), arguments.get("verbose")
+    def __init__(
+        self,
+        recording: Recording,
+        *,
+        preload: Preload = False,
+        verbose: Verbose = None,
+        arguments: Mapping[str, object] | None = None,
+    ) -> None:
         timeline = mne_timeline(recording)
         marks = annotation_marks(recording, timeline)
         anonymous = {mark.description: mark.anonymous for mark in marks if mark.anonymous}
@@ -84,6 +93,7 @@ class RawPhysio(BaseRaw):
                 last_samps=[timeline.n_times - 1],
                 filenames=[recording.files[0] if recording.files else None],
                 raw_extras=[{"timeline": timeline, "anonymous": anonymous, "files": stamps}],
+                orig_units=unit_symbols(recording.channels),
             )
             annotations = mne.Annotations(
                 onset=[mark.onset for mark in marks],
@@ -93,14 +103,10 @@ class RawPhysio(BaseRaw):
                 extras=[mark.extras for mark in marks],
             )
             self.set_annotations(annotations, emit_warning=False)
-        self._orig_units = original_units(recording.channels, timeline.channels)
-        # A file object or a reader would be copied and pickled with the Raw.
-        self._init_kwargs = {
-            name: value
-            for name, value in arguments.items()
-            if name not in ("fname", "source")
-            or (isinstance(value, str | os.PathLike) and not hasattr(value, "seek"))
-        }
+        self._orig_units: dict[str, str] = with_texts(
+            self._orig_units, recording.channels, timeline.channels
+        )
+        self._init_kwargs = dict(arguments or {})
 
     def __getstate__(self) -> dict[str, Any]:
         """Let go of a source that cannot be pickled, once the samples are loaded."""
@@ -119,7 +125,8 @@ class RawPhysio(BaseRaw):
 
     # Through these two, each get_data() of a window would take memory for the whole file's times.
     time_as_index = sparing_times()(BaseRaw.time_as_index)
-    _handle_tmin_tmax = sparing_times()(BaseRaw._handle_tmin_tmax)
+    if hasattr(BaseRaw, "_handle_tmin_tmax"):
+        _handle_tmin_tmax = sparing_times()(BaseRaw._handle_tmin_tmax)
 
     def _read_segment_file(
         self, data: Any, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
@@ -197,7 +204,7 @@ class RawPhysio(BaseRaw):
 
     @functools.wraps(BaseRaw.to_data_frame)
     def to_data_frame(self, picks: Any = None, *args: Any, **kwargs: Any) -> Any:  # noqa: D102
-        picks = _picks_to_idx(self.info, picks, "all", exclude=())  # while types are the user's
+        picks = picked_names(self.info, picks)  # while types are the user's
         with true_to_units(self) as raw:
             return BaseRaw.to_data_frame(raw, picks, *args, **kwargs)
 
@@ -210,8 +217,7 @@ class RawPhysio(BaseRaw):
                 for key in _DESCRIPTIVE:
                     known = next((info[key] for info in infos if info[key] is not None), None)
                     for info in (info for info in infos if info[key] is None):
-                        with info._unlock():
-                            info[key] = known
+                        set_locked(info, {key: known})
             return super().add_channels(add_list, force_update_info)
 
     def anonymize(

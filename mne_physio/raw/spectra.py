@@ -1,22 +1,23 @@
 """Spectra by default of what there is. MNE's default is EEG and MEG, and an error without them."""
 
+import contextlib
 import functools
 from typing import Any
 
 import mne
-from mne._fiff.pick import _picks_to_idx
 
+from .info import picked_names
 from .stand_in import true_to_units
 
 
 def default_picks(info: Any) -> list[int] | None:
     """Return all channels but stim and bad ones, or None if MNE's own default finds any."""
-    if len(_picks_to_idx(info, None, "data", allow_empty=True)):
-        return None
     kinds = zip(info["ch_names"], info.get_channel_types(), strict=True)
-    return [
-        i for i, (name, kind) in enumerate(kinds) if kind != "stim" and name not in info["bads"]
-    ]
+    good = {i: kind for i, (name, kind) in enumerate(kinds) if name not in info["bads"]}
+    with contextlib.suppress(ValueError):  # there is no EEG or MEG at all
+        if set(good.values()) & set(info.get_channel_types(only_data_chs=True)):
+            return None
+    return [index for index, kind in good.items() if kind != "stim"]
 
 
 class Spectrum(mne.time_frequency.Spectrum):
@@ -24,8 +25,8 @@ class Spectrum(mne.time_frequency.Spectrum):
 
     @functools.wraps(mne.time_frequency.Spectrum.plot)
     def plot(self, *, picks: Any = None, **kwargs: Any) -> Any:  # noqa: D102
-        picks = _picks_to_idx(
-            self.info, default_picks(self.info) if picks is None else picks, "data", exclude=()
+        picks = picked_names(
+            self.info, (default_picks(self.info) or "data") if picks is None else picks
         )
         # MNE's plot fails on resp, and leaves out the other two.
         with true_to_units(self, also=("resp", "gsr", "temperature")) as spectrum:

@@ -18,7 +18,7 @@ def stand_in(raw: Any) -> Iterator[Any]:
     try:
         yield other
     finally:
-        # A Raw deletes its memory-mapped file when it is collected.
+        # With MNE's private _data, collecting the copy would delete the Raw's memory map.
         vars(other).pop("_data", None)
 
 

@@ -117,7 +117,7 @@ def excerpt(
     return replace(
         recording,
         channels=tuple(Excerpt.of(c, segment, start, stop) for c in recording.channels),
-        unchosen_too=(),
+        all_channels=(),
         marks=tuple(marks),
         segments=(segment,),
         segment_starts=(0.0,),

@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .._options import Upsample
 from .reading import Reading
 from .upsample import Floats, rate_ratio
 
@@ -30,6 +31,11 @@ class Channel(ABC):
     ch_type: str = "misc"
     role: Literal["", "audio", "position", "line"] = ""
     damaged: bool = False
+    # Whether an option of its own asked for it, so that ``include`` need not name it.
+    requested: bool = False
+    # Whether ``exclude`` named it. It then gives no events, unlike one that ``include`` left out.
+    excluded: bool = False
+    upsample: Upsample = "linear"
     dtype: str = "int16"
     gain: float = 1.0
     offset: float = 0.0
@@ -42,6 +48,11 @@ class Channel(ABC):
     def parts(self) -> tuple["Channel", ...]:
         """The channels of the file that this one merely sums up."""
         return ()
+
+    @property
+    def repeats_samples(self) -> bool:
+        """Whether, on a faster clock, its samples are repeated and not interpolated."""
+        return self.upsample == "hold" or self.ch_type == "stim"
 
     @property
     def unit_text(self) -> str:
@@ -102,7 +113,7 @@ class Stored(Channel):
         """Ask for the samples."""
         reading.windows.append((self.index, first, out, self.gain, self.offset))
 
-    def at_hand(self, reading: Reading, start: int, stop: int) -> Floats | None:
+    def already_read(self, reading: Reading, start: int, stop: int) -> Floats | None:
         """Return these samples, if a pass has read them already."""
         for index, first, values, *scale in reading.windows:
             same = index == self.index and scale == [self.gain, self.offset]
@@ -120,13 +131,16 @@ class Timestamped(Channel):
 
     def series(self) -> Series:
         """Return the stored times and values."""
-        times, values = self.read()
+        return self._series(self.read())
+
+    def _series(self, stored: Series) -> Series:
+        times, values = stored
         return times, values[:, self.column]
 
     def fill(self, reading: Reading, first: int, out: Floats) -> None:
         """Interpolate between the stored values."""
         times = np.arange(first, first + len(out)) / self.rate
-        out[:] = np.interp(times, *self.series()) * self.gain + self.offset
+        out[:] = np.interp(times, *self._series(reading.once(self.read))) * self.gain + self.offset
 
     def n_stored(self, segment: int) -> int:
         """Return the number of timestamps."""

@@ -1,7 +1,7 @@
 """Events on the joined time axis, and as the rows of a table."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -9,7 +9,18 @@ from .model import Mark, Recording
 from .timeline import Timeline
 from .upsample import first_sample
 
-EVENT_COLUMNS = ("onset", "duration", "description", "channel", "type")
+
+class EventRow(TypedDict):
+    """An event, as ``list_events`` and every table of events give it."""
+
+    onset: float
+    duration: float
+    description: str
+    channel: str
+    type: str
+
+
+EVENT_COLUMNS = tuple(EventRow.__annotations__)
 BOUNDARIES = ("BAD boundary", "EDGE boundary")
 
 
@@ -42,8 +53,12 @@ def annotation_marks(
     return [m._replace(duration=origins[-1]) if m.duration > origins[-1] else m for m in inside]
 
 
-def event_row(mark: Mark) -> dict[str, Any]:
+def event_row(mark: Mark) -> EventRow:
     """Return the columns that every table of events has."""
-    code = (mark.extras or {}).get("type", "").strip()
-    values = mark.onset, mark.duration, mark.description, ", ".join(mark.ch_names), code
-    return dict(zip(EVENT_COLUMNS, values, strict=True))
+    return EventRow(
+        onset=mark.onset,
+        duration=mark.duration,
+        description=mark.description,
+        channel=", ".join(mark.ch_names),
+        type=(mark.extras or {}).get("type", "").strip(),
+    )

@@ -1,19 +1,14 @@
 """A recording at its own rates and units: what each format hands to the Raw and the writers."""
 
-import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from typing import IO, Any, Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from .channels import Channel
 from .rawio import OwnRawIO, block_details
 from .reading import Samples
-
-StrPath = str | os.PathLike[str]
-File = StrPath | IO[bytes]
-Upsample = Literal["linear", "hold"]
 
 # The extras of an event that tell when it was.
 DATED_EXTRAS = ("created", "time_of_day")
@@ -30,6 +25,7 @@ class Mark(NamedTuple):
     extras: dict[str, Any] | None = None
     # The description without what would identify the recording, if it has any such.
     anonymous: str = ""
+    kind: Literal["marker", "append", "sweep", "beat", "code", "label"] = "marker"
 
     def anonymized(self) -> "Mark":
         """Return the event without dates or serial numbers."""
@@ -63,14 +59,8 @@ class Recording:
     start: datetime | None = None
     # The segment and time of the pulse that is time zero in BIDS.
     zero: tuple[int, float] | None = None
-    # The roles of channels that an option asked for, and that ``include`` need not name.
-    asked_for: tuple[str, ...] = ()
     # Events and runs can come from channels that ``include`` left out.
-    unchosen_too: tuple[Channel, ...] = ()
-    excluded: frozenset[str] = frozenset()
-    active_low: frozenset[str] = frozenset()
-    stim_threshold: float | None = None
-    upsample: Upsample = "linear"
+    all_channels: tuple[Channel, ...] = ()
     # Entries for MNE's Info, and the annotations of the Neo Block. Either may identify someone.
     info: dict[str, Any] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)

@@ -5,9 +5,8 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 
+from .._options import Names
 from .channels import Channel
-
-Names = str | Sequence[str] | None
 
 
 def unique_names(names: Sequence[str], reserved: Sequence[str] = ()) -> list[str]:

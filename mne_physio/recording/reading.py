@@ -2,14 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from .upsample import CHUNK, Floats, rate_ratio, source_range, upsample
-
-if TYPE_CHECKING:
-    from .channels import Channel
 
 # Channel, first sample, array to fill, gain, offset.
 Window = tuple[int, int, Floats, float, float]
@@ -23,6 +20,20 @@ class Samples(Protocol):
         """Fill the windows."""
 
 
+class Fillable(Protocol):
+    """What a Reading needs of a channel. ``channels.Channel`` explains each."""
+
+    @property
+    def rate(self) -> float: ...
+    @property
+    def sizes(self) -> tuple[int, ...]: ...
+    @property
+    def repeats_samples(self) -> bool: ...
+    def lead(self, segment: int, rate: float) -> int: ...
+    def reach(self, segment: int) -> int: ...
+    def fill(self, reading: "Reading", first: int, out: Floats) -> None: ...
+
+
 class Reading:
     """Channels ask for ``windows``, or leave work on them in ``steps``. All are then served."""
 
@@ -31,24 +42,33 @@ class Reading:
         self.windows: list[Window] = []
         self.steps: list[Callable[[], None]] = []
         self._fitting: list[Callable[[], None]] = []
+        self._results: dict[object, Any] = {}
+
+    def once(self, read: Callable[[], Any]) -> Any:
+        """Call a function that several channels need only once."""
+        if read not in self._results:
+            self._results[read] = read()
+        return self._results[read]
 
     def fill(
-        self, channels: Sequence["Channel"], rate: float, start: int, out: Floats, hold: bool
+        self, channels: Sequence[Fillable], rate: float, start: int, out: Floats, hold: bool = False
     ) -> Floats:
         """Fill a row for each channel, from sample ``start`` of a clock of this rate."""
         for channel, row in zip(channels, out, strict=True):
-            self._place(channel, rate, start, row, hold or channel.ch_type == "stim")
+            self._place(channel, rate, start, row, hold or channel.repeats_samples)
         self.samples.read(self.segment, self.windows)
         for step in [*self.steps, *self._fitting]:
             step()
         return out
 
-    def held(self, channels: Sequence["Channel"], rate: float, start: int, stop: int) -> Floats:
-        """Read in a pass of its own what a channel is made from."""
+    def read_separately(
+        self, channels: Sequence[Fillable], rate: float, start: int, stop: int
+    ) -> Floats:
+        """Read the parts of a channel in a pass of their own, repeating slow ones' samples."""
         out = np.empty((len(channels), stop - start))
         return Reading(self.samples, self.segment).fill(channels, rate, start, out, hold=True)
 
-    def _place(self, channel: "Channel", rate: float, start: int, row: Floats, hold: bool) -> None:
+    def _place(self, channel: Fillable, rate: float, start: int, row: Floats, hold: bool) -> None:
         size, ratio = channel.sizes[self.segment], rate_ratio(channel.rate, rate)
         start -= channel.lead(self.segment, rate)
         if not size:
@@ -73,6 +93,6 @@ class Reading:
         channel.fill(self, first, source)
         self._fitting.append(partial(upsample, source, first, row, start, ratio, hold))
 
-    def _repeat(self, channel: "Channel", sample: int, out: Floats) -> None:
+    def _repeat(self, channel: Fillable, sample: int, out: Floats) -> None:
         channel.fill(self, sample, out[:1])
         self._fitting.append(lambda: out.fill(out[0]))

@@ -2,73 +2,44 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import get_args
 
+from .._options import ChannelOptions, ChannelTypes, Upsample
 from .channels import Channel
-from .code import Code
-from .model import Recording, Upsample
-from .names import Names, matching
-from .triggers import as_trigger, code_marks
-
-ChannelTypes = str | Sequence[str] | Mapping[str, str] | None
-Renames = Mapping[str, str] | None
+from .model import Recording
+from .names import matching
 
 
-def select(
-    recording: Recording,
-    *,
-    include: Names = None,
-    exclude: Names = (),
-    ch_types: ChannelTypes = None,
-    rename: Renames = None,
-    stim_channel: Names = None,
-    stim_threshold: float | None = None,
-    active_low: bool | Names = False,
-    stim_events: bool = False,
-    upsample: Upsample = "linear",
-) -> Recording:
-    """Apply the options. The file's order is kept."""
-    if upsample not in ("linear", "hold"):
+def select(recording: Recording, options: ChannelOptions) -> Recording:
+    """Rename, type and choose channels, in the file's order."""
+    upsample = options.get("upsample", "linear")
+    if upsample not in get_args(Upsample):
         raise ValueError(f'upsample must be "linear" or "hold", not {upsample!r}.')
-    recording = _renamed(recording, rename) if rename else recording
+    if rename := options.get("rename"):
+        recording = _renamed(recording, rename)
     channels = recording.channels
-    names = {channel.name for channel in channels}
-    triggers = matching(channels, stim_channel, "stim_channel")
-    excluded = matching(channels, exclude, "exclude", strict=False)
-    included = matching(channels, include, "include") or names
-    kept = (included | {c.name for c in channels if c.role in recording.asked_for}) - excluded
-    types = _types_by_name(channels, [c for c in channels if c.name in kept], ch_types)
-    low = names if active_low is True else matching(channels, active_low or None, "active_low")
-    recording = replace(
-        recording,
-        upsample=upsample,
-        stim_threshold=stim_threshold,
-        active_low=frozenset(low),
-        excluded=frozenset(excluded),
-    )
-
-    typed: list[Channel] = []
-    for channel in channels:
-        if channel.name in types:
-            channel = replace(channel, ch_type=types[channel.name])
-        if isinstance(channel, Code):
-            lost = excluded | {name for name, kind in types.items() if kind != "stim"}
-            lines = [
-                line._replace(active_low=not low.isdisjoint([line.channel.name, channel.name]))
-                for line in channel.lines
-                if line.channel.name not in lost
-            ]
-            typed += [channel.of(lines)] if lines else []
-        elif channel.name in triggers - excluded and channel.ch_type != "stim":
-            typed.append(as_trigger(recording, channel))
-        else:
-            typed.append(channel)
-    chosen = tuple(channel for channel in typed if channel.name in kept)
-    if channels and not chosen:
-        raise ValueError("include and exclude leave no channels.")
-    recording = replace(recording, channels=chosen, unchosen_too=tuple(typed))
+    excluded = matching(channels, options.get("exclude"), "exclude", strict=False)
+    included = matching(channels, options.get("include"), "include") or {c.name for c in channels}
+    kept = (included | {c.name for c in channels if c.requested}) - excluded
+    chosen = [channel for channel in channels if channel.name in kept]
+    types = _types_by_name(channels, chosen, options.get("ch_types"))
+    typed = [
+        replace(
+            c, ch_type=types.get(c.name, c.ch_type), excluded=c.name in excluded, upsample=upsample
+        )
+        for c in channels
+    ]
     # As with MNE's pick, the events of a channel go with it.
-    marks = [mark for mark in recording.marks if kept.issuperset(mark.ch_names)]
-    return replace(recording, marks=(*marks, *(code_marks(recording) if stim_events else ())))
+    marks = tuple(mark for mark in recording.marks if kept.issuperset(mark.ch_names))
+    return with_channels(replace(recording, marks=marks), typed, kept)
+
+
+def with_channels(recording: Recording, channels: Sequence[Channel], kept: set[str]) -> Recording:
+    """Give a recording these channels, of which the named ones are chosen."""
+    chosen = tuple(channel for channel in channels if channel.name in kept)
+    if recording.channels and not chosen:
+        raise ValueError("include and exclude leave no channels.")
+    return replace(recording, channels=chosen, all_channels=tuple(channels))
 
 
 def _renamed(recording: Recording, rename: Mapping[str, str]) -> Recording:

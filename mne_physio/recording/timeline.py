@@ -32,7 +32,7 @@ class Timeline:
     ) -> None:
         require_samples(recording)
         self.samples, self.segments = recording.samples, recording.segments
-        self.channels, self.hold = tuple(channels), recording.upsample == "hold"
+        self.channels = tuple(channels)
         self.rate = max(channel.rate for channel in channels)
         if lengths is None:
             lengths = [natural_length(channels, segment) for segment in self.segments]
@@ -80,7 +80,7 @@ class Timeline:
             if begin < end:
                 reading = Reading(self.samples, self.segments[position])
                 rows = out[:, begin - start : end - start]
-                reading.fill(channels, self.rate, begin - origin, rows, self.hold)
+                reading.fill(channels, self.rate, begin - origin, rows)
 
     def padding(self) -> list[Mark]:
         """Mark where channels are padded for longer than one of their own samples."""

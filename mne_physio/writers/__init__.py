@@ -1,6 +1,8 @@
-"""The table of output formats. Each is a module with ``outputs``, imported when it is used."""
+"""The table of output formats. Each is a module with ``plan``, imported when it is used."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+Output = Literal["fif", "edf", "csv", "tsv", "parquet", "mat", "nix", "bids", "wav"]
 
 
 class Writer(NamedTuple):

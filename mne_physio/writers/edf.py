@@ -14,9 +14,10 @@ from .._extras import require
 from .._text import one_line, to_ascii
 from ..recording.channels import Channel
 from ..recording.model import Mark, Recording
-from ..recording.pulses import true_stretches
 from ..recording.upsample import Floats
+from ..triggers.pulses import true_stretches
 from .native import aligned_edges, delays_by_rate, native_timelines, warn_of_pauses
+from .parts import part_by_part
 from .request import Outputs, Request
 
 # EDF's header gives numbers and units eight characters, labels 16, and a transducer 80.
@@ -30,7 +31,8 @@ _SHORTEST_RECORD = Fraction(1, 10)
 _LONGEST_RECORD = 3600
 
 
-def outputs(request: Request) -> Outputs:
+@part_by_part
+def plan(request: Request) -> Outputs:
     """One file, in which each channel keeps its rate and unit."""
     warn_of_pauses(request.recording, "EDF")
     return {request.path(".edf"): partial(_write, request.recording)}

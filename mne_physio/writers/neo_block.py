@@ -22,7 +22,7 @@ def make_block(recording: Recording) -> Any:
         segment = neo.Segment(index=index)
         for signal in _signals(replace(recording, segments=(index,)), t_start):
             segment.add(signal)
-        if rows := [event_row(mark) for mark in recording.marks if mark.segment == index]:
+        if rows := [dict(event_row(mark)) for mark in recording.marks if mark.segment == index]:
             columns = {key: np.array([row[key] for row in rows]) for key in rows[0]}
             # Plain annotations, because the MATLAB writer drops array annotations.
             events = neo.Event(

@@ -5,10 +5,12 @@ from pathlib import Path
 import neo
 
 from .neo_block import make_block
+from .parts import part_by_part
 from .request import Outputs, Request
 
 
-def outputs(request: Request) -> Outputs:
+@part_by_part
+def plan(request: Request) -> Outputs:
     """One file."""
 
     def write(path: Path) -> None:

@@ -7,12 +7,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..queries.frame import make_frame
 from ..recording.events import EVENT_COLUMNS, annotation_marks, event_row
-from .frame import make_frame, table_timeline
+from ..recording.units import table_timeline
+from .parts import part_by_part
 from .request import Outputs, Request
 
 
-def outputs(request: Request) -> Outputs:
+@part_by_part
+def plan(request: Request) -> Outputs:
     """One table of samples, a row group for each block, and one of events."""
     timeline = table_timeline(request.recording, request.settings.units or "file")
 

@@ -3,15 +3,26 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
 
+from .._options import ReaderOptions, Units
+from ..fmri.matching import MatchRow
+from ..fmri.names import Labels
 from ..recording.model import Recording
-from ..recording.runs import Split
+from ..triggers.runs import Split
+from ..triggers.trigger import Trigger
 
-Units = Literal["mne", "file"]
 # Each file by its path below the output folder, with the function that writes it. The file by
 # which users would judge the job done comes last.
 Outputs = dict[Path, Callable[[Path], None]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cutting:
+    """How a recording is cut into runs."""
+
+    trigger: Trigger | None
+    split: Split
+    padding: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,18 +35,11 @@ class Settings:
     overwrite: bool
     skip_existing: bool
     dry_run: bool
-    trigger: str | None
-    split: Split
-    padding: float
     units: Units | None
     combine: bool
-    task: str
-    subject: str | None
-    session: str | None
-    datatype: Literal["beh", "func"]
-    options: dict[str, Any]
-    # Whether the names of the inputs are needed to tell their outputs apart.
-    several_inputs: bool
+    cutting: Cutting
+    labels: Labels
+    options: ReaderOptions
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,19 @@ class Request:
     recording: Recording
     base: Path
     settings: Settings
-    # Left by the writer: files of the whole dataset, which are never replaced, and how trains of
-    # pulses were matched.
-    shared: Outputs = field(default_factory=dict)
-    matches: list[dict[str, Any]] = field(default_factory=list)
 
     def path(self, ending: str) -> Path:
         """Return the base with an ending added."""
         return self.base.with_name(self.base.name + ending)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a writer would make of a recording."""
+
+    outputs: Outputs
+    # Files of the whole dataset, which are never replaced.
+    dataset_files: Outputs = field(default_factory=dict)
+    matches: tuple[MatchRow, ...] = ()
+    # Why the conversion fails, although there are matches to show.
+    error: str = ""

@@ -4,12 +4,14 @@ from pathlib import Path
 
 from .._text import safe_row
 from ..recording.events import EVENT_COLUMNS, annotation_marks, event_row
-from .frame import table_timeline
+from ..recording.units import table_timeline
+from .parts import part_by_part
 from .request import Outputs, Request
 from .text import word_rows, write_samples
 
 
-def outputs(request: Request) -> Outputs:
+@part_by_part
+def plan(request: Request) -> Outputs:
     """One table of samples at the highest rate, and one of events."""
     to, timeline = (
         request.settings.to,

@@ -9,10 +9,12 @@ import numpy as np
 from scipy.io import wavfile
 
 from ..recording.timeline import Timeline
+from .parts import part_by_part
 from .request import Outputs, Request
 
 
-def outputs(request: Request) -> Outputs:
+@part_by_part
+def plan(request: Request) -> Outputs:
     """Sound, and positions in mm with a JSON file that names their channels; or all in one."""
     recording, files = request.recording, Outputs()
     sweeps = {mark.segment: (mark.extras or {}).get("sweep") for mark in recording.marks}

@@ -1,16 +1,18 @@
 """BIDS physiological recordings: on their own in ``beh``, or beside their fMRI runs in ``func``."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from neo_physio import __version__
 
-from ...recording.runs import require_pulses, runs_of
+from ...fmri.names import Name, bids_name
+from ...fmri.placing import place_runs
+from ...triggers.runs import require_pulses, runs_of
+from ...triggers.trigger import Trigger
 from ..native import warn_of_pauses
-from ..request import Outputs, Request
-from .bold import bold_runs, only_session
-from .matching import match_runs
-from .names import Name, bids_name
+from ..parts import parts_of
+from ..request import Outputs, Plan, Request
 from .physio import physio_files, write_json
 
 _DESCRIPTION = {
@@ -21,52 +23,58 @@ _DESCRIPTION = {
 }
 
 
-def outputs(request: Request) -> Outputs:
+def plan(request: Request) -> Plan:
     """Give a table and its sidecar for each rate, the events, and the dataset's description."""
-    recording, settings = request.recording, request.settings
-    name = bids_name(request.base, settings)
-    for piece in name.folded:
-        recording.warn(
-            f"{piece} is no entity of {settings.datatype} files, and is folded into {name.stem}."
+    settings = request.settings
+    name = _name(request)
+    description: Outputs = {
+        name.root / "dataset_description.json": partial(write_json, _DESCRIPTION)
+    }
+    if settings.labels.datatype == "func" and settings.cutting.trigger:
+        return replace(
+            _beside_images(request, name, settings.cutting.trigger), dataset_files=description
         )
-    request.shared[name.root / "dataset_description.json"] = partial(write_json, _DESCRIPTION)
-    if settings.datatype == "func":
-        return _beside_images(request, name)
-    warn_of_pauses(recording, "BIDS")
-    if settings.trigger and recording.zero is None:
-        recording.warn(f"{settings.trigger!r} has no pulse in {name.stem}, so its StartTime is 0.")
-    return physio_files(recording, name, settings)
+    files: Outputs = {}
+    for part in parts_of(request):
+        recording, name = part.recording, bids_name(part.base, settings.labels)
+        warn_of_pauses(recording, "BIDS")
+        if (trigger := settings.cutting.trigger) and recording.zero is None:
+            recording.warn(f"{trigger.name!r} has no pulse in {name.stem}, so its StartTime is 0.")
+        files |= physio_files(recording, name, settings)
+    return Plan(files, description)
 
 
-def _beside_images(request: Request, name: Name) -> Outputs:
+def _name(request: Request) -> Name:
+    name = bids_name(request.base, request.settings.labels)
+    for piece in name.misfits:
+        request.recording.warn(
+            f"{piece} is no entity of {name.datatype} files, and is folded into {name.stem}."
+        )
+    return name
+
+
+def _beside_images(request: Request, name: Name, trigger: Trigger) -> Plan:
     """Give each train of pulses the name of its BOLD run or, if there are none, a number."""
     recording, settings = request.recording, request.settings
-    trigger, subject = str(settings.trigger), name.entities["sub"]
-    runs = runs_of(recording, trigger)
+    runs, padding = runs_of(recording, trigger), settings.cutting.padding
     require_pulses(bool(runs), trigger)
-    session = name.entities.get("ses") or only_session(settings.out, subject)
-    name = name.having(ses=session) if session else name
+    name, matches = place_runs(runs, name, settings.out)
     files: Outputs = {}
-    if not (scans := bold_runs(settings.out, subject, session)):
-        for number, run in enumerate(runs, 1):
-            own = "run" in name.entities and len(runs) == 1
-            numbered = name if own else name.having(run=f"{number:02}")
-            files |= physio_files(run.cut(recording, settings.padding), numbered, settings)
-            request.matches.append(run.row() | {"run": numbered.stem, "note": "no BOLD runs"})
-        return files
-
-    # A recording that is named after one of the runs, or after their task, is not of the others.
-    named = [scan for scan in scans if any(name.stated.items() <= e.items() for e in scan.names)]
-    matches = match_runs(runs, named or scans)
+    rows = [match.row() for match in matches]
+    for number, run in enumerate([] if matches else runs, 1):
+        own = "run" in name.entities and len(runs) == 1
+        numbered = name if own else name.having(run=f"{number:02}")
+        files |= physio_files(run.cut(recording, padding), numbered, settings)
+        rows.append({**run.row(), "run": numbered.stem, "note": "no BOLD runs"})
     for match in matches:
-        request.matches.append(match.row())
         if match.note:
             recording.warn(f"{match.subject}: {match.note}.")
         if match.run and match.scan:
-            part = match.run.cut(recording, settings.padding, match.zero)
+            part = match.run.cut(recording, padding, match.zero)
             for entities in match.scan.names:
                 files |= physio_files(part, Name(Path(), "func", entities), settings)
+    error = ""
     if not files and not settings.dry_run:
         found = "; ".join(f"{match.subject}: {match.note}" for match in matches)
-        raise ValueError(f"No train of pulses is certain to be one of the BOLD runs. {found}.")
-    return files
+        error = f"No train of pulses is certain to be one of the BOLD runs. {found}."
+    return Plan(files, matches=tuple(rows), error=error)

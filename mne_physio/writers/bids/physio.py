@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..._text import one_line, safe_row
+from ...fmri.names import Name, applying_to
 from ...recording.channels import Channel
 from ...recording.events import BOUNDARIES, event_row
 from ...recording.model import Mark, Recording
@@ -20,7 +21,6 @@ from ...recording.timeline import Timeline
 from ..native import aligned_edges, delays_by_rate, native_timelines
 from ..request import Outputs, Settings
 from ..text import word_rows, write_samples
-from .names import Name, applying_to
 
 try:
     from isal.igzip import IGzipFile as GzipFile
@@ -97,7 +97,8 @@ def physio_files(recording: Recording, name: Name, settings: Settings) -> Output
 def _standard_columns(recording: Recording, settings: Settings) -> dict[str, str]:
     """Choose the channels that get the names by which analysis tools look them up."""
     channels = recording.stored_channels
-    trigger = {c.name for c in channels if settings.trigger in (c.name, c.file_name)}
+    named = settings.cutting.trigger
+    trigger = {c.name for c in channels if named and named.name in (c.name, c.file_name)}
     # A rate that was calculated from a signal is not that signal.
     signals = [
         c for c in channels if c.ch_type != "stim" and c.unit not in ("1/min", "Hz", "percent")

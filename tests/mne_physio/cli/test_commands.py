@@ -11,9 +11,8 @@ import soundfile
 from click.testing import CliRunner
 from distributed import LocalCluster
 
+from mne_physio._options import ReaderOptions
 from mne_physio.cli import main
-from mne_physio.formats.opening import keywords
-from mne_physio.formats.table import FORMATS
 from neo_physio import sample_path
 
 from ...builders import carstens
@@ -218,11 +217,8 @@ def test_flags_that_may_have_a_value(tmp_path):
 
 
 def test_every_reader_option_has_a_flag():
-    options = {name for known in FORMATS for name in keywords(known.read_raw)}
-    assert options - {parameter.name for parameter in main.commands["info"].params} == {
-        "preload",
-        "verbose",
-    }
+    flags = {parameter.name for parameter in main.commands["info"].params}
+    assert set(ReaderOptions.__annotations__) <= flags
 
 
 def test_without_a_console(tmp_path):

@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import subprocess
+import sys
 import tracemalloc
 import warnings
 from pathlib import Path
@@ -442,3 +443,10 @@ def test_one_wav_with_audio_and_tracks(tmp_path):
     )
     assert sound.sampling_frequency == 16_000
     assert_allclose(sound.values, frame[["audio", "Ch1_y", "Ch1_tilt"]].T, rtol=1e-7)
+
+
+def test_matlab_without_scipys_private_names(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "mne_physio.writers.mat_text", None)
+    (result,) = convert(sample_path("acq"), "mat", tmp_path, rename={"ECG - ECG100C": "心電圖"})
+    block = scipy.io.loadmat(result.outputs[0], simplify_cells=True)["block"]
+    assert block["segments"]["analogsignals"][0]["name"] == "心電圖"

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .channels import Channel, Stored
-from .reading import BLOCK_VALUES, Reading
-from .upsample import Floats
+from ..recording.channels import Channel, Stored
+from ..recording.reading import BLOCK_VALUES, Reading
+from ..recording.upsample import Floats
 
 CODE_NAME = "STI 014"
 DIGITAL_THRESHOLD = 0.5
@@ -54,7 +54,7 @@ class Code(Channel):
         return super().renamed(names).of(lines)
 
     def fill(self, reading: Reading, first: int, out: Floats) -> None:
-        """Wait for the pass, which mostly reads the lines anyway."""
+        """Combine the digital lines after the shared read, so that they are not read twice."""
         reading.steps.append(partial(self._combine, reading, first, out))
 
     def _combine(self, reading: Reading, first: int, out: Floats) -> None:
@@ -71,11 +71,11 @@ class Code(Channel):
     def _states(self, reading: Reading, start: int, stop: int) -> NDArray[np.uint16]:
         lead = self.lead(reading.segment, self.rate)
         rows = [
-            channel.at_hand(reading, start, stop) if channel.rate == self.rate else None
+            channel.already_read(reading, start, stop) if channel.rate == self.rate else None
             for channel, *_ in self.lines
         ]
         missing = [part for part, row in zip(self.parts, rows, strict=True) if row is None]
-        fetched = iter(reading.held(missing, self.rate, lead + start, lead + stop))
+        fetched = iter(reading.read_separately(missing, self.rate, lead + start, lead + stop))
         states = np.zeros(stop - start, np.uint16)
         for line, row in zip(self.lines, rows, strict=True):
             high = (next(fetched) if row is None else row) > DIGITAL_THRESHOLD

@@ -2,17 +2,44 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Any
+from typing import TypedDict, Unpack
 
-from ..recording.events import event_row, placed_marks
-from ..recording.model import File, Recording
-from ..recording.runs import runs_of
+from .._options import File, ReaderOptions
+from ..formats.table import open_recording
+from ..recording.events import EventRow, event_row, placed_marks
+from ..recording.model import Recording
 from ..recording.timeline import segment_edges
-from ..recording.triggers import code_marks
-from .table import open_recording
+from ..triggers.stim import code_marks
 
 
-def file_info(fname: File, **options: Any) -> dict[str, Any]:
+class ChannelRow(TypedDict):
+    """A channel, as ``file_info`` gives it."""
+
+    name: str
+    type: str
+    unit: str
+    sampling_rate: float
+    samples: int
+
+
+class FileInfo(TypedDict):
+    """What ``file_info`` returns."""
+
+    file: str
+    format: str
+    program: str | None
+    program_version: str | None
+    start: str | None
+    duration: float
+    segments: int
+    channels: list[ChannelRow]
+    lost_samples: int
+    events: list[EventRow]
+    stim_codes: dict[str, int]
+    journal: str
+
+
+def file_info(fname: File, **options: Unpack[ReaderOptions]) -> FileInfo:
     """Describe a recording without loading its samples. Only its stim channels are gone through.
 
     Parameters
@@ -26,17 +53,18 @@ def file_info(fname: File, **options: Any) -> dict[str, Any]:
     -------
     dict
         Ready for JSON: ``file``, ``format``, ``start``, ``duration`` in seconds, ``segments``,
-        ``channels`` (``name``, ``type``, ``unit``, ``sampling_rate``, ``samples``), ``events``
-        as from :func:`list_events`, ``stim_codes`` with the count of each, ``program`` and
-        ``program_version`` where they are known, and ``journal``, which for the AG100 is the
-        protocol.
+        ``channels`` (``name``, ``type``, ``unit``, ``sampling_rate``, ``samples``),
+        ``lost_samples`` (how many damage has cost), ``events`` as from :func:`list_events`,
+        ``stim_codes`` with the count of each, ``program`` and ``program_version`` where they are
+        known, and ``journal``, which for the AG100 is the protocol.
     """
-    recording = open_recording(fname, options, any_audio=True)
+    recording = open_recording(fname, {"audio": None, **options})
     # Sweeps are joined as the Raw joins them, where audio counts only on request.
     timed = tuple(s for s in recording.channels if options.get("audio") or s.role != "audio")
     joined = replace(recording, channels=timed) if timed else recording
-    has_samples = any(any(channel.sizes) for channel in recording.channels)
-    codes = Counter(mark.description for mark in code_marks(recording)) if has_samples else {}
+    # Finding the codes takes a pass over the file, so they are not looked for twice.
+    marks = recording.marks if options.get("stim_events") else code_marks(recording)
+    codes = Counter(mark.description for mark in marks if mark.kind == "code")
     return {
         "file": recording.name,
         "format": recording.format,
@@ -62,7 +90,7 @@ def file_info(fname: File, **options: Any) -> dict[str, Any]:
     }
 
 
-def list_events(fname: File, **options: Any) -> list[dict[str, Any]]:
+def list_events(fname: File, **options: Unpack[ReaderOptions]) -> list[EventRow]:
     """List a recording's markers, beats or sweeps.
 
     Parameters
@@ -80,29 +108,7 @@ def list_events(fname: File, **options: Any) -> list[dict[str, Any]]:
     return _events(open_recording(fname, options))
 
 
-def find_runs(fname: File, trigger: str, **options: Any) -> list[dict[str, Any]]:
-    """List the trains of pulses on a trigger, such as those of a scanner's runs.
-
-    Parameters
-    ----------
-    fname : path-like or file object
-        The recording, in any of the formats.
-    trigger : str
-        The name of a digital line, an analog trigger, or ``STI 014``.
-    **options
-        Options of the readers, such as ``active_low`` or ``stim_threshold``.
-
-    Returns
-    -------
-    list of dict
-        ``start``, the first pulse, and ``stop``, one interval after the last, in seconds;
-        ``pulses``, the number recorded; their mean ``interval``, or None for a lone one; and the
-        times of ``missing`` and ``extra`` pulses, which only a steady train can have.
-    """
-    return [run.row() for run in runs_of(open_recording(fname, options), trigger)]
-
-
-def _events(recording: Recording) -> list[dict[str, Any]]:
+def _events(recording: Recording) -> list[EventRow]:
     return [
         event_row(mark)
         for mark in placed_marks(recording, segment_edges(recording), recording.marks)

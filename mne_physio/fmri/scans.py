@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..._extras import require
+from .._extras import require
 from .names import ENTITIES, Name, applying_to, entities_of
 
 

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Literal
 
-from ..._text import to_ascii
-from ..request import Settings
+from .._text import to_ascii
 
 LABEL = re.compile("[A-Za-z0-9+]+")
 # What the schema allows physiological recordings, in its order.
@@ -16,6 +16,18 @@ ENTITIES = {
 _ENTITY_LIKE = re.compile("([a-z]{2,10})-(.+)")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Labels:
+    """What the user says about the names of BIDS files."""
+
+    datatype: Literal["beh", "func"]
+    task: str = "physio"
+    subject: str | None = None
+    session: str | None = None
+    # Whether the names of the inputs are needed to tell their outputs apart.
+    several_inputs: bool = False
+
+
 @dataclass(frozen=True)
 class Name:
     """Where a recording's files go, below the output folder."""
@@ -24,8 +36,8 @@ class Name:
     datatype: str
     entities: dict[str, str]
     # The entities that the input's name stated, and its pieces that could not stay entities.
-    stated: dict[str, str] = field(default_factory=dict)
-    folded: tuple[str, ...] = ()
+    in_name: dict[str, str] = field(default_factory=dict)
+    misfits: tuple[str, ...] = ()
 
     @property
     def stem(self) -> str:
@@ -43,33 +55,33 @@ class Name:
         return replace(self, entities=self.entities | entities)
 
 
-def bids_name(base: Path, settings: Settings) -> Name:
-    """Take the entities from an input's name, and from the settings."""
-    stated: dict[str, str] = {}
-    rest, folded, pieces = "", [], base.name.split("_")
+def bids_name(base: Path, labels: Labels) -> Name:
+    """Take the entities from an input's name, and from the labels."""
+    in_name: dict[str, str] = {}
+    free_text, misfits, pieces = "", [], base.name.split("_")
     for index, piece in enumerate(pieces):
         key, _, value = piece.partition("-")
         valid = value.isascii() and value.isdigit() if key == "run" else LABEL.fullmatch(value)
         repeated = any(later.startswith(f"{key}-") for later in pieces[index + 1 :])
-        if key in ENTITIES[settings.datatype] and valid and not repeated:
-            stated[key] = value
+        if key in ENTITIES[labels.datatype] and valid and not repeated:
+            in_name[key] = value
         elif piece != "physio":
-            rest += re.sub("[^A-Za-z0-9]", "", to_ascii(piece))
-            folded += [piece] if _ENTITY_LIKE.fullmatch(piece) else []
-    given = {"sub": settings.subject, "ses": settings.session}
-    entities = {"task": settings.task} | stated | {k: v for k, v in given.items() if v}
+            free_text += re.sub("[^A-Za-z0-9]", "", to_ascii(piece))
+            misfits += [piece] if _ENTITY_LIKE.fullmatch(piece) else []
+    given = {"sub": labels.subject, "ses": labels.session}
+    entities = {"task": labels.task} | in_name | {k: v for k, v in given.items() if v}
     # What is no entity names the subject or, if there is one already, the acquisition.
     if "sub" not in entities:
-        entities["sub"] = rest or "unnamed"
-    elif rest and ("sub" in stated or folded or settings.several_inputs):
-        entities["acq"] = entities.get("acq", "") + rest
+        entities["sub"] = free_text or "unnamed"
+    elif free_text and ("sub" in in_name or misfits or labels.several_inputs):
+        entities["acq"] = entities.get("acq", "") + free_text
 
     folders, own = base.parent.parts, f"sub-{entities['sub']}"
     root = Path(*folders[: folders.index(own)]) if own in folders else base.parent
-    if settings.subject or settings.datatype == "func":
+    if labels.subject or labels.datatype == "func":
         root = Path()
-    stated = {key: value for key, value in stated.items() if key not in (*given, "recording")}
-    return Name(root, settings.datatype, entities, stated, tuple(folded))
+    in_name = {key: value for key, value in in_name.items() if key not in (*given, "recording")}
+    return Name(root, labels.datatype, entities, in_name, tuple(misfits))
 
 
 def entities_of(path: Path) -> dict[str, str]:

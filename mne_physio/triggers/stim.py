@@ -1,23 +1,24 @@
-"""Analog triggers as channels, stimulus codes as events, and the pulses of a named trigger."""
+"""Stim channels: the code of digital lines, analog triggers as 0 and 1, and their events."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .acquisitions import Acquisition, acquisitions
-from .channels import Channel
+from .._options import LevelOptions, StimOptions
+from ..recording.channels import Channel
+from ..recording.model import Mark, Recording
+from ..recording.names import matching
+from ..recording.reading import Reading
+from ..recording.selection import with_channels
+from ..recording.timeline import Timeline
+from ..recording.upsample import Floats
 from .code import DIGITAL_THRESHOLD, Code
-from .model import Mark, Recording
-from .names import matching
 from .pulses import SEVERAL_LEVELS, SPIKES, States, find_pulses, find_states
-from .reading import Reading
-from .timeline import Timeline
-from .upsample import Floats, first_sample
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Trigger(Channel):
+class Pulses(Channel):
     """1 during the pulses that were found in another channel, so every window agrees on them."""
 
     states: States
@@ -33,9 +34,40 @@ class Trigger(Channel):
         out[:] = np.repeat(self.states.values[begin:end].astype(bool), lengths)
 
 
-def as_trigger(recording: Recording, source: Channel) -> Trigger:
+def with_stim(recording: Recording, options: StimOptions) -> Recording:
+    """Settle which lines the code has, convert analog triggers, and add events if asked to."""
+    analog = matching(recording.all_channels, options.get("stim_channel"), "stim_channel")
+    low = _active_low(recording, options)
+    usable = {c.name for c in recording.all_channels if c.ch_type == "stim" and not c.excluded}
+    channels: list[Channel] = []
+    for channel in recording.all_channels:
+        if isinstance(channel, Code):
+            lines = [
+                line._replace(active_low=not low.isdisjoint([line.channel.name, channel.name]))
+                for line in channel.lines
+                if line.channel.name in usable
+            ]
+            channels += [channel.of(lines)] if lines else []
+        elif channel.name in analog and not channel.excluded and channel.ch_type != "stim":
+            channels.append(as_pulses(recording, channel, options))
+        else:
+            channels.append(channel)
+    recording = with_channels(recording, channels, {c.name for c in recording.channels})
+    if not options.get("stim_events"):
+        return recording
+    return replace(recording, marks=(*recording.marks, *code_marks(recording)))
+
+
+def _active_low(recording: Recording, options: LevelOptions) -> set[str]:
+    wanted = options.get("active_low")
+    if wanted is True:
+        return {channel.name for channel in recording.all_channels}
+    return matching(recording.all_channels, wanted or None, "active_low")
+
+
+def as_pulses(recording: Recording, source: Channel, options: LevelOptions) -> Pulses:
     """Make a stim channel of 0 and 1, and warn of whatever makes that doubtful."""
-    timeline, threshold = Timeline(recording, [source]), recording.stim_threshold
+    timeline, threshold = Timeline(recording, [source]), options.get("stim_threshold")
     if threshold is None and source.role == "line":
         threshold = DIGITAL_THRESHOLD
     states, doubts = find_pulses(timeline, threshold)
@@ -44,7 +76,7 @@ def as_trigger(recording: Recording, source: Channel) -> Trigger:
         if doubt.startswith((SEVERAL_LEVELS, SPIKES)):
             advice += f' To keep them all as codes, pass ch_types={{"{source.name}": "stim"}}.'
         recording.warn(f"{source.name!r} is not clearly a trigger of two levels: {doubt}. {advice}")
-    if source.name in recording.active_low and not (doubts and len(states.values) == 1):
+    if source.name in _active_low(recording, options) and not (doubts and len(states.values) == 1):
         states = states._replace(values=1 - states.values)
     elif states.rests_on(states.values > 0):
         _warn_of_resting_high(recording, [source.name])
@@ -52,7 +84,7 @@ def as_trigger(recording: Recording, source: Channel) -> Trigger:
         segment: start + source.lead(segment, source.rate)
         for segment, start in zip(timeline.segments, timeline.starts, strict=False)
     }
-    return Trigger(
+    return Pulses(
         name=source.name,
         file_name=source.file_name,
         rate=source.rate,
@@ -72,12 +104,12 @@ def _warn_of_resting_high(recording: Recording, names: list[str]) -> None:
     )
 
 
-def _stretches(recording: Recording, channel: Channel) -> Iterator[tuple[int, States]]:
+def states_by_segment(recording: Recording, channel: Channel) -> Iterator[tuple[int, States]]:
     """Yield the states of a stim channel in each segment, counted from that segment's start."""
     timeline = Timeline(recording, [channel])
     if not timeline.n_times:
         return
-    states = channel.states if isinstance(channel, Trigger) else find_states(timeline)
+    states = channel.states if isinstance(channel, Pulses) else find_states(timeline)
     if isinstance(channel, Code):
         codes = states.values.astype(int)
         plain = (line for line in channel.lines if not line.active_low)
@@ -91,37 +123,10 @@ def _stretches(recording: Recording, channel: Channel) -> Iterator[tuple[int, St
 def code_marks(recording: Recording) -> list[Mark]:
     """Return an event for each stretch in which a stim channel is not 0."""
     return [
-        Mark(segment, start / c.rate, (stop - start) / c.rate, f"{c.name}/{value:.0f}")
-        for c in recording.unchosen_too
-        if c.ch_type == "stim" and c.role != "line" and c.name not in recording.excluded
-        for segment, (edges, values) in _stretches(recording, c)
+        Mark(segment, start / c.rate, (stop - start) / c.rate, f"{c.name}/{value:.0f}", kind="code")
+        for c in recording.all_channels
+        if c.ch_type == "stim" and c.role != "line" and not c.excluded and any(c.sizes)
+        for segment, (edges, values) in states_by_segment(recording, c)
         for start, stop, value in zip(edges.tolist(), edges[1:].tolist(), values, strict=False)
         if value
     ]
-
-
-def trigger_channel(recording: Recording, trigger: str) -> Channel:
-    """Return the channel that ``trigger`` names, whether or not it was chosen."""
-    names = matching(recording.unchosen_too, [trigger], "trigger")
-    if len(names) > 1:
-        raise ValueError(f"trigger: {trigger!r} could be any of {sorted(names)}.")
-    return next(channel for channel in recording.unchosen_too if channel.name in names)
-
-
-def trigger_pulses(recording: Recording, trigger: str) -> dict[Acquisition, Floats]:
-    """Return when a trigger's pulses begin in each acquisition, timed within its segment."""
-    channel = trigger_channel(recording, trigger)
-    if not isinstance(channel, Code | Trigger):
-        channel = as_trigger(recording, channel)
-    found, by_segment = {}, dict(_stretches(recording, channel))
-    for acquisition in acquisitions(recording):
-        edges, values = by_segment.get(acquisition.segment, (np.zeros(1, int), np.zeros(0)))
-        on = values != 0
-        rises = edges[:-1][on & np.diff(on, prepend=False)]
-        first, stop = (first_sample(t, channel.rate) for t in (acquisition.start, acquisition.stop))
-        # Such a pulse may have begun at any time before.
-        if first in rises:
-            when = f"at {acquisition.start:g} s" if acquisition.start else "at first"
-            recording.warn(f"{trigger!r} starts high {when}; that is not counted as a pulse.")
-        found[acquisition] = rises[(first < rises) & (rises < stop)] / channel.rate
-    return found

@@ -1,16 +1,15 @@
 """A recording as a pandas DataFrame."""
 
-from typing import Any
+from typing import Any, Unpack
 
+from .._options import File, ReaderOptions, Units
 from ..formats.table import open_recording
-from ..recording.model import File, Recording
 from ..recording.timeline import Timeline
-from ..recording.units import mne_timeline
+from ..recording.units import table_timeline
 from ..recording.upsample import Floats
-from .request import Units
 
 
-def read_dataframe(fname: File, *, units: Units = "file", **options: Any) -> Any:
+def read_dataframe(fname: File, *, units: Units = "file", **options: Unpack[ReaderOptions]) -> Any:
     """Read a recording as a table, at the highest rate among the included channels.
 
     Parameters
@@ -30,13 +29,6 @@ def read_dataframe(fname: File, *, units: Units = "file", **options: Any) -> Any
     """
     timeline = table_timeline(open_recording(fname, options), units)
     return make_frame(timeline, 0, timeline.read())
-
-
-def table_timeline(recording: Recording, units: Units) -> Timeline:
-    """Put all channels on one clock."""
-    if units not in ("mne", "file"):
-        raise ValueError(f'units must be "mne" or "file", not {units!r}.')
-    return mne_timeline(recording) if units == "mne" else Timeline(recording, recording.channels)
 
 
 def make_frame(timeline: Timeline, start: int, block: Floats) -> Any:

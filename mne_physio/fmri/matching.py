@@ -3,9 +3,9 @@
 import functools
 from typing import Any, NamedTuple
 
-from ...recording.runs import Run
-from ...recording.trains import SLICE_SECONDS
-from .bold import Scan, in_order
+from ..triggers.runs import Run, RunRow
+from ..triggers.trains import SLICE_SECONDS
+from .scans import Scan, in_order
 
 # Sidecars round the repetition time, and two clocks drift.
 _TR_TOLERANCE = 0.01
@@ -14,6 +14,13 @@ _NEAR_PULSES = 2
 _MAX_STATES = 200_000
 
 Pairs = set[tuple[int, int]]
+
+
+class MatchRow(RunRow):
+    """A train of pulses with the run that it is."""
+
+    run: str | None
+    note: str
 
 
 class Match(NamedTuple):
@@ -32,11 +39,11 @@ class Match(NamedTuple):
             return self.scan.label if self.scan else ""
         return _describe_run(self.run)
 
-    def row(self) -> dict[str, Any]:
+    def row(self) -> Any:
         """Describe it as a row of a table."""
         empty: dict[str, Any] = dict.fromkeys(("start", "stop", "pulses", "interval"))
         found = self.run.row() if self.run else empty | {"missing": [], "extra": []}
-        return found | {"run": self.scan and self.scan.label, "note": self.note}
+        return {**found, "run": self.scan and self.scan.label, "note": self.note}
 
 
 def _describe_run(run: Run) -> str:
@@ -88,7 +95,7 @@ def _fit(run: Run, scan: Scan) -> tuple[float | None, bool]:
     return float(due[count * skips[errors.index(0)]]), near
 
 
-def _certain(pairs: Pairs, chains: list[list[int]]) -> Pairs:
+def _pairs_in_every_best_matching(pairs: Pairs, chains: list[list[int]]) -> Pairs:
     """Return the pairs that are in every largest matching that keeps the order of each chain."""
     last_run = {scan: run for run, scan in sorted(pairs)}
     n_runs = max(last_run.values(), default=-1) + 1
@@ -123,14 +130,20 @@ def match_runs(runs: list[Run], scans: list[Scan]) -> list[Match]:
     exact = {(r, s) for r, s, zero, _ in cells if zero is not None}
     nearly = {(r, s) for r, s, _, near in cells if near}
     chains = [[scans.index(scan) for scan in chain] for chain in in_order(scans)]
-    certain = _certain(exact, chains) & _certain(nearly, chains)
+    certain = _pairs_in_every_best_matching(exact, chains) & _pairs_in_every_best_matching(
+        nearly, chains
+    )
     matched = {rivals[r]: s for r, s in certain}
 
     matches = []
     for index, run in enumerate(runs):
         if (s := matched.get(index)) is not None:
             row = run.row()
-            odd = [f"{kind} pulses at {row[kind]} s" for kind in ("missing", "extra") if row[kind]]
+            odd = [
+                f"{kind} pulses at {t} s"
+                for kind, t in [("missing", row["missing"]), ("extra", row["extra"])]
+                if t
+            ]
             matches.append(Match(run, scans[s], " and ".join(odd), fits[index][s][0]))
         elif alike := [
             scan.label for scan, (zero, _) in zip(scans, fits[index], strict=True) if zero

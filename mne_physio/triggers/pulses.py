@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..recording.timeline import Timeline
+from ..recording.upsample import Floats
 from .levels import Levels, find_levels
-from .timeline import Timeline
-from .upsample import Floats
 
 Samples = NDArray[np.int64]
 

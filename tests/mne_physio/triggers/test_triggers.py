@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from mne_physio import convert, file_info, find_runs, list_events, read_raw
-from mne_physio.recording import levels, timeline
+from mne_physio.recording import timeline
+from mne_physio.triggers import levels
 
 from ...builders.acq import Acq, Channel, line
 from ...support import real

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .reading import BLOCK_VALUES
-from .timeline import Timeline
-from .upsample import Floats
+from ..recording.reading import BLOCK_VALUES
+from ..recording.timeline import Timeline
+from ..recording.upsample import Floats
 
 _MAX_BINS = 1 << 17
 # Gaussian noise stays within this many deviations for longer than anyone records.
@@ -52,12 +52,12 @@ def find_levels(timeline: Timeline) -> Levels:
     # A converter's last bits flicker. Counts that are large are codes, not voltages.
     flicker = _FLICKER_COUNTS * abs(channel.gain) if abs(channel.gain) < 0.01 else 0.0
     reaches = np.nan_to_num(np.where(highs - rest >= rest - lows, highs - rest, lows - rest))
-    height = _height(reaches, max(_NOISE_REACH * noise, flicker))
+    height = _pulse_height(reaches, max(_NOISE_REACH * noise, flicker))
     opposite, along = (np.sum(sign * reaches > height**2 / 2) for sign in (-height, height))
     return Levels(rest, float(noise), height, bool(opposite > max(along / 3, 2)))
 
 
-def _height(reaches: Floats, floor: float) -> float:
+def _pulse_height(reaches: Floats, floor: float) -> float:
     """Return the height of the tallest pulses, passing over spikes: those are few and brief."""
     sizes = np.abs(reaches)
     top = ceiling = sizes.max()

@@ -1,15 +1,26 @@
 """The runs of a session, and a recording for each."""
 
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple, TypedDict
 
-from .acquisitions import Acquisition, acquisitions, excerpt
-from .model import Recording
-from .timeline import require_samples
+from ..recording.acquisitions import Acquisition, acquisitions, excerpt
+from ..recording.model import Recording
+from ..recording.timeline import require_samples
 from .trains import Train, find_trains
-from .triggers import trigger_channel, trigger_pulses
+from .trigger import Trigger, trigger_channel, trigger_pulses
 
 Split = Literal["triggers", "appends"] | None
+
+
+class RunRow(TypedDict):
+    """A train of pulses, as ``find_runs`` gives it."""
+
+    start: float
+    stop: float
+    pulses: int
+    interval: float | None
+    missing: list[float]
+    extra: list[float]
 
 
 class Run(NamedTuple):
@@ -31,7 +42,7 @@ class Run(NamedTuple):
         length = max(self.train.interval, self.resolution)
         return min(float(self.train.due[-1]) + length, self.acquisition.stop)
 
-    def row(self) -> dict[str, Any]:
+    def row(self) -> RunRow:
         """Describe it on the recording's time axis."""
         origin, train = self.acquisition.origin, self.train
         return {
@@ -49,9 +60,9 @@ class Run(NamedTuple):
         return excerpt(recording, self.acquisition, start, stop, zero or self.start)
 
 
-def runs_of(recording: Recording, trigger: str) -> list[Run]:
+def runs_of(recording: Recording, trigger: Trigger) -> list[Run]:
     """Find the trains of a trigger. None goes on across an append."""
-    resolution = 1 / trigger_channel(recording, trigger).rate
+    resolution = 1 / trigger_channel(recording, trigger.name).rate
     return [
         Run(acquisition, train, resolution)
         for acquisition, times in trigger_pulses(recording, trigger).items()
@@ -59,14 +70,14 @@ def runs_of(recording: Recording, trigger: str) -> list[Run]:
     ]
 
 
-def require_pulses(found: bool, trigger: str) -> None:
+def require_pulses(found: bool, trigger: Trigger) -> None:
     """Refuse to time anything by a trigger that never fires."""
     if not found:
-        raise ValueError(f"The trigger {trigger!r} has no pulse.")
+        raise ValueError(f"The trigger {trigger.name!r} has no pulse.")
 
 
 def split_up(
-    recording: Recording, split: Split, trigger: str | None, padding: float
+    recording: Recording, split: Split, trigger: Trigger | None, padding: float
 ) -> list[Recording]:
     """Return the recordings to write, each with the trigger's first pulse in it as time zero."""
     require_samples(recording)

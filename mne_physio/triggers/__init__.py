@@ -1,0 +1,1 @@
+"""Triggers: their levels, pulses and codes, and the trains that pulses form."""
