@@ -16,6 +16,8 @@ Renames = Mapping[str, str] | None
 Upsample = Literal["linear", "hold"]
 OnDamage = Literal["warn", "raise"]
 Units = Literal["mne", "file"]
+TriggerMode = Literal["pulse", "toggle", "held", "start"]
+Align = Literal["first", "last"] | None
 Preload = bool | StrPath
 Verbose = bool | str | int | None
 

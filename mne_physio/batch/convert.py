@@ -1,11 +1,11 @@
 """Converting many recordings."""
 
 import contextlib
+import itertools
 import multiprocessing
 import os
 import signal
 import warnings
-from collections import Counter
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from dataclasses import replace
@@ -13,17 +13,18 @@ from pathlib import Path
 from typing import Literal, Unpack
 
 from .._extras import require
-from .._options import ReaderOptions, StrPath, Units
+from .._options import Align, ReaderOptions, StrPath, TriggerMode, Units
 from .._text import describe_error
+from ..fmri.claims import Claim
 from ..fmri.names import Labels, bids_name
+from ..fmri.run_table import read_run_table, warn_of_unused_rows
 from ..formats.table import check_options
-from ..triggers.runs import Split
 from ..triggers.trigger import Trigger
 from ..writers import WRITERS, Output
-from ..writers.request import Cutting, Settings
+from ..writers.request import Cutting, Settings, Split
 from .checks import check_settings
 from .inputs import Input, find_inputs, told_apart
-from .job import Conversion, run_job
+from .job import Conversion, claims_of, run_job
 from .progress import bar
 
 
@@ -37,6 +38,9 @@ def convert(
     skip_existing: bool = False,
     dry_run: bool = False,
     trigger: str | None = None,
+    trigger_mode: TriggerMode = "pulse",
+    align: Align = None,
+    runs: StrPath | None = None,
     split: Split = None,
     padding: float = 0.0,
     units: Units | None = None,
@@ -44,6 +48,7 @@ def convert(
     task: str = "physio",
     subject: str | None = None,
     session: str | None = None,
+    recording: str | None = None,
     datatype: Literal["beh", "func"] = "beh",
     jobs: int = 1,
     executor: Executor | None = None,
@@ -70,6 +75,14 @@ def convert(
         Work out the outputs and matches, and write nothing.
     trigger : str or None
         The channel whose trains of pulses are the runs. In BIDS its first pulse is time zero.
+    trigger_mode : {"pulse", "toggle", "held", "start"}
+        How the trigger marks a run, as in :func:`find_runs`.
+    align : {"first", "last"} or None
+        Where a train has more or fewer pulses than its run has volumes, the end that is right.
+    runs : path-like or None
+        A table that says which stretch is which run, with the columns ``run``, ``zero`` or
+        ``start``, and optionally ``stop`` and ``file``. It takes the place of matching and of
+        ``split``.
     split : {"triggers", "appends"} or None
         Write a recording for each train of pulses, or for each acquisition, as ``_run-01``.
     padding : float
@@ -80,7 +93,7 @@ def convert(
         For WAV, write one file with the audio and the tracks as its channels.
     task : str
         For BIDS, the task label of files whose names have none.
-    subject, session : str or None
+    subject, session, recording : str or None
         For BIDS, these labels instead of those in the files' names.
     datatype : {"beh", "func"}
         For BIDS. With "func", each train of ``trigger`` is matched to the subject's BOLD runs
@@ -99,9 +112,17 @@ def convert(
     list of Conversion
         One for each recording. Failures are not raised, so check each one's ``status``.
     """
-    labels = Labels(datatype=datatype, task=task, subject=subject, session=session)
+    labels = Labels(
+        datatype=datatype, task=task, subject=subject, session=session, recording=recording
+    )
+    if trigger_mode != "pulse" and not trigger:
+        raise ValueError("trigger_mode needs a channel in trigger=.")
     cutting = Cutting(
-        trigger=Trigger(trigger, options) if trigger else None, split=split, padding=padding
+        trigger=Trigger(trigger, options, trigger_mode) if trigger else None,
+        split=split,
+        padding=padding,
+        align=align,
+        runs=() if runs is None else read_run_table(runs),
     )
     settings = Settings(
         to=to,
@@ -129,12 +150,15 @@ def convert(
     settings = replace(settings, labels=labels)
     if datatype != "func":
         items = told_apart(items, lambda b: bids_name(b, labels).path() if to == "bids" else b)
+    warn_of_unused_rows(cutting.runs, [item.path for item in items])
     if not dry_run:
         with contextlib.suppress(OSError):  # each job reports it
             settings.out.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
         if jobs > 1 and len(items) > 1:
             executor = stack.enter_context(_processes(min(jobs, len(items))))
+        if to == "bids" and labels.several_inputs:
+            items = _with_claims(items, settings, executor)
         finished = stack.enter_context(
             contextlib.closing(_run(items, settings, executor, progress))
         )
@@ -144,12 +168,30 @@ def convert(
     for result in results:
         for warning in result.warnings:
             warnings.warn(warning, stacklevel=2)
-    if datatype == "func":
-        for path, count in Counter(path for result in results for path in result.outputs).items():
-            if count > 1 and path.name.endswith("_physio.json"):
-                message = f"{count} recordings match the run of {path.name}. Check which is right."
-                warnings.warn(message, RuntimeWarning, stacklevel=2)
     return results
+
+
+def _with_claims(items: list[Input], settings: Settings, executor: Executor | None) -> list[Input]:
+    """Tell each input of the others' names, so that its result is the same in any order."""
+    usable = [item for item in items if not item.error and not item.passed_over]
+    claims = [[Claim(item.path, bids_name(item.base, settings.labels))] for item in usable]
+    if settings.labels.datatype == "func":  # only matching tells the names
+        claims = list(
+            (executor.map if executor else map)(claims_of, usable, [settings] * len(usable))
+        )
+    by_subject: dict[str, list[Claim]] = {}
+    for claim in itertools.chain(*claims):
+        by_subject.setdefault(claim.name.entities["sub"], []).append(claim)
+    others = {
+        item.path: tuple(
+            claim
+            for subject in sorted({claim.name.entities["sub"] for claim in own})
+            for claim in by_subject[subject]
+            if claim.source != item.path
+        )
+        for item, own in zip(usable, claims, strict=True)
+    }
+    return [item._replace(others=others.get(item.path, ())) for item in items]
 
 
 def _processes(count: int) -> Executor:

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ..fmri.claims import Claim
+from ..fmri.names import stem_of
 from ..formats.opening import Format
 from ..formats.table import FORMATS, recognize
 
@@ -25,6 +27,8 @@ class Input(NamedTuple):
     known: Format | None = None
     # True for an export that lies beside its graph.
     passed_over: bool = False
+    # For BIDS, what the other inputs will write into the same folders.
+    others: tuple[Claim, ...] = ()
 
     @property
     def is_copy(self) -> bool:
@@ -42,11 +46,11 @@ def find_inputs(paths: Sequence[Path]) -> list[Input]:
         nothing = Input(folder, Path(), "There is no recording in it.")
         found += list(_walk(folder, relative)) or [nothing]
     # Files that were named go in the output folder itself, unless only folders tell them apart.
-    stems = {(path.parent, _stem(path).casefold()) for path in files}
+    stems = {(path.parent, stem_of(path).casefold()) for path in files}
     apart = len({stem for _, stem in stems}) < len(stems)
     parents = _below_common_folder([p.parent for p in files]) if apart else [Path()] * len(files)
     for path, parent in zip(files, parents, strict=True):
-        found.append(Input(path, parent / _stem(path), known=recognize(path)))
+        found.append(Input(path, parent / stem_of(path), known=recognize(path)))
 
     unique: dict[tuple[str, str], Input] = {}
     for item in found:
@@ -54,10 +58,6 @@ def find_inputs(paths: Sequence[Path]) -> list[Input]:
         if key not in unique or unique[key].passed_over:
             unique[key] = item
     return list(unique.values())
-
-
-def _stem(path: Path) -> str:
-    return Path(re.sub(r"(?i)(?<=.)\.gz$", "", path.name)).stem.strip(".") or "recording"
 
 
 def _identity(item: Input) -> tuple[str, str]:
@@ -85,10 +85,10 @@ def _walk(top: Path, relative: Path) -> Iterator[Input]:
         except OSError as error:
             yield Input(folder, Path(), str(error))
             continue
-        stems = {(known, _stem(path).casefold()) for path, known in found.items()}
+        stems = {(known, stem_of(path).casefold()) for path, known in found.items()}
         # By name: paths compare without their case on Windows.
         for path in sorted(found, key=lambda path: path.name):
-            known, stem = found[path], _stem(path)
+            known, stem = found[path], stem_of(path)
             beside = known is not None and (known.original or "", stem.casefold()) in stems
             yield Input(path, relative / folder.relative_to(top) / stem, "", known, beside)
     for failure in errors:

@@ -1,17 +1,19 @@
 """Converting one recording, in whatever thread or process."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from .._text import describe_error, one_line
-from ..fmri.matching import MatchRow
+from ..fmri.claims import Claim
+from ..fmri.placing import MatchRow
 from ..formats.table import open_recording
 from ..recording.model import Recording
 from ..writers import WRITERS
-from ..writers.publish import check_free, publish
+from ..writers.carry_out import carry_out
 from ..writers.request import Plan, Request, Settings
 from .catcher import CATCHER
 from .inputs import Input
@@ -42,31 +44,51 @@ class Conversion(_Outcome):
     warnings : tuple of Warning
         What was said about it.
     matches : tuple of dict
-        With ``datatype="func"``, the rows that :func:`find_runs` gives for a dataset.
+        With ``datatype="func"``, the rows that :func:`find_runs` gives for a dataset, and one
+        without a ``start`` for each run that was not placed.
+    columns : dict
+        With ``datatype="func"``, the channel behind ``cardiac``, ``respiratory`` and ``trigger``.
     """
 
     matches: tuple[MatchRow, ...] = ()
+    columns: Mapping[str, str] = MappingProxyType({})
 
 
 def run_job(item: Input, settings: Settings, progress: bool = False) -> Conversion:
     """Convert a recording. Failure and warnings are part of the result, to cross processes."""
     if item.error or item.passed_over:
         return Conversion(item.path, "failed" if item.error else "skipped", error=item.error)
-    plan = Plan({})
+    plan = Plan([])
     with CATCHER.collecting() as caught:
         try:
             recording = _open(item, settings)
             shown = progress and not settings.dry_run
             with watched(recording, one_line(item.path.name), shown) as recording:
-                writer = import_module(f"..writers.{WRITERS[settings.to].module}", __package__)
-                plan = writer.plan(Request(recording, item.base, settings))
-                result = _carry_out(plan, item.path, recording.files, settings)
+                plan = _plan(recording, item, settings)
+                if plan.error:
+                    raise ValueError(plan.error)
+                result = Conversion(item.path, *carry_out(plan, recording, settings))
         except Exception as error:
             result = Conversion(item.path, "failed", error=describe_error(error))
     # The parts of a split recording would each repeat a warning.
     result = result._replace(warnings=tuple({str(one): one for one in caught}.values()))
-    result.matches = plan.matches
+    result.matches, result.columns = plan.matches, plan.columns
     return result
+
+
+def claims_of(item: Input, settings: Settings) -> list[Claim]:
+    """Work out the BIDS names that a recording will take. Its job reports what goes wrong."""
+    with CATCHER.collecting(), contextlib.suppress(Exception):
+        return [
+            Claim(item.path, name) for name in _plan(_open(item, settings), item, settings).names
+        ]
+    return []
+
+
+def _plan(recording: Recording, item: Input, settings: Settings) -> Plan:
+    writer = import_module(f"..writers.{WRITERS[settings.to].module}", __package__)
+    plan: Plan = writer.plan(Request(recording, item.base, settings, item.others))
+    return plan
 
 
 def _open(item: Input, settings: Settings) -> Recording:
@@ -75,23 +97,3 @@ def _open(item: Input, settings: Settings) -> Recording:
         options.setdefault("audio", settings.combine or None)
     recording = open_recording(item.path, options, item.known)
     return recording.anonymized() if settings.anonymize else recording
-
-
-def _carry_out(plan: Plan, source: Path, inputs: Sequence[str], settings: Settings) -> Conversion:
-    if plan.error:
-        return Conversion(source, "failed", error=plan.error)
-    outputs, out = plan.outputs, settings.out
-    planned = tuple(out / name for name in outputs)
-    if settings.skip_existing:
-        outputs = {name: write for name, write in outputs.items() if not (out / name).exists()}
-    if planned and not outputs:
-        return Conversion(source, "skipped", planned)
-    if settings.dry_run:
-        for name in outputs:
-            check_free(out / name, settings.overwrite, inputs)
-        return Conversion(source, "planned", planned)
-    written = publish(outputs, out, overwrite=settings.overwrite, inputs=inputs)
-    if plan.dataset_files:
-        with contextlib.suppress(FileExistsError):  # the user's, or another job's
-            publish(plan.dataset_files, out, overwrite=False)
-    return Conversion(source, "converted", tuple(dict.fromkeys([*planned, *written])))

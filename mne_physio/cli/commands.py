@@ -11,21 +11,45 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 import mne_physio
 
 from .._extras import require
-from .._options import ReaderOptions
+from .._options import ReaderOptions, TriggerMode
 from .._text import cell, describe_error, one_line, safe_row
 from ..writers import WRITERS
-from .options import ReaderCommand, reader_options
-from .output import RUN_COLUMNS, complain, print_info, print_matches, run_cells
+from .options import Command, ReaderCommand, reader_options
+from .output import RUN_COLUMNS, complain, print_info, print_matches, print_placed_count, run_cells
 
 _PATH = click.Path(path_type=Path, readable=False)
 _EXIT_INTERRUPTED = 130
+_TRIGGER_MODE = click.option(
+    "--trigger-mode",
+    type=click.Choice(get_args(TriggerMode)),
+    default="pulse",
+    help="A pulse a volume, a change of level a volume, high throughout a run, or a pulse a run.",
+)
+_ALIGN = click.option(
+    "--align",
+    type=click.Choice(["first", "last"]),
+    help="Where pulses and volumes differ in number, the end that is right.",
+)
+
+
+def _matching_flags(command: Command) -> Command:
+    """Add the flags by which ``runs`` and ``plot`` match trains to scans."""
+    for flag in [
+        _ALIGN,
+        click.option("--session", metavar="LABEL", help="Of which session."),
+        click.option("--subject", metavar="LABEL", help="Whose runs those are."),
+        click.option("--dataset", type=_PATH, help="Match the trains to this BIDS dataset's runs."),
+        _TRIGGER_MODE,
+    ]:
+        command = flag(command)
+    return command
 
 
 class _Commands(click.Group):
@@ -134,14 +158,16 @@ def events(files: tuple[Path, ...], options: ReaderOptions) -> None:
 @main.command()
 @click.argument("files", nargs=-1, required=True, type=_PATH)
 @click.option("--trigger", required=True, metavar="NAME", help="The channel with the pulses.")
+@_matching_flags
 @reader_options
-def runs(files: tuple[Path, ...], trigger: str, options: ReaderOptions) -> None:
+def runs(files: tuple[Path, ...], trigger: str, options: ReaderOptions, **settings: Any) -> None:
     """Print the trains of pulses on a trigger as a tab-separated table."""
-    _print_rows([[*RUN_COLUMNS, "file"]])
+    columns = [*RUN_COLUMNS, *(("run", "zero", "note") if settings["dataset"] else ())]
+    _print_rows([[*columns, "file"]])
 
     def list_rows(path: Path) -> None:
-        found = mne_physio.find_runs(path, trigger, **options)
-        _print_rows([*run_cells(run), cell(str(path))] for run in found)
+        found = mne_physio.find_runs(path, trigger, **settings, **options)
+        _print_rows([*run_cells(run, columns), cell(str(path))] for run in found)
 
     sys.exit(int(_for_each(files, list_rows)))
 
@@ -159,9 +185,7 @@ def runs(files: tuple[Path, ...], trigger: str, options: ReaderOptions) -> None:
 @click.option("--duration", type=float, help="The number of seconds to show.")
 @click.option("--plane", help="The two coordinates of sensor paths, such as xz.")
 @click.option("--trigger", metavar="NAME", help="Show this channel's trains of pulses.")
-@click.option("--dataset", type=_PATH, help="Match them to the BOLD runs in this BIDS dataset.")
-@click.option("--subject", metavar="LABEL", help="Whose runs those are.")
-@click.option("--session", metavar="LABEL", help="Of which session.")
+@_matching_flags
 @click.option("--overwrite", is_flag=True, help="Replace an existing picture.")
 @reader_options
 def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) -> None:
@@ -190,12 +214,18 @@ def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) 
 @click.option("--skip-existing", is_flag=True, help="Keep existing outputs, to resume.")
 @click.option("--dry-run", is_flag=True, help="Print the outputs and matches, and write nothing.")
 @click.option("--trigger", metavar="NAME", help="The channel whose pulses give runs and time zero.")
+@_TRIGGER_MODE
+@_ALIGN
+@click.option("--runs", type=_PATH, help="A table that says which stretch is which run.")
 @click.option("--split", type=click.Choice(["triggers", "appends"]), help="Write each run apart.")
 @click.option("--padding", type=float, default=0.0, help="The seconds to keep around a train.")
 @click.option("--units", type=click.Choice(["mne", "file"]), help="Tables: whose units to use.")
 @click.option("--combine", is_flag=True, help="WAV: one file with the audio and the tracks.")
 @click.option("--subject", metavar="LABEL", help="BIDS: the subject, whatever the file's name.")
 @click.option("--session", metavar="LABEL", help="BIDS: the session, whatever the file's name.")
+@click.option(
+    "--recording", metavar="LABEL", help="BIDS: tells it from the run's other physiology."
+)
 @click.option(
     "--datatype",
     type=click.Choice(["beh", "func"]),
@@ -217,7 +247,7 @@ def convert(
         results = mne_physio.convert(inputs, progress=True, **settings, **options)
     for result in results:
         if result.matches:
-            print_matches(result.source, result.matches)
+            print_matches(result.source, result.matches, result.columns)
         if result.status == "failed":
             _complain_about(result.source, result.error)
         for path in result.outputs if result.status == "planned" else ():
@@ -227,6 +257,8 @@ def convert(
     click.echo(f"{counts[done]} {done}, {counts['skipped']} skipped, {counts['failed']} failed")
     if exports := sum(result.status == "skipped" and not result.outputs for result in results):
         click.echo(f"Exports passed over because they lie beside their graph: {exports}")
+    if settings["datatype"] == "func":
+        print_placed_count(results)
     sys.exit(int(counts["failed"] > 0))
 
 

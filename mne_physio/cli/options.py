@@ -100,7 +100,18 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
         {"type": click.Choice(["auto", "angles", "vector"])},
     ),
 }
-
+_OTHER_ARGUMENTS = (
+    "split",
+    "trigger",
+    "trigger_mode",
+    "align",
+    "runs",
+    "datatype",
+    "dataset",
+    "subject",
+    "session",
+    "recording",
+)
 
 # Flags that may have a value. Click would take the file that follows a bare one for that.
 _VALUES: dict[str, dict[str, Any]] = {"audio": {}, "active_low": _REPEATED}
@@ -156,8 +167,8 @@ def reader_options(command: Command) -> Command:
 def in_flags(message: str) -> str:
     """Turn advice such as ``on_damage="warn"`` into the flag that does the same."""
     flags = {name: flag for name, (flag, *_) in _OPTIONS.items()}
-    flags |= {name: f"--{name}" for name in ("split", "trigger", "datatype", "subject", "session")}
+    flags |= {name: f"--{name.replace('_', '-')}" for name in _OTHER_ARGUMENTS}
     flags |= {"active_low": "--active-low=NAME", "audio": "--audio=PATH"}
     message = re.sub(r'ch_types=\{"(.*?)": "(\w+)"\}', r'--ch-type "\1=\2"', message)
-    pattern = rf'(?<![\w-])({"|".join(flags)})=(?:"(\w+)"|(?=[ .,]))'
+    pattern = rf'(?<![\w-])({"|".join(flags)})=(?:"(\w+)"|(?=[ .,]|$))'
     return re.sub(pattern, lambda m: f"{flags[m[1]]} {m[2] or ''}".strip(), message)

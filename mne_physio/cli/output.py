@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .._text import one_line
+from .._text import cell, one_line
 from .options import in_flags
 
 _EVENTS_SHOWN, _CODES_SHOWN = 20, 256
@@ -63,17 +63,39 @@ def _print_markers(events: list[dict[str, Any]]) -> None:
         _print_table(["onset (s)", "description", "channel", ""], rows, _EVENTS_SHOWN)
 
 
-def run_cells(run: Mapping[str, Any]) -> list[str]:
-    """Return the cells of a train of pulses under ``RUN_COLUMNS``."""
-    values = (run[key] if isinstance(run[key], list) else [run[key]] for key in RUN_COLUMNS)
-    return [" ".join(f"{n:.10g}" for n in numbers if n is not None) for numbers in values]
+def run_cells(run: Mapping[str, Any], columns: Sequence[str]) -> list[str]:
+    """Return the cells of a train of pulses."""
+    cells = []
+    for value in (run[column] for column in columns):
+        numbers = (
+            f"{n:.10g}" for n in (value if isinstance(value, list) else [value]) if n is not None
+        )
+        cells.append(cell(in_flags(value)) if isinstance(value, str) else " ".join(numbers))
+    return cells
 
 
-def print_matches(source: object, matches: Sequence[Mapping[str, Any]]) -> None:
-    """Print which train of pulses is which run."""
+def print_matches(
+    source: object, matches: Sequence[Mapping[str, Any]], columns: Mapping[str, str]
+) -> None:
+    """Print which train is which run, and which channel is which column. Warnings give reasons."""
     click.echo(one_line(str(source)))
-    rows = [[*run_cells(match)[:4], match["run"] or "-", match["note"]] for match in matches]
-    _print_table([*RUN_COLUMNS[:4], "run", "note"], rows)
+    header = [*RUN_COLUMNS[:4], "zero", "run"]
+    states = ("placed" if match["zero"] is not None else "not matched" for match in matches)
+    _print_table(
+        [*header, ""], [[*run_cells(m, header), s] for m, s in zip(matches, states, strict=True)]
+    )
+    if columns:
+        click.echo(
+            one_line("  columns: " + ", ".join(f"{c} = {name}" for c, name in columns.items()))
+        )
+
+
+def print_placed_count(results: Sequence[Any]) -> None:
+    """Count the runs of all recordings, each once."""
+    rows = [(result.status, row) for result in results for row in result.matches if row["run"]]
+    placed = {row["run"] for status, row in rows if row["zero"] is not None and status != "failed"}
+    others = {row["run"] for _, row in rows} - placed
+    click.echo(f"{len(placed)} run{'s' * (len(placed) != 1)} placed, {len(others)} not placed")
 
 
 def _print_table(header: list[str], rows: Sequence[list[str]], most: int | None = None) -> None:

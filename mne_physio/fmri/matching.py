@@ -1,165 +1,212 @@
-"""Matching trains of pulses to BOLD runs. A match stands only if no other reading is as good."""
+"""Which train of pulses is which scan. A pair stands only if all the evidence agrees."""
 
-import functools
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Container, Iterable
+from typing import NamedTuple
 
-from ..triggers.runs import Run, RunRow
-from ..triggers.trains import SLICE_SECONDS
-from .scans import Scan, in_order
+import numpy as np
 
-# Sidecars round the repetition time, and two clocks drift.
-_TR_TOLERANCE = 0.01
-# A train that lost pulses at an end, or gained one there, may still be a run's.
-_NEAR_PULSES = 2
-_MAX_STATES = 200_000
+from .._options import Align
+from ..recording.acquisitions import Acquisition
+from ..triggers.runs import Run
+from ..triggers.trains import Train
+from .clock import pair_by_clock
+from .fit import NEAR_PULSES, Fit, Grade, fit_train, fits_timing
+from .order import Order, order_of
+from .scans import Scan
+from .sequence import pair_by_order
 
-Pairs = set[tuple[int, int]]
+_UNCERTAIN = "neither the times nor the order tell"
+_TIMES_DISAGREE = "the scan times disagree with the recording, so it is placed by its length alone"
 
-
-class MatchRow(RunRow):
-    """A train of pulses with the run that it is."""
-
-    run: str | None
-    note: str
+Fits = dict[tuple[int, int], Fit]
 
 
 class Match(NamedTuple):
-    """A train, a BOLD run, or both. The note says why not both, or what was irregular."""
+    """A train, a scan, or both. The scan is placed if it has a ``zero``; else see the note."""
 
     run: Run | None
     scan: Scan | None
     note: str = ""
-    # When the first stored volume began.
     zero: float | None = None
 
-    @property
-    def subject(self) -> str:
-        """What the note is about."""
-        if self.scan or not self.run:
-            return self.scan.label if self.scan else ""
-        return _describe_run(self.run)
 
-    def row(self) -> Any:
-        """Describe it as a row of a table."""
-        empty: dict[str, Any] = dict.fromkeys(("start", "stop", "pulses", "interval"))
-        found = self.run.row() if self.run else empty | {"missing": [], "extra": []}
-        return {**found, "run": self.scan and self.scan.label, "note": self.note}
+class _Session(NamedTuple):
+    parts: list[Acquisition]
+    runs: list[Run]
+    scans: list[Scan]
+    order: Order
 
 
-def _describe_run(run: Run) -> str:
-    row = run.row()
-    pace = f", {row['interval']:.4g} s apart," if row["interval"] else ""
-    return f"the train of {row['pulses']} pulses{pace} at {row['start']:g} s"
+def match_runs(
+    parts: list[Acquisition], runs: list[Run], scans: list[Scan], named: list[Scan], align: Align
+) -> list[Match]:
+    """Return what became of each train, and then of each scan that none is known to be.
 
-
-def _describe_scan(scan: Scan) -> str:
-    discarded = scan.discarded_by_scanner + scan.discarded_by_user
-    more = f" after {discarded} discarded" if discarded else ""
-    pace = f"{scan.repetition_time:g} s apart" if scan.repetition_time else "no RepetitionTime"
-    return f"{scan.label} ({scan.volumes} volumes{more}, {pace})"
-
-
-def _pulses_a_volume(run: Run, scan: Scan) -> int | None:
-    """Return how many pulses mark a volume, if the train keeps the scan's repetition time."""
-    due, period = run.train.due, scan.repetition_time
-    if not period or len(due) < 2:
-        return None
-    counts = {1, *scan.slice_pulses}
-    if run.train.interval < SLICE_SECONDS and not scan.has_slice_timing:
-        counts.add(round(period / run.train.interval))
-    for count in sorted(counts - {0}):
-        volumes = due[::count]
-        if len(volumes) < 2:
-            continue
-        mean = (volumes[-1] - volumes[0]) / (len(volumes) - 1)
-        steady = abs(volumes[1:] - volumes[:-1] - mean).max() <= 0.05 * period + 2 * run.resolution
-        if steady and abs(mean - period) <= _TR_TOLERANCE * period + run.resolution / (
-            len(volumes) - 1
-        ):
-            return count
-    return None
-
-
-def _fit(run: Run, scan: Scan) -> tuple[float | None, bool]:
-    """Return the first stored volume's time if the train fits, and whether it nearly does."""
-    if not (count := _pulses_a_volume(run, scan)):
-        return None, False
-    due, by_user = run.train.due, scan.discarded_by_user
-    # Some scanners send pulses for the volumes that they discard, and some do not.
-    skips = [by_user + scan.discarded_by_scanner, by_user]
-    errors = [len(due) - count * (scan.volumes + skip) for skip in skips]
-    near = min(map(abs, errors)) <= _NEAR_PULSES
-    # With one discarded volume, the second reading is also that of a lost last pulse.
-    if errors[0] and (errors[1] or count * scan.discarded_by_scanner == 1):
-        return None, near
-    return float(due[count * skips[errors.index(0)]]), near
-
-
-def _pairs_in_every_best_matching(pairs: Pairs, chains: list[list[int]]) -> Pairs:
-    """Return the pairs that are in every largest matching that keeps the order of each chain."""
-    last_run = {scan: run for run, scan in sorted(pairs)}
-    n_runs = max(last_run.values(), default=-1) + 1
-
-    @functools.cache
-    def best(
-        run: int, waiting: tuple[tuple[int, ...], ...]
-    ) -> tuple[int, frozenset[tuple[int, int]]]:
-        """Return the size of the largest matchings from this run on, and the pairs in all."""
-        if run == n_runs or best.cache_info().currsize > _MAX_STATES:
-            return 0, frozenset()
-        waiting = tuple(tuple(s for s in chain if last_run.get(s, -1) >= run) for chain in waiting)
-        choices = [best(run + 1, waiting)]
-        for index, chain in enumerate(waiting):
-            for place in (place for place, scan in enumerate(chain) if (run, scan) in pairs):
-                rest = (*waiting[:index], chain[place + 1 :], *waiting[index + 1 :])
-                size, shared = best(run + 1, rest)
-                choices.append((size + 1, shared | {(run, chain[place])}))
-        most = max(size for size, _ in choices)
-        return most, frozenset.intersection(*(shared for size, shared in choices if size == most))
-
-    _, found = best(0, tuple(map(tuple, chains)))
-    return set() if best.cache_info().currsize > _MAX_STATES else set(found)
-
-
-def match_runs(runs: list[Run], scans: list[Scan]) -> list[Match]:
-    """Return what became of each train, and then each BOLD run that none is certain to be."""
-    fits = [[_fit(run, scan) for scan in scans] for run in runs]
-    # Stray pulses would only deepen the search.
-    rivals = [index for index, row in enumerate(fits) if any(near for _, near in row)]
-    cells = [(r, s, *fit) for r, index in enumerate(rivals) for s, fit in enumerate(fits[index])]
-    exact = {(r, s) for r, s, zero, _ in cells if zero is not None}
-    nearly = {(r, s) for r, s, _, near in cells if near}
-    chains = [[scans.index(scan) for scan in chain] for chain in in_order(scans)]
-    certain = _pairs_in_every_best_matching(exact, chains) & _pairs_in_every_best_matching(
-        nearly, chains
-    )
-    matched = {rivals[r]: s for r, s in certain}
-
-    matches = []
-    for index, run in enumerate(runs):
-        if (s := matched.get(index)) is not None:
-            row = run.row()
-            odd = [
-                f"{kind} pulses at {t} s"
-                for kind, t in [("missing", row["missing"]), ("extra", row["extra"])]
-                if t
-            ]
-            matches.append(Match(run, scans[s], " and ".join(odd), fits[index][s][0]))
-        elif alike := [
-            scan.label for scan, (zero, _) in zip(scans, fits[index], strict=True) if zero
-        ]:
-            note = f"it could be {' or '.join(alike)}, but the order leaves that uncertain"
-            matches.append(Match(run, None, f"not matched: {note}"))
-        else:
-            left = [
-                _describe_scan(scan) for s, scan in enumerate(scans) if s not in matched.values()
-            ]
-            expected = (
-                f"expected {' or '.join(left)}" if left else "all BOLD runs have their trains"
+    ``named`` are the scans that the recording's name allows.
+    """
+    runs = _joined_by_timing(runs, scans)
+    session, wanted = _Session(parts, runs, scans, order_of(scans)), set(map(scans.index, named))
+    fits = {
+        (t, s): fit
+        for t, run in enumerate(runs)
+        for s, scan in enumerate(scans)
+        if (fit := fit_train(run, scan, align))
+    }
+    pairs = _identify(session, fits)
+    doubts = dict(session.order.disputes)
+    if len(wanted) < len(scans):
+        times = {s: time for s, time in session.order.times.items() if s in wanted}
+        narrowed = session._replace(order=session.order._replace(times=times))
+        by_name = _identify(
+            narrowed, {pair: fit for pair, fit in fits.items() if pair[1] in wanted}
+        )
+        for pair in (pair for pair in by_name if _contradicts(pair, pairs)):
+            doubts[pair[1]] = (
+                "the recording is named after it, but the times or the order say otherwise"
             )
-            matches.append(Match(run, None, f"not matched, perhaps an aborted scan: {expected}"))
-    for s, scan in enumerate(scans):
-        if s not in matched.values():
-            note = f"not matched: no train is certain to be {_describe_scan(scan)}"
-            matches.append(Match(None, scan, note))
-    return matches
+        pairs = {pair: note for pair, note in (pairs | by_name).items() if pair[1] in wanted}
+    for scan, doubt in _doubts_of_discards(scans, pairs, fits, align).items():
+        doubts.setdefault(scan, doubt)
+
+    by_train = dict(pairs.keys())
+    free = [scan for scan in sorted(wanted) if scan not in by_train.values()]
+    matches = []
+    for t, run in enumerate(runs):
+        if (s := by_train.get(t)) is None:
+            alike = [scans[s].label for s in free if _grade(fits, t, s) >= Grade.NEAR]
+            note = (
+                f"it could be {' or '.join(alike)}"
+                if alike
+                else "perhaps an aborted or deleted scan"
+            )
+            matches.append(Match(run, None, note))
+        elif doubt := doubts.get(s) or fits[t, s].doubt:
+            matches.append(Match(run, scans[s], doubt))
+        else:
+            remarks = [pairs[t, s], fits[t, s].remark, *_irregular(run)]
+            matches.append(Match(run, scans[s], "; ".join(filter(None, remarks)), fits[t, s].zero))
+    return matches + [
+        Match(None, scans[s], doubts.get(s) or _why_free(session, fits, s, by_train)) for s in free
+    ]
+
+
+def _grade(fits: Fits, train: int, scan: int) -> int:
+    return fits[train, scan].grade if (train, scan) in fits else 0
+
+
+def _contradicts(pair: tuple[int, int], others: Iterable[tuple[int, int]]) -> bool:
+    return any((pair[0] == train) != (pair[1] == scan) for train, scan in others)
+
+
+def _identify(session: _Session, fits: Fits) -> dict[tuple[int, int], str]:
+    """Return the pairs, each with any remark: first by counts that fit, then by rougher ones."""
+    unreadable = {pair for pair in fits if _fits_as_its_siblings(session, fits, *pair)}
+    strict = {
+        p: fit._replace(grade=Grade.EXACT) if p in unreadable else fit for p, fit in fits.items()
+    }
+    pairs = _pair(session, strict, Grade.EXACT)
+    rough = {
+        p: fit._replace(grade=Grade.NEAR) if fit.grade is Grade.ROUGH else fit
+        for p, fit in strict.items()
+    }
+    further = _pair(session, rough, Grade.NEAR)
+    if any(_contradicts(pair, pairs) for pair in further):
+        return pairs
+    # A train whose count is exact stands or falls with the first round.
+    return {p: note for p, note in further.items() if strict[p].grade is not Grade.EXACT} | pairs
+
+
+def _fits_as_its_siblings(session: _Session, fits: Fits, train: int, scan: int) -> bool:
+    """Take an image that cannot be read to be as long as the other runs of its task."""
+    tasks = [one.image.name.entities.get("task") for one in session.scans]
+    if not session.scans[scan].image.problem:
+        return False
+    readable = (s for s, one in enumerate(session.scans) if not one.image.problem)
+    siblings = [s for s in readable if tasks[s] == tasks[scan]]
+    return not siblings or any(_grade(fits, train, s) == Grade.EXACT for s in siblings)
+
+
+def _pair(session: _Session, fits: Fits, needed: Grade) -> dict[tuple[int, int], str]:
+    parts, runs, scans, (times, chains, _) = session
+    possible = {pair for pair, fit in fits.items() if fit.grade >= Grade.NEAR}
+    fitting = {pair for pair in possible if fits[pair].grade >= needed}
+    by_order = pair_by_order(fitting, possible, chains)
+    if len(times) < 2:
+        return dict.fromkeys(by_order, "")
+
+    certain, readings = pair_by_clock(parts, runs, scans, times, fits)
+    certain = {pair for pair in certain if fits[pair].grade >= Grade.ROUGH}
+    if any(scan not in times for _, scan in possible):
+        # The order may place the scans that have no time, where the clock allows its result.
+        allowed = {pair for reading in readings for pair in reading.pairs}
+        left = {
+            p
+            for p in possible
+            if (p in allowed or p[1] not in times) and not _contradicts(p, certain)
+        }
+        found = pair_by_order(left & fitting, left, chains)
+        timed = {pair for pair in found if pair[1] in times}
+        agrees = any(timed <= reading.pairs for reading in readings)
+        certain |= found if agrees else found - timed
+    alone = (pair for pair in by_order if not _contradicts(pair, possible | certain))
+    return dict.fromkeys(alone, _TIMES_DISAGREE) | dict.fromkeys(certain, "")
+
+
+def _doubts_of_discards(
+    scans: list[Scan], pairs: Iterable[tuple[int, int]], fits: Fits, align: Align
+) -> dict[int, str]:
+    """Doubt a count that a lost or a surplus pulse would explain as well as discarded volumes.
+
+    One sequence sends pulses for those either always or never, so its other runs are evidence.
+    """
+    readings = {s: pulsed for t, s in pairs if (pulsed := fits[t, s].discards_pulsed) is not None}
+    sequences = {s: (scans[s].repetition_time, scans[s].discarded_by_scanner) for s in readings}
+    votes = Counter((sequences[s], pulsed) for s, pulsed in readings.items())
+    doubts = {}
+    for s, pulsed in readings.items():
+        alike, unlike = votes[sequences[s], pulsed], votes[sequences[s], not pulsed]
+        discarded = scans[s].discarded_by_scanner
+        could_lack_one = discarded == 1 and not pulsed and alike == 1
+        if align != "last" and discarded <= NEAR_PULSES and (could_lack_one or alike <= unlike):
+            doubts[s] = (
+                "it is not clear whether the discarded volumes have pulses. "
+                'If its last pulse is its last volume, pass align="last"'
+            )
+    return doubts
+
+
+def _why_free(session: _Session, fits: Fits, scan: int, taken: Container[int]) -> str:
+    if problem := session.scans[scan].image.problem:
+        return f"{problem}. Fetch or mend it"
+    runs = enumerate(session.runs)
+    alike = [run for t, run in runs if t not in taken and _grade(fits, t, scan) >= Grade.NEAR]
+    if not alike:
+        return f"no train is left that fits its {session.scans[scan].describe()}"
+    starts = " or ".join(f"{run.row()['start']:g}" for run in alike)
+    reason = "the scan times do not confirm" if scan in session.order.times else _UNCERTAIN
+    return f"{reason} that its {session.scans[scan].describe()}, are the train at {starts} s"
+
+
+def _irregular(run: Run) -> list[str]:
+    row = run.row()
+    kinds = {"missing": row["missing"], "extra": row["extra"]}
+    return [f"{kind} pulses at {times} s" for kind, times in kinds.items() if times]
+
+
+def _joined_by_timing(runs: list[Run], scans: list[Scan]) -> list[Run]:
+    """Join the trains into which the long gaps of a scan with VolumeTiming have cut it."""
+    runs = list(runs)
+    for scan in (scan for scan in scans if scan.volume_timing):
+        first = 0
+        while first < len(runs):
+            run = runs[first]
+            later = [r.train.times for r in runs[first:] if r.acquisition == run.acquisition]
+            count = (
+                int(np.searchsorted(np.cumsum(list(map(len, later))), len(scan.volume_timing))) + 1
+            )
+            times = np.hstack(later[:count])
+            if run.until is None and fits_timing(times, scan, run.resolution):
+                runs[first : first + count] = [run._replace(train=Train(times, times, [], []))]
+            first += 1
+    return runs

@@ -1,10 +1,12 @@
 """The names of BIDS files, and which of a dataset's files apply to one."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
+from .._options import check_choice
 from .._text import to_ascii
 
 LABEL = re.compile("[A-Za-z0-9+]+")
@@ -12,7 +14,25 @@ LABEL = re.compile("[A-Za-z0-9+]+")
 ENTITIES = {
     "beh": ("sub", "ses", "task", "acq", "run", "recording"),
     "func": ("sub", "ses", "task", "acq", "ce", "rec", "dir", "run", "recording"),
+    "dwi": ("sub", "ses", "acq", "rec", "dir", "run", "recording"),
+    "perf": ("sub", "ses", "acq", "rec", "dir", "run", "recording"),
+    "anat": (
+        "sub",
+        "ses",
+        "task",
+        "acq",
+        "ce",
+        "rec",
+        "run",
+        "mod",
+        "echo",
+        "part",
+        "recording",
+        "chunk",
+    ),
+    "pet": ("sub", "ses", "task", "trc", "rec", "run", "recording"),
 }
+_KEYS = {"task": "task", "subject": "sub", "session": "ses", "recording": "recording"}
 _ENTITY_LIKE = re.compile("([a-z]{2,10})-(.+)")
 
 
@@ -24,8 +44,20 @@ class Labels:
     task: str = "physio"
     subject: str | None = None
     session: str | None = None
+    recording: str | None = None
     # Whether the names of the inputs are needed to tell their outputs apart.
     several_inputs: bool = False
+
+    def __post_init__(self) -> None:
+        check_choice("datatype", self.datatype, ("beh", "func"))
+        for argument, key in _KEYS.items():
+            if (label := getattr(self, argument)) is None:
+                continue
+            if not isinstance(label, str) or not LABEL.fullmatch(label.removeprefix(f"{key}-")):
+                raise ValueError(
+                    f"A BIDS {argument} label has only letters, digits and +, unlike {label!r}."
+                )
+            object.__setattr__(self, argument, label.removeprefix(f"{key}-"))
 
 
 @dataclass(frozen=True)
@@ -54,6 +86,10 @@ class Name:
         """Return the name with more entities."""
         return replace(self, entities=self.entities | entities)
 
+    def without(self, key: str) -> "Name":
+        """Return the name without an entity."""
+        return replace(self, entities={k: v for k, v in self.entities.items() if k != key})
+
 
 def bids_name(base: Path, labels: Labels) -> Name:
     """Take the entities from an input's name, and from the labels."""
@@ -68,7 +104,7 @@ def bids_name(base: Path, labels: Labels) -> Name:
         elif piece != "physio":
             free_text += re.sub("[^A-Za-z0-9]", "", to_ascii(piece))
             misfits += [piece] if _ENTITY_LIKE.fullmatch(piece) else []
-    given = {"sub": labels.subject, "ses": labels.session}
+    given = {"sub": labels.subject, "ses": labels.session, "recording": labels.recording}
     entities = {"task": labels.task} | in_name | {k: v for k, v in given.items() if v}
     # What is no entity names the subject or, if there is one already, the acquisition.
     if "sub" not in entities:
@@ -80,21 +116,51 @@ def bids_name(base: Path, labels: Labels) -> Name:
     root = Path(*folders[: folders.index(own)]) if own in folders else base.parent
     if labels.subject or labels.datatype == "func":
         root = Path()
-    in_name = {key: value for key, value in in_name.items() if key not in (*given, "recording")}
     return Name(root, labels.datatype, entities, in_name, tuple(misfits))
 
 
-def entities_of(path: Path) -> dict[str, str]:
-    """Return the entities in a file's name."""
-    return dict(piece.split("-", 1) for piece in path.name.split("_")[:-1] if "-" in piece)
+def part_name(base: Path, part: str, labels: Labels) -> Name:
+    """Name a part of a recording. What its label has besides entities goes into ``acq``."""
+    if re.fullmatch(r"run-\d+", part):
+        return bids_name(base.with_name(f"{base.name}_{part}"), labels)
+    name, own = bids_name(base, labels), bids_name(Path(f"sub-x_{part}"), Labels(datatype="beh"))
+    stated = {key: value for key, value in own.in_name.items() if key not in ("sub", "acq")}
+    if "acq" in own.entities:
+        stated["acq"] = name.entities.get("acq", "") + own.entities["acq"]
+    return name.having(**stated)
+
+
+def is_within(general: Mapping[str, str], specific: Mapping[str, str]) -> bool:
+    """Tell whether one name has all the entities of another. ``run-1`` is ``run-01``."""
+    return _comparable(general) <= _comparable(specific)
+
+
+def _comparable(entities: Mapping[str, str]) -> set[tuple[str, str]]:
+    return {(key, value.lstrip("0") if key == "run" else value) for key, value in entities.items()}
+
+
+def loosely(label: str) -> str:
+    """Return a label without what people get wrong: letter case, and zeros before a number."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", label.casefold())
+
+
+def entities_in(text: str) -> dict[str, str]:
+    """Return the entities in a run's name, which may be a file's name or path."""
+    pieces = re.split(r"[/\\]", text)[-1].partition(".")[0].split("_")
+    return dict(piece.split("-", 1) for piece in pieces if "-" in piece)
 
 
 def applying_to(path: Path, root: Path, ending: str) -> list[Path]:
     """Return the files with this suffix that a file inherits from, the most specific last."""
-    entities, found = entities_of(path).items(), []
+    entities, found = entities_in(path.name), []
     for folder in reversed([parent for parent in path.parents if parent.is_relative_to(root)]):
         files = [*folder.glob(f"[!.]*_{ending}"), *folder.glob(ending)]
-        named = (file for file in files if len(entities_of(file)) == file.name.count("_"))
-        inherited = [file for file in named if entities_of(file).items() <= entities]
-        found += sorted(inherited, key=lambda file: len(entities_of(file)))
+        named = (file for file in files if len(entities_in(file.name)) == file.name.count("_"))
+        inherited = [file for file in named if is_within(entities_in(file.name), entities)]
+        found += sorted(inherited, key=lambda file: len(entities_in(file.name)))
     return found
+
+
+def stem_of(path: Path) -> str:
+    """Return an input's name without its extension, as its outputs begin."""
+    return Path(re.sub(r"(?i)(?<=.)\.gz$", "", path.name)).stem.strip(".") or "recording"

@@ -1,19 +1,170 @@
-"""The one way from a recording and a dataset to its runs, for conversion and pictures alike."""
+"""From a recording and a dataset to its runs: one way, for tables, pictures and conversion."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple, TypedDict
 
-from ..triggers.runs import Run
+import numpy as np
+
+from .._options import Align
+from ..recording.acquisitions import Stretch, acquisitions
+from ..recording.model import Recording
+from ..triggers.runs import Run, Runs, warn_of_useless
+from .identity import bold_images, named_scans, session_name
 from .matching import Match, match_runs
-from .names import Name
-from .scans import bold_runs, only_session
+from .names import Labels, Name
+from .scans import Image, Scan, read_scans
+
+_STATE_THEM = "To state where it is, correct the table from `mne-physio runs` and pass runs="
+_NOT_MATCHED = "not matched"
 
 
-def place_runs(runs: list[Run], name: Name, dataset: Path) -> tuple[Name, list[Match]]:
-    """Return the name with its session, and the matches: none if there are no BOLD runs."""
-    subject = name.entities["sub"]
-    session = name.entities.get("ses") or only_session(dataset, subject)
-    name = name.having(ses=session) if session else name
-    scans = bold_runs(dataset, subject, session)
-    # A recording that is named after one of the runs, or after their task, is not of the others.
-    named = [scan for scan in scans if any(name.in_name.items() <= e.items() for e in scan.names)]
-    return name, match_runs(runs, named or scans) if scans else []
+class MatchRow(TypedDict):
+    """A train with the run that it is; or, without a ``start``, a run that has no train."""
+
+    start: float | None
+    stop: float | None
+    pulses: int | None
+    interval: float | None
+    missing: list[float]
+    extra: list[float]
+    run: str | None
+    zero: float | None
+    note: str
+
+
+class Placed(NamedTuple):
+    """A stretch of the recording, and the name of the image that it goes beside."""
+
+    name: Name
+    stretch: Stretch
+    # The label of its scan, which the reconstructions of one acquisition share.
+    run: str
+
+
+class Placement(NamedTuple):
+    """What can be written, a table of everything, and what the user must be told."""
+
+    placed: list[Placed]
+    rows: list[MatchRow]
+    # Each with the label of the run that it is about, if it is about one.
+    messages: list[tuple[str, str]]
+
+
+def place_runs(
+    recording: Recording, found: Runs, name: Name, labels: Labels, dataset: Path, align: Align
+) -> Placement:
+    """Match a trigger's runs to the subject's scans or, if there are none, number them."""
+    name = session_name(recording, name, labels, dataset)
+    scans = read_scans(dataset, dataset / name.path().parents[1])
+    if not scans:
+        return _numbered(recording, found, name, dataset)
+    named = named_scans(recording, name, scans, dataset)
+    matches = (
+        match_runs(acquisitions(recording), found.runs, scans, named, align) if found.runs else []
+    )
+    # A trigger of the wrong mode is the one cause of all that follows from it.
+    advice = "" if any(match.zero is not None for match in matches) else found.advice
+    placement = Placement([], [], [("", f"{advice}.")] if advice else [])
+    for match in matches:
+        _add(placement, match, name, bool(advice))
+    return placement
+
+
+def _numbered(recording: Recording, found: Runs, name: Name, dataset: Path) -> Placement:
+    if other := next(bold_images(dataset), None):
+        whose = "_".join(name.path().parents[1].parts)
+        recording.warn(
+            f"the dataset has BOLD images, such as {other.name}, but none of {whose}, so the "
+            "trains are only numbered. Check subject= and session=."
+        )
+    warn_of_useless(recording, found, are_written=True)
+    placement = Placement([], [], [])
+    for number, run in enumerate(found.runs, 1):
+        keeps_number = "run" in name.entities and len(found.runs) == 1
+        numbered, row = name if keeps_number else name.having(run=f"{number:02}"), run.row()
+        placement.placed.append(
+            Placed(
+                numbered, Stretch(run.acquisition, run.start, run.stop, run.start), numbered.stem
+            )
+        )
+        placement.rows.append(
+            {**row, "run": numbered.stem, "zero": row["start"], "note": "no BOLD runs"}
+        )
+    return placement
+
+
+def _add(placement: Placement, match: Match, name: Name, is_explained: bool) -> None:
+    run, scan, note, zero = match
+    if run and scan and zero is not None:
+        stop = run.stop if run.mode != "start" else zero + scan.duration
+        if zero + scan.duration - stop > (scan.repetition_time or np.inf) / 2:  # pulses are lacking
+            stop = min(zero + scan.duration, run.acquisition.stop)
+        stretch = Stretch(run.acquisition, min(run.start, zero), stop, zero)
+        placed, remarks = beside_images(scan, scan.images, name, stretch)
+        placement.placed.extend(placed)
+        note, origin = "; ".join(filter(None, [note, *remarks])), run.acquisition.origin
+        row: MatchRow = {
+            **run.row(),
+            "run": scan.label,
+            "zero": round(origin + zero, 9),
+            "note": note,
+        }
+        placement.rows.append(row | {"stop": round(origin + stop, 9)})
+        placement.messages.extend([(scan.label, f"{scan.label}: {note}.")] if note else [])
+        return
+    if run:
+        about = f"it seems to be {scan.label}, but {note}" if scan else note
+        placement.rows.append(
+            {**run.row(), "run": None, "zero": None, "note": f"{_NOT_MATCHED}: {about}"}
+        )
+    if scan:
+        advice = "" if is_explained or "ass align=" in note else f". {_STATE_THEM}"
+        placement.rows.append(unplaced_row(scan.label, f"{_NOT_MATCHED}: {note}{advice}"))
+        placement.messages.append((scan.label, f"{scan.label}: {_NOT_MATCHED}: {note}{advice}."))
+    elif run and (run.until or len(run.train.times) > 1):
+        placement.messages.append(("", f"{_describe(run)}: {_NOT_MATCHED}: {note}."))
+
+
+def unplaced_row(label: str, note: str) -> MatchRow:
+    """Make the row of a run that has no train."""
+    return MatchRow(
+        start=None,
+        stop=None,
+        pulses=None,
+        interval=None,
+        missing=[],
+        extra=[],
+        run=label,
+        zero=None,
+        note=note,
+    )
+
+
+def beside_images(
+    scan: Scan, images: Sequence[Image], name: Name, stretch: Stretch
+) -> tuple[list[Placed], list[str]]:
+    """Give each reconstruction its time zero, from the first one's, and say what was assumed."""
+    label = {key: name.entities[key] for key in ("recording",) if key in name.entities}
+    placed, remarks, first = [], [], images[0]
+    for image in images:
+        later = image.discarded_by_user - first.discarded_by_user
+        if not image.problem and image.volumes + later != first.volumes:
+            remarks.append(
+                f"{image.name.stem} has {image.volumes} volumes, and is taken to lack only the "
+                "last ones"
+            )
+        zero = (stretch.zero or 0.0) + later * (scan.repetition_time or 0)
+        placed.append(
+            Placed(image.name.having(**label), stretch._replace(zero=zero), first.name.stem)
+        )
+    return placed, remarks
+
+
+def _describe(run: Run) -> str:
+    row = run.row()
+    if run.until:
+        return f"the run from {row['start']:g} to {row['stop']:g} s"
+    return (
+        f"the train of {row['pulses']} pulses, {row['interval']:.4g} s apart, at {row['start']:g} s"
+    )

@@ -1,128 +1,186 @@
-"""The BOLD runs that a dataset holds for a subject, and the order of their acquisition."""
+"""The images that a dataset holds for a subject, as scans: one for each acquisition."""
 
 import csv
 import json
 import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._extras import require
-from .names import ENTITIES, Name, applying_to, entities_of
+from .names import ENTITIES, Name, applying_to, entities_in
+from .times import ClockTime, parse_time
+
+# The images that BIDS allows physiology for, by folder. Others in these folders share their names.
+SUFFIXES = {"func": "bold|cbv", "dwi": "dwi", "perf": "asl|m0scan", "anat": r"\w+", "pet": "pet"}
+_TIME_KEYS = ("AcquisitionDateTime", "AcquisitionTime")
 
 
-class Scan(NamedTuple):
-    """One acquisition, with all its echoes and parts."""
+class Image(NamedTuple):
+    """One reconstruction of a scan, with all its echoes and parts."""
 
-    # The entities for its physiology: several, if it was reconstructed in several ways.
-    names: list[dict[str, str]]
-    repetition_time: float | None
-    volumes: int
-    discarded_by_scanner: int
-    discarded_by_user: int
+    name: Name
+    suffix: str
+    volumes: int = 0
+    discarded_by_user: int = 0
+    # Why its number of volumes is unknown.
+    problem: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """One acquisition."""
+
+    # The one with the most volumes comes first.
+    images: tuple[Image, ...]
+    repetition_time: float | None = None
+    # When each volume began, if not at even steps.
+    volume_timing: tuple[float, ...] = ()
+    discarded_by_scanner: int = 0
+    # Volumes without excitation, which follow the run and have an image of their own.
+    noise_volumes: int = 0
     # How many pulses a volume would have with one for each slice; and whether that is stated.
-    slice_pulses: set[int]
-    has_slice_timing: bool
-    # Keys that sort it among the others. Each may be missing.
-    times: dict[str, Any]
+    slice_pulses: frozenset[int] = frozenset()
+    has_slice_timing: bool = False
+    # When it began, by the name of each source that tells.
+    times: dict[str, ClockTime] = field(default_factory=dict)
+    series: int | None = None
+
+    @property
+    def image(self) -> Image:
+        """The reconstruction that stands for it."""
+        return self.images[0]
 
     @property
     def label(self) -> str:
         """Its name for people."""
-        return Name(Path(), "func", self.names[0]).stem
+        return self.image.name.stem
+
+    @property
+    def duration(self) -> float:
+        """The seconds from its first stored volume to its end; 0 if that is unknown."""
+        if timing := self.volume_timing:
+            return timing[-1] - timing[0] + float(np.diff(timing).min())
+        return (self.image.volumes + self.noise_volumes) * (self.repetition_time or 0)
+
+    @property
+    def lead_in(self) -> float:
+        """The seconds that its discarded volumes took."""
+        return (self.discarded_by_scanner + self.image.discarded_by_user) * (
+            self.repetition_time or 0
+        )
+
+    def describe(self) -> str:
+        """Say what its train should be like."""
+        discarded = self.discarded_by_scanner + self.image.discarded_by_user
+        more = f" after {discarded} discarded" * bool(discarded)
+        more += f" and {self.noise_volumes} noRF" * bool(self.noise_volumes)
+        pace = f"{self.repetition_time:g} s apart" if self.repetition_time else "no RepetitionTime"
+        return f"{self.image.volumes} volumes{more}, {'by VolumeTiming' if self.volume_timing else pace}"
 
 
-def only_session(root: Path, subject: str) -> str | None:
-    """Return the session that has a subject's BOLD runs, and refuse to choose among several."""
-    images = (root / f"sub-{subject}").glob("ses-*/func/*_bold.nii*")
-    sessions = sorted({path.parts[-3].removeprefix("ses-") for path in images})
-    if len(sessions) > 1:
-        raise ValueError(f"sub-{subject} has BOLD runs in the sessions {sessions}. Pass session=.")
-    return sessions[0] if sessions else None
+def image_paths(folder: Path, datatype: str) -> list[Path]:
+    """List the images of one kind in the folder of a subject or session, fetched or not."""
+    pattern = re.compile(rf"sub-.*_({SUFFIXES[datatype]})\.nii(\.gz)?")
+    paths = (folder / datatype).iterdir() if (folder / datatype).is_dir() else ()
+    return sorted(path for path in paths if pattern.fullmatch(path.name))
 
 
-def bold_runs(root: Path, subject: str, session: str | None) -> list[Scan]:
-    """Read the headers and sidecars of a subject's BOLD images."""
-    folder = root / f"sub-{subject}" / (f"ses-{session}" if session else "")
+def read_scans(root: Path, folder: Path, datatype: str = "func") -> list[Scan]:
+    """Read the headers and sidecars of the images in the folder of a subject or session."""
     listed = _listed_times(folder)
+    by_name: dict[str, Scan] = {}
+    for path in image_paths(folder, datatype):
+        entities = {k: v for k, v in entities_in(path.name).items() if k in ENTITIES[datatype]}
+        name = Name(Path(), datatype, entities)
+        if name.stem not in by_name or by_name[name.stem].image.problem:
+            by_name[name.stem] = _read_scan(path, root, name, listed.get(path.name))
     scans: list[Scan] = []
-    for path in sorted((folder / "func").glob("sub-*_bold.nii*")):
-        entities = {k: v for k, v in entities_of(path).items() if k in ENTITIES["func"]}
-        if path.suffix not in (".nii", ".gz") or any(entities in scan.names for scan in scans):
-            continue
-        scan = _read_scan(path, root, entities, listed.get(path.name))
-        if twin := next((other for other in scans if _same_acquisition(scan, other)), None):
-            twin.names.append(entities)
-        else:
+    for scan in sorted(
+        by_name.values(), key=lambda s: -s.image.volumes - s.image.discarded_by_user
+    ):
+        twin = next((i for i, other in enumerate(scans) if _same_acquisition(other, scan)), None)
+        if twin is None:
             scans.append(scan)
-    return scans
+        else:
+            scans[twin] = replace(scans[twin], images=(*scans[twin].images, scan.image))
+    return sorted(scans, key=lambda scan: scan.label)
 
 
-def _same_acquisition(one: Scan, other: Scan) -> bool:
-    def key(scan: Scan) -> object:
-        clock = [scan.times.get(name) for name in ("listed", "date", "time")]
-        return scan.names[0] | {"rec": ""}, scan.repetition_time, scan.volumes, clock
-
-    return key(one) == key(other)
+def _same_acquisition(longer: Scan, other: Scan) -> bool:
+    """Tell whether two images differ in ``rec`` alone, and do not lie apart in time."""
+    one, two = (scan.image.name.entities | {"rec": ""} for scan in (longer, other))
+    shared = longer.times.keys() & other.times.keys()
+    apart = any(
+        abs(longer.times[key].since(other.times[key])) >= max(longer.duration, 1) for key in shared
+    )
+    paces = {longer.repetition_time, other.repetition_time} - {None}
+    return one == two and not apart and len(paces) < 2
 
 
 def _listed_times(folder: Path) -> dict[str, str]:
     found = {}
-    for path in folder.glob("sub-*_scans.tsv"):
-        with path.open(encoding="utf-8-sig", newline="") as file:
+    for path in (path for path in folder.glob("sub-*_scans.tsv") if path.exists()):
+        with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
             for row in csv.DictReader(file, delimiter="\t"):
                 found[Path(row.get("filename") or "").name] = row.get("acq_time") or ""
     return found
 
 
-def _read_scan(path: Path, root: Path, entities: dict[str, str], listed: str | None) -> Scan:
+def _read_scan(path: Path, root: Path, name: Name, listed: str | None) -> Scan:
+    """Read what can be read. Whatever fails costs only this scan."""
     nibabel = require("nibabel", "fmri")
-    sidecar: dict[str, Any] = {}
-    for file in applying_to(path, root, "bold.json"):
-        try:
-            sidecar |= json.loads(file.read_text("utf-8-sig"))
-        except (ValueError, TypeError) as error:
-            raise ValueError(f"{file} is not a JSON object: {error}") from error
+    image = Image(name, path.name.partition(".")[0].rpartition("_")[2])
+    scan = Scan((image,))
     try:
+        sidecar: dict[str, Any] = {}
+        for file in applying_to(path, root, f"{image.suffix}.json"):
+            sidecar |= json.loads(file.read_text("utf-8-sig"))
+        scan = _described(scan, sidecar, listed)
         shape = (*nibabel.load(path).shape, 1, 1, 1)
-    except Exception as error:
-        raise ValueError(f"{path}: its number of volumes cannot be read: {error}") from error
-    slices = shape["ijk".index(str(sidecar.get("SliceEncodingDirection", "k"))[0])]
-    timing = set(sidecar.get("SliceTiming") or ())
-    shots = len(timing) or slices // int(sidecar.get("MultibandAccelerationFactor") or 1)
-    times = {
-        "listed": _numbers(listed),
-        "date": _numbers(sidecar.get("AcquisitionDateTime")),
-        "time": _numbers(sidecar.get("AcquisitionTime")),
-        "series": _numbers(sidecar.get("SeriesNumber")),
-    }
-    return Scan(
-        [entities],
-        float(sidecar.get("RepetitionTime") or 0) or None,
-        int(shape[3]),
-        int(sidecar.get("NumberOfVolumesDiscardedByScanner") or 0),
-        int(sidecar.get("NumberOfVolumesDiscardedByUser") or 0),
-        {slices, shots},
-        bool(timing),
-        {name: value for name, value in times.items() if value},
+        slices = shape["ijk".index(str(sidecar.get("SliceEncodingDirection", "k"))[0])]
+        timing = set(sidecar.get("SliceTiming") or ())
+        shots = len(timing) or slices // int(sidecar.get("MultibandAccelerationFactor") or 1)
+        noise = _noise_image(path, name)
+        return replace(
+            scan,
+            images=(scan.image._replace(volumes=int(shape[3])),),
+            noise_volumes=int((*nibabel.load(noise).shape, 1)[3]) if noise else 0,
+            slice_pulses=frozenset({slices, shots}),
+            has_slice_timing=bool(timing),
+        )
+    except Exception as error:  # nibabel raises all kinds
+        problem = f"{path.name} or its sidecar cannot be read ({error})"
+        return replace(scan, images=(scan.image._replace(problem=problem),))
+
+
+def _described(scan: Scan, sidecar: dict[str, Any], listed: str | None) -> Scan:
+    texts = {"acq_time": listed} | {key: sidecar.get(key) for key in _TIME_KEYS}
+    series = re.fullmatch(r"(\d+)(\.0*)?", str(sidecar.get("SeriesNumber")))
+    timing = tuple(map(float, sidecar.get("VolumeTiming") or ()))
+    period, steps = float(sidecar.get("RepetitionTime") or 0), np.diff(timing)
+    is_uneven = len(timing) > 1 and np.ptp(steps) > 0.01 * steps.mean()
+    by_user = int(sidecar.get("NumberOfVolumesDiscardedByUser") or 0)
+    return replace(
+        scan,
+        images=(scan.image._replace(discarded_by_user=by_user),),
+        repetition_time=None
+        if is_uneven
+        else float(steps.mean())
+        if len(steps)
+        else period or None,
+        volume_timing=timing if is_uneven else (),
+        discarded_by_scanner=int(sidecar.get("NumberOfVolumesDiscardedByScanner") or 0),
+        times={key: time for key, text in texts.items() if (time := parse_time(text))},
+        series=int(series[1]) if series else None,
     )
 
 
-def _numbers(value: object) -> tuple[float, ...]:
-    return tuple(map(float, re.findall(r"\d+(?:\.\d+)?", str(value or ""))))
-
-
-def in_order(scans: list[Scan]) -> list[list[Scan]]:
-    """Return chains of scans, each in order of acquisition. Between chains nothing is known."""
-    for key in ("listed", "date", "time", "series"):
-        values = [scan.times.get(key, ()) for scan in scans]
-        if all(values) and len(set(values)) == len(values):
-            ordered = sorted(scans, key=lambda scan: scan.times[key])
-            if key == "time":  # no session pauses for half a day, but one may pass midnight
-                hours = [scan.times[key][0] for scan in ordered]
-                turn = next((i for i in range(1, len(hours)) if hours[i] - hours[i - 1] > 12), 0)
-                ordered = ordered[turn:] + ordered[:turn]
-            return [ordered]
-    chains: dict[str, list[Scan]] = {}
-    for scan in sorted(scans, key=lambda scan: _numbers(scan.names[0].get("run"))):
-        chains.setdefault(repr(sorted((scan.names[0] | {"run": ""}).items())), []).append(scan)
-    return list(chains.values())
+def _noise_image(path: Path, name: Name) -> Path | None:
+    for other in sorted(path.parent.glob("sub-*_noRF.nii*")):
+        shared = {k: v for k, v in entities_in(other.name).items() if k in ENTITIES["func"]}
+        if shared | {"rec": ""} == name.entities | {"rec": ""}:
+            return other
+    return None

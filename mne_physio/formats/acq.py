@@ -183,7 +183,7 @@ def _breaks(marks: list[Mark], joins: list[float]) -> Iterator[Break]:
     dates = {time: datetime.fromisoformat(text) for time, text in typed if text}
     for before, time in itertools.pairwise([0.0, *joins]):
         known = before in dates and time in dates
-        pause = (dates[time] - dates[before]).total_seconds() - (time - before) if known else 0.0
+        pause = (dates[time] - dates[before]).total_seconds() - (time - before) if known else None
         yield Break(time, pause, dates.get(time))
 
 

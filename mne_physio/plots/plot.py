@@ -6,9 +6,10 @@ from typing import Any, Literal, Unpack
 
 from matplotlib.figure import Figure
 
-from .._options import File, ReaderOptions, StrPath
+from .._options import Align, File, ReaderOptions, StrPath, TriggerMode
 from ..fmri.names import Labels
 from ..formats.table import open_recording
+from ..queries.runs import list_runs
 from ..triggers.trigger import Trigger
 from ..writers.publish import publish
 from .ecg import ecg_figure
@@ -29,9 +30,11 @@ def plot(
     duration: float | None = None,
     plane: str | None = None,
     trigger: str | None = None,
+    trigger_mode: TriggerMode = "pulse",
     dataset: StrPath | None = None,
     subject: str | None = None,
     session: str | None = None,
+    align: Align = None,
     overwrite: bool = False,
     block: bool = False,
     **options: Unpack[ReaderOptions],
@@ -54,8 +57,8 @@ def plot(
         The two coordinates of the paths, such as "xz". The default is the midsagittal plane.
     trigger : str or None
         Show this channel's trains of pulses.
-    dataset, subject, session : path-like, str, str
-        A BIDS dataset and whose BOLD runs in it to match the trains to, as ``convert`` would.
+    trigger_mode, dataset, subject, session, align
+        As in :func:`find_runs`: how to read the trigger, and whose BOLD runs to match it to.
     overwrite : bool
         Replace an existing file.
     block : bool
@@ -71,13 +74,18 @@ def plot(
         raise ValueError(f"out must end in {', '.join(_FORMATS)}, unlike {out}.")
     if start < 0 or (duration is not None and duration <= 0):
         raise ValueError("start cannot be negative, and duration must be positive.")
-    if not trigger and (dataset or subject or session):
-        raise ValueError("dataset, subject and session need a channel in trigger=.")
+    if not trigger and (dataset or subject or session or align or trigger_mode != "pulse"):
+        raise ValueError(
+            "trigger_mode, dataset, subject, session and align need a channel in trigger=."
+        )
     if trigger and style not in ("auto", "traces"):
         raise ValueError("Trains of pulses are shown on traces, and in no other style.")
     recording = open_recording(fname, options)
     labels = Labels(datatype="func", subject=subject, session=session)
-    runs = labelled_runs(recording, Trigger(trigger, options), dataset, labels) if trigger else []
+    runs = []
+    if trigger:
+        source = Trigger(trigger, options, trigger_mode)
+        runs = labelled_runs(list_runs(recording, source, dataset, labels, align))
     if out is None:
         from .browser import browse
 

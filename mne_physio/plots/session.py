@@ -1,44 +1,31 @@
 """A session: its traces, with the trains of pulses and the runs that they matched."""
 
 import textwrap
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .._options import StrPath
 from .._text import label
-from ..fmri.names import Labels, bids_name
-from ..fmri.placing import place_runs
 from ..recording.model import Mark, Recording
-from ..triggers.runs import runs_of
-from ..triggers.trigger import Trigger, trigger_channel
+from ..triggers.trigger import trigger_channel
 from .traces import traces_figure
 
 _COLORS = {"matched": "tab:green", "not matched": "tab:red", "train": "tab:blue"}
 
 
-def labelled_runs(
-    recording: Recording, trigger: Trigger, dataset: StrPath | None, labels: Labels
-) -> list[dict[str, Any]]:
-    """Return the trains, each with the ``kind`` and the ``name`` under which to show it."""
-    runs = runs_of(recording, trigger)
-    if dataset is None:
-        return [{**r.row(), "kind": "train", "name": f"run-{n:02}"} for n, r in enumerate(runs, 1)]
-    name, matches = place_runs(
-        runs, bids_name(Path(Path(recording.name).stem), labels), Path(dataset)
-    )
-    if not matches:
-        raise ValueError(
-            f"{dataset} has no BOLD runs of sub-{name.entities['sub']}. Check subject=."
-        )
-    rows = [match.row() for match in matches if match.run]
-    for row in rows:
-        row["kind"] = "matched" if row["run"] else "not matched"
-        row["name"] = row["run"][row["run"].find("task-") :] if row["run"] else "not matched"
-    return rows
+def labelled_runs(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Give each train the ``kind`` and the ``name`` under which to show it."""
+    labelled = []
+    for number, row in enumerate(rows, 1):
+        kind, name = "train", f"run-{number:02}"
+        if "run" in row and row["note"] != "no BOLD runs":
+            kind = "matched" if row["run"] else "not matched"
+            name = row["run"][row["run"].find("task-") :] if row["run"] else kind
+        labelled.append({**row, "kind": kind, "name": name})
+    return labelled
 
 
 def with_run_marks(recording: Recording, rows: list[dict[str, Any]]) -> Recording:

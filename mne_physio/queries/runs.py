@@ -1,14 +1,52 @@
-"""A recording's trains of pulses, as plain data."""
+"""A recording's runs, as plain data."""
 
-from typing import Unpack
+from pathlib import Path
+from typing import Unpack, cast, overload
 
-from .._options import File, ReaderOptions
+from .._options import Align, File, ReaderOptions, StrPath, TriggerMode, check_choice
+from ..fmri.names import Labels, bids_name, stem_of
+from ..fmri.placing import place_runs
 from ..formats.table import open_recording
-from ..triggers.runs import RunRow, runs_of
+from ..recording.model import Recording
+from ..triggers.runs import RunRow, runs_of, warn_of_useless
 from ..triggers.trigger import Trigger
 
 
-def find_runs(fname: File, trigger: str, **options: Unpack[ReaderOptions]) -> list[RunRow]:
+class PlacedRunRow(RunRow):
+    """A train of pulses, as ``find_runs`` gives it for a dataset."""
+
+    run: str | None
+    zero: float | None
+    note: str
+
+
+@overload
+def find_runs(
+    fname: File, trigger: str, *, trigger_mode: TriggerMode = ..., **options: Unpack[ReaderOptions]
+) -> list[RunRow]: ...
+@overload
+def find_runs(
+    fname: File,
+    trigger: str,
+    *,
+    trigger_mode: TriggerMode = ...,
+    dataset: StrPath | None,
+    subject: str | None = ...,
+    session: str | None = ...,
+    align: Align = ...,
+    **options: Unpack[ReaderOptions],
+) -> list[PlacedRunRow]: ...
+def find_runs(
+    fname: File,
+    trigger: str,
+    *,
+    trigger_mode: TriggerMode = "pulse",
+    dataset: StrPath | None = None,
+    subject: str | None = None,
+    session: str | None = None,
+    align: Align = None,
+    **options: Unpack[ReaderOptions],
+) -> list[RunRow] | list[PlacedRunRow]:
     """List the trains of pulses on a trigger, such as those of a scanner's runs.
 
     Parameters
@@ -16,7 +54,16 @@ def find_runs(fname: File, trigger: str, **options: Unpack[ReaderOptions]) -> li
     fname : path-like or file object
         The recording, in any of the formats.
     trigger : str
-        The name of a digital line, an analog trigger, or ``STI 014``.
+        The name of a digital line, an analog trigger, ``STI 014``, or an event channel.
+    trigger_mode : {"pulse", "toggle", "held", "start"}
+        Whether the trigger has a pulse for each volume, changes its level at each volume, is high
+        throughout a run, or has one pulse for a run.
+    dataset : path-like or None
+        A BIDS dataset, to whose BOLD runs the trains are matched as :func:`convert` would.
+    subject, session : str or None
+        Whose runs those are. The default is what the recording's name or its folders say.
+    align : {"first", "last"} or None
+        Where a train has more or fewer pulses than its run has volumes, the end that is right.
     **options
         Options of the readers, such as ``active_low`` or ``stim_threshold``.
 
@@ -25,6 +72,30 @@ def find_runs(fname: File, trigger: str, **options: Unpack[ReaderOptions]) -> li
     list of dict
         ``start``, the first pulse, and ``stop``, one interval after the last, in seconds;
         ``pulses``, the number recorded; their mean ``interval``, or None for a lone one; and the
-        times of ``missing`` and ``extra`` pulses, which only a steady train can have.
+        times of ``missing`` and ``extra`` pulses, which only a steady train can have. With a
+        dataset also the ``run`` and its ``zero``, the time of its first stored volume, which are
+        None for a train that is not matched; and a ``note``.
     """
-    return [run.row() for run in runs_of(open_recording(fname, options), Trigger(trigger, options))]
+    labels = Labels(datatype="func", subject=subject, session=session)
+    source = Trigger(trigger, options, trigger_mode)
+    return list_runs(open_recording(fname, options), source, dataset, labels, align)
+
+
+def list_runs(
+    recording: Recording, trigger: Trigger, dataset: StrPath | None, labels: Labels, align: Align
+) -> list[RunRow] | list[PlacedRunRow]:
+    """Do the work of ``find_runs`` on an open recording."""
+    check_choice("align", align, ("first", "last", None))
+    if dataset is None and (labels.subject or labels.session or align):
+        raise ValueError("subject, session and align need a BIDS dataset in dataset=.")
+    if dataset is not None and not Path(dataset).is_dir():
+        raise FileNotFoundError(f"The dataset {dataset} is not a folder.")
+    found = runs_of(recording, trigger)
+    if dataset is None:
+        warn_of_useless(recording, found, are_written=False)
+        return [run.row() for run in found.runs]
+    name = bids_name(Path(stem_of(Path(recording.name))), labels)
+    placement = place_runs(recording, found, name, labels, Path(dataset), align)
+    for _, message in placement.messages:
+        recording.warn(message)
+    return [cast(PlacedRunRow, row) for row in placement.rows if row["start"] is not None]

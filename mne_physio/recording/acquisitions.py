@@ -24,28 +24,32 @@ class Acquisition(NamedTuple):
     stop: float
     origin: float
     date: datetime | None
+    # The seconds that were not recorded before it, if that is known.
+    pause: float | None = None
 
 
 def acquisitions(recording: Recording) -> list[Acquisition]:
     """List them in order."""
-    found, edges = [], itertools.pairwise(segment_edges(recording))
-    for segment, (origin, end) in zip(recording.segments, edges, strict=False):
-        starts = [Break(0.0)]
-        if segment == recording.segments[0]:
+    found: list[Acquisition] = []
+    edges, ended = itertools.pairwise(segment_edges(recording)), 0.0
+    for segment, began, (origin, end) in zip(
+        recording.segments, recording.segment_starts, edges, strict=False
+    ):
+        starts = [Break(0.0, began - ended)]
+        if not found:
             starts = [Break(0.0, date=recording.start)]
             starts += [later for later in recording.breaks if later.onset < end]
         for begin, following in itertools.pairwise([*starts, Break(end - origin)]):
-            found.append(Acquisition(segment, begin.onset, following.onset, origin, begin.date))
+            found.append(
+                Acquisition(segment, begin.onset, following.onset, origin, begin.date, begin.pause)
+            )
+        ended = began + end - origin
     return found
 
 
 def known_pauses(recording: Recording) -> list[float]:
     """Return the seconds that are known to be missing between acquisitions."""
-    starts = dict(zip(recording.segments, recording.segment_starts, strict=True))
-    pauses = [later.pause for later in recording.breaks]
-    for one, other in itertools.pairwise(acquisitions(recording)):
-        if one.segment != other.segment:
-            pauses.append(starts[other.segment] - starts[one.segment] - one.stop)
+    pauses = (acquisition.pause or 0.0 for acquisition in acquisitions(recording))
     return [pause for pause in pauses if pause > _SHORTEST_PAUSE_SECONDS]
 
 
@@ -121,7 +125,26 @@ def excerpt(
         marks=tuple(marks),
         segments=(segment,),
         segment_starts=(0.0,),
-        breaks=(),
+        breaks=tuple(
+            b._replace(onset=b.onset - start)
+            for b in recording.breaks
+            if start < b.onset < stop and segment == recording.segments[0]
+        ),
         start=date and date + timedelta(seconds=start - acquisition.start),
         zero=None if zero is None else (segment, zero - start),
     )
+
+
+class Stretch(NamedTuple):
+    """A part of a recording, timed within the segment of the acquisition in which it begins."""
+
+    acquisition: Acquisition
+    start: float
+    stop: float
+    zero: float | None
+
+    def cut(self, recording: Recording, padding: float = 0.0) -> Recording:
+        """Return it as a recording, with so many seconds around it if they were recorded."""
+        return excerpt(
+            recording, self.acquisition, self.start - padding, self.stop + padding, self.zero
+        )

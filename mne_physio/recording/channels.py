@@ -29,6 +29,7 @@ class Channel(ABC):
     unit: str = "dimensionless"
     original_unit: str = ""
     ch_type: str = "misc"
+    is_typed_by_user: bool = False
     role: Literal["", "audio", "position", "line"] = ""
     damaged: bool = False
     # Whether an option of its own asked for it, so that ``include`` need not name it.

@@ -37,7 +37,7 @@ class Break(NamedTuple):
     """Where, in the first segment, a new acquisition begins; its pause and date, if known."""
 
     onset: float
-    pause: float = 0.0
+    pause: float | None = None
     date: datetime | None = None
 
 
@@ -65,6 +65,8 @@ class Recording:
     info: dict[str, Any] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
     journal: str = ""
+    # Who made the recorder, if that is known.
+    manufacturer: str = ""
     # The arguments of ``plot`` that suit it.
     picture: dict[str, str] = field(default_factory=dict)
 
@@ -84,6 +86,7 @@ class Recording:
             samples=rawio.sample_reader(),
             channels=tuple(channels),
             details=details,
+            manufacturer=rawio.name.split()[0],
             **fields,
         )
 

@@ -25,7 +25,11 @@ def select(recording: Recording, options: ChannelOptions) -> Recording:
     types = _types_by_name(channels, chosen, options.get("ch_types"))
     typed = [
         replace(
-            c, ch_type=types.get(c.name, c.ch_type), excluded=c.name in excluded, upsample=upsample
+            c,
+            ch_type=types.get(c.name, c.ch_type),
+            is_typed_by_user=c.name in types,
+            excluded=c.name in excluded,
+            upsample=upsample,
         )
         for c in channels
     ]

@@ -1,15 +1,16 @@
-"""The runs of a session, and a recording for each."""
+"""The runs of a session, as its trigger shows them."""
 
-from dataclasses import replace
-from typing import Literal, NamedTuple, TypedDict
+from typing import NamedTuple, TypedDict
 
-from ..recording.acquisitions import Acquisition, acquisitions, excerpt
+import numpy as np
+
+from .._options import TriggerMode
+from ..recording.acquisitions import Acquisition
 from ..recording.model import Recording
-from ..recording.timeline import require_samples
+from ..recording.upsample import Floats
+from .modes import mode_advice
 from .trains import Train, find_trains
-from .trigger import Trigger, trigger_channel, trigger_pulses
-
-Split = Literal["triggers", "appends"] | None
+from .trigger import Trigger, trigger_edges
 
 
 class RunRow(TypedDict):
@@ -30,6 +31,9 @@ class Run(NamedTuple):
     train: Train
     # The time between the trigger's samples.
     resolution: float
+    mode: TriggerMode = "pulse"
+    # In the mode "held", when the line falls; in "start", the next pulse. At the latest, the end.
+    until: float | None = None
 
     @property
     def start(self) -> float:
@@ -40,7 +44,7 @@ class Run(NamedTuple):
     def stop(self) -> float:
         """The end of the interval that its last pulse begins."""
         length = max(self.train.interval, self.resolution)
-        return min(float(self.train.due[-1]) + length, self.acquisition.stop)
+        return self.until or min(float(self.train.due[-1]) + length, self.acquisition.stop)
 
     def row(self) -> RunRow:
         """Describe it on the recording's time axis."""
@@ -54,44 +58,45 @@ class Run(NamedTuple):
             "extra": [round(origin + time, 9) for time in train.extra],
         }
 
-    def cut(self, recording: Recording, padding: float, zero: float | None = None) -> Recording:
-        """Return its stretch of a recording. Time zero is by default its first pulse."""
-        start, stop = self.start - padding, self.stop + padding
-        return excerpt(recording, self.acquisition, start, stop, zero or self.start)
+
+class Runs(NamedTuple):
+    """All that a trigger tells of a recording."""
+
+    runs: list[Run]
+    # Every pulse of each acquisition, timed within its segment.
+    pulses: dict[Acquisition, Floats]
+    # What to pass if the trigger's mode seems to be another.
+    advice: str
 
 
-def runs_of(recording: Recording, trigger: Trigger) -> list[Run]:
-    """Find the trains of a trigger. None goes on across an append."""
-    resolution = 1 / trigger_channel(recording, trigger.name).rate
-    return [
-        Run(acquisition, train, resolution)
-        for acquisition, times in trigger_pulses(recording, trigger).items()
-        for train in find_trains(times, resolution)
-    ]
+def runs_of(recording: Recording, trigger: Trigger) -> Runs:
+    """Find the runs of a trigger. None goes on across an append."""
+    edges, mode = trigger_edges(recording, trigger), trigger.mode
+    runs, pulses = [], {part: one.pulses(mode) for part, one in edges.items()}
+    for part, one in edges.items():
+        if mode in ("pulse", "toggle"):
+            trains = find_trains(pulses[part], one.resolution)
+            runs += [Run(part, train, one.resolution, mode) for train in trains]
+            continue
+        ends = one.ends(part.stop) if mode == "held" else np.append(one.rises, part.stop)[1:]
+        for times, end in zip(one.rises[:, None], ends.tolist(), strict=True):
+            runs.append(Run(part, Train(times, times, [], []), one.resolution, mode, end))
+    return Runs(runs, pulses, mode_advice(trigger, edges))
 
 
-def require_pulses(found: bool, trigger: Trigger) -> None:
+def require_pulses(found: Runs, trigger: Trigger) -> None:
     """Refuse to time anything by a trigger that never fires."""
-    if not found:
+    if not found.runs:
         raise ValueError(f"The trigger {trigger.name!r} has no pulse.")
 
 
-def split_up(
-    recording: Recording, split: Split, trigger: Trigger | None, padding: float
-) -> list[Recording]:
-    """Return the recordings to write, each with the trigger's first pulse in it as time zero."""
-    require_samples(recording)
-    if split == "triggers" and trigger:
-        runs = runs_of(recording, trigger)
-        require_pulses(bool(runs), trigger)
-        return [run.cut(recording, padding) for run in runs]
-    firsts = {}
-    if trigger:
-        pulses = trigger_pulses(recording, trigger)
-        firsts = {part: float(times[0]) for part, times in pulses.items() if len(times)}
-        require_pulses(bool(firsts), trigger)
-    if split == "appends":
-        parts = acquisitions(recording)
-        return [excerpt(recording, p, p.start, p.stop, firsts.get(p)) for p in parts]
-    zero = next(((part.segment, time) for part, time in firsts.items()), None)
-    return [replace(recording, zero=zero)]
+def warn_of_useless(recording: Recording, found: Runs, *, are_written: bool) -> None:
+    """Say if the mode seems wrong, or if lone pulses are about to be written as runs."""
+    lone = [run for run in found.runs if run.until is None and len(run.train.times) == 1]
+    if found.advice:
+        recording.warn(f"{found.advice}.")
+    elif lone and are_written:
+        recording.warn(
+            f"{len(lone)} of its runs are a lone pulse, the first at {lone[0].row()['start']:g} s, "
+            'and last one sample. If each pulse starts a run, pass trigger_mode="start".'
+        )

@@ -65,7 +65,9 @@ def _active_low(recording: Recording, options: LevelOptions) -> set[str]:
     return matching(recording.all_channels, wanted or None, "active_low")
 
 
-def as_pulses(recording: Recording, source: Channel, options: LevelOptions) -> Pulses:
+def as_pulses(
+    recording: Recording, source: Channel, options: LevelOptions, *, may_rest_high: bool = False
+) -> Pulses:
     """Make a stim channel of 0 and 1, and warn of whatever makes that doubtful."""
     timeline, threshold = Timeline(recording, [source]), options.get("stim_threshold")
     if threshold is None and source.role == "line":
@@ -78,7 +80,7 @@ def as_pulses(recording: Recording, source: Channel, options: LevelOptions) -> P
         recording.warn(f"{source.name!r} is not clearly a trigger of two levels: {doubt}. {advice}")
     if source.name in _active_low(recording, options) and not (doubts and len(states.values) == 1):
         states = states._replace(values=1 - states.values)
-    elif states.rests_on(states.values > 0):
+    elif not may_rest_high and states.rests_on(states.values > 0):
         _warn_of_resting_high(recording, [source.name])
     origins = {
         segment: start + source.lead(segment, source.rate)

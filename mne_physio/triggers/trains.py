@@ -14,7 +14,7 @@ _LONGEST_GAP = 3.5
 _NEIGHBOURS = 5
 # No scanner acquires whole volumes this fast, so such pulses are those of slices.
 SLICE_SECONDS = 0.25
-_LONGEST_VOLUME_SECONDS = 20
+LONGEST_VOLUME_SECONDS = 20
 
 
 class Train(NamedTuple):
@@ -83,7 +83,7 @@ def _join_volumes(pieces: list[Floats], resolution: float) -> list[Floats]:
         bursts = list(group)
         if size > 1 and len(bursts) > 2 and np.diff(bursts[0]).mean() < SLICE_SECONDS:
             periods = np.diff([burst[0] for burst in bursts])
-            if np.median(periods) < _LONGEST_VOLUME_SECONDS:
+            if np.median(periods) < LONGEST_VOLUME_SECONDS:
                 cuts = [-1, *_breaks(periods, resolution), len(periods)]
                 bursts = [np.hstack(bursts[a + 1 : b + 1]) for a, b in itertools.pairwise(cuts)]
         joined += bursts

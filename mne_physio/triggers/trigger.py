@@ -1,16 +1,18 @@
 """The channel that a user names in ``trigger=``, and when its pulses begin."""
 
 from dataclasses import dataclass
+from typing import NamedTuple, get_args
 
 import numpy as np
 
-from .._options import LevelOptions
+from .._options import LevelOptions, TriggerMode, check_choice
 from ..recording.acquisitions import Acquisition, acquisitions
 from ..recording.channels import Channel
 from ..recording.model import Recording
 from ..recording.names import matching
 from ..recording.upsample import Floats, first_sample
 from .code import Code
+from .pulses import true_stretches
 from .stim import Pulses, as_pulses, states_by_segment
 
 
@@ -20,6 +22,27 @@ class Trigger:
 
     name: str
     levels: LevelOptions
+    mode: TriggerMode = "pulse"
+
+    def __post_init__(self) -> None:
+        check_choice("trigger_mode", self.mode, get_args(TriggerMode))
+
+
+class Edges(NamedTuple):
+    """When, within its segment, a trigger goes on and off during one acquisition."""
+
+    rises: Floats
+    falls: Floats
+    # The time between the trigger's samples.
+    resolution: float
+
+    def pulses(self, mode: TriggerMode) -> Floats:
+        """Return the times that count as pulses."""
+        return np.union1d(self.rises, self.falls) if mode == "toggle" else self.rises
+
+    def ends(self, last: float) -> Floats:
+        """Return the fall that follows each rise, or ``last`` if none does."""
+        return np.append(self.falls, last)[np.searchsorted(self.falls, self.rises)]
 
 
 def trigger_channel(recording: Recording, trigger: str) -> Channel:
@@ -30,20 +53,28 @@ def trigger_channel(recording: Recording, trigger: str) -> Channel:
     return next(channel for channel in recording.all_channels if channel.name in names)
 
 
-def trigger_pulses(recording: Recording, trigger: Trigger) -> dict[Acquisition, Floats]:
-    """Return when a trigger's pulses begin in each acquisition, timed within its segment."""
+def trigger_source(recording: Recording, trigger: str) -> str:
+    """Return the full name of what ``trigger`` names."""
+    return trigger_channel(recording, trigger).name
+
+
+def trigger_edges(recording: Recording, trigger: Trigger) -> dict[Acquisition, Edges]:
+    """Follow a trigger through each acquisition."""
     channel = trigger_channel(recording, trigger.name)
+    # Such a line may well be high for most of the time.
+    may_rest_high = trigger.mode in ("toggle", "held")
     if not isinstance(channel, Code | Pulses):
-        channel = as_pulses(recording, channel, trigger.levels)
+        channel = as_pulses(recording, channel, trigger.levels, may_rest_high=may_rest_high)
     found, by_segment = {}, dict(states_by_segment(recording, channel))
     for acquisition in acquisitions(recording):
         edges, values = by_segment.get(acquisition.segment, (np.zeros(1, int), np.zeros(0)))
-        on = values != 0
-        rises = edges[:-1][on & np.diff(on, prepend=False)]
+        rises, falls = edges[true_stretches(values != 0)].T
         first, stop = (first_sample(t, channel.rate) for t in (acquisition.start, acquisition.stop))
         # Such a pulse may have begun at any time before.
-        if first in rises:
+        if first in rises and trigger.mode != "toggle":
             when = f"at {acquisition.start:g} s" if acquisition.start else "at first"
             recording.warn(f"{trigger.name!r} starts high {when}; that is not counted as a pulse.")
-        found[acquisition] = rises[(first < rises) & (rises < stop)] / channel.rate
+        stop = min(stop, int(edges[-1]))
+        rises, falls = (at[(first < at) & (at < stop)] / channel.rate for at in (rises, falls))
+        found[acquisition] = Edges(rises, falls, 1 / channel.rate)
     return found

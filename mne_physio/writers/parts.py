@@ -1,19 +1,68 @@
 """Cutting a recording into the parts that are each written on their own."""
 
+import re
+import unicodedata
 from collections.abc import Callable
+from dataclasses import replace
 
-from ..triggers.runs import split_up
-from .request import Outputs, Plan, Request
+from ..fmri.run_table import StatedRun
+from ..fmri.stated import rows_for, stretch_of
+from ..recording.acquisitions import Stretch, acquisitions
+from ..recording.model import Recording
+from ..recording.timeline import require_samples
+from ..triggers.runs import require_pulses, runs_of, warn_of_useless
+from .request import Cutting, FileSet, Outputs, Plan, Request
+
+_LONGEST_LABEL = 60
 
 
 def parts_of(request: Request) -> list[Request]:
-    """Return a request for each part, under a name of its own."""
-    cutting = request.settings.cutting
-    parts = split_up(request.recording, cutting.split, cutting.trigger, cutting.padding)
+    """Return a request for each part, with the trigger's first pulse in it as time zero."""
+    recording, cutting = request.recording, request.settings.cutting
+    require_samples(recording)
+    if cutting.runs:
+        rows = rows_for(recording, cutting.runs)
+        stretches = {_stated_label(row): stretch_of(recording, row, rows) for row in rows}
+        if len({label.casefold() for label in stretches}) < len(rows):
+            raise ValueError(
+                f"Two of the runs {[row.run for row in rows]} would share a file name."
+            )
+    else:
+        found = _stretches(recording, cutting)
+        if not cutting.split:
+            zeros = ((s.acquisition.segment, s.zero) for s in found if s.zero is not None)
+            return [replace(request, recording=replace(recording, zero=next(zeros, None)))]
+        stretches = {f"run-{number:02}": stretch for number, stretch in enumerate(found, 1)}
     return [
-        Request(part, request.path(f"_run-{number:02}" if cutting.split else ""), request.settings)
-        for number, part in enumerate(parts, 1)
+        replace(request, recording=stretch.cut(recording, cutting.padding), part=label)
+        for label, stretch in stretches.items()
     ]
+
+
+def _stretches(recording: Recording, cutting: Cutting) -> list[Stretch]:
+    """Return the trigger's runs, or else the acquisitions."""
+    firsts = {}
+    if cutting.trigger:
+        found = runs_of(recording, cutting.trigger)
+        require_pulses(found, cutting.trigger)
+        if cutting.split == "triggers":
+            warn_of_useless(recording, found, are_written=True)
+            return [Stretch(run.acquisition, run.start, run.stop, run.start) for run in found.runs]
+        firsts = {part: float(times[0]) for part, times in found.pulses.items() if len(times)}
+    return [Stretch(p, p.start, p.stop, firsts.get(p)) for p in acquisitions(recording)]
+
+
+def _stated_label(row: StatedRun) -> str:
+    label = _safe_label(row.run)
+    if not label:
+        raise ValueError(f"{row.where}: {row.run!r} has nothing that a file can be named by.")
+    return f"run-{label}" if label.isdigit() else label
+
+
+def _safe_label(text: str) -> str:
+    """Keep what every file system allows in a name."""
+    words = re.findall(r"[\w+]+", unicodedata.normalize("NFC", text))
+    return "-".join(words).encode()[:_LONGEST_LABEL].decode(errors="ignore").strip("-")
 
 
 def part_by_part(outputs: Callable[[Request], Outputs]) -> Callable[[Request], Plan]:
@@ -21,7 +70,11 @@ def part_by_part(outputs: Callable[[Request], Outputs]) -> Callable[[Request], P
 
     def plan(request: Request) -> Plan:
         return Plan(
-            {path: write for part in parts_of(request) for path, write in outputs(part).items()}
+            [
+                FileSet({path: write})
+                for part in parts_of(request)
+                for path, write in outputs(part).items()
+            ]
         )
 
     return plan

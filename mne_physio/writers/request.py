@@ -1,16 +1,19 @@
 """What a writer is asked for, and what it answers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Literal, NamedTuple
 
-from .._options import ReaderOptions, Units
-from ..fmri.matching import MatchRow
-from ..fmri.names import Labels
+from .._options import Align, ReaderOptions, Units
+from ..fmri.claims import Claim
+from ..fmri.names import Labels, Name
+from ..fmri.placing import MatchRow
+from ..fmri.run_table import StatedRun
 from ..recording.model import Recording
-from ..triggers.runs import Split
 from ..triggers.trigger import Trigger
 
+Split = Literal["triggers", "appends"] | None
 # Each file by its path below the output folder, with the function that writes it. The file by
 # which users would judge the job done comes last.
 Outputs = dict[Path, Callable[[Path], None]]
@@ -23,6 +26,9 @@ class Cutting:
     trigger: Trigger | None
     split: Split
     padding: float
+    align: Align
+    # The rows of the user's table, which take the place of our own matching.
+    runs: tuple[StatedRun, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,19 +55,34 @@ class Request:
     recording: Recording
     base: Path
     settings: Settings
+    # What the other inputs of the batch are going to write into the same folders.
+    others: tuple[Claim, ...] = ()
+    # What tells this part of a split recording from the rest, such as "run-01".
+    part: str = ""
 
     def path(self, ending: str) -> Path:
-        """Return the base with an ending added."""
-        return self.base.with_name(self.base.name + ending)
+        """Return the base with the part's label and an ending."""
+        return self.base.with_name(self.base.name + f"_{self.part}" * bool(self.part) + ending)
+
+
+class FileSet(NamedTuple):
+    """Files that mean something only together, and so are skipped or replaced together."""
+
+    outputs: Outputs
+    # What an earlier conversion wrote for the same run, if nobody has edited it.
+    earlier: frozenset[Path] = frozenset()
 
 
 @dataclass(frozen=True)
 class Plan:
     """What a writer would make of a recording."""
 
-    outputs: Outputs
+    sets: Sequence[FileSet]
     # Files of the whole dataset, which are never replaced.
     dataset_files: Outputs = field(default_factory=dict)
+    names: Sequence[Name] = ()
     matches: tuple[MatchRow, ...] = ()
+    # The channel behind each column that analysis tools look up.
+    columns: dict[str, str] = field(default_factory=dict)
     # Why the conversion fails, although there are matches to show.
     error: str = ""

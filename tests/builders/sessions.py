@@ -33,17 +33,19 @@ def write_session(path, pulses, seconds, rate=100, dividers=(1, 1), markers=()):
     return Acq(channels, list(markers), tick_ms=1000 / rate).write(path)
 
 
-def write_bold(root, name, volumes, tr=1.0, slices=3, **sidecar):
+def write_bold(root, name, volumes, tr=1.0, slices=3, suffix="bold", **sidecar):
     """Write an image and its sidecar, given a name such as "sub-07_task-rest_run-1"."""
     folder = Path(
-        root, *(piece for piece in name.split("_") if piece[:4] in ("sub-", "ses-")), "func"
+        root,
+        *(piece for piece in name.split("_") if piece[:4] in ("sub-", "ses-")),
+        {"dwi": "dwi", "T1w": "anat"}.get(suffix, "func"),
     )
     folder.mkdir(parents=True, exist_ok=True)
     image = needs("nibabel").Nifti1Image(np.zeros((2, 2, slices, volumes), "int16"), np.eye(4))
     image.header.set_xyzt_units("mm", "sec")
     image.header.set_zooms((1, 1, 1, tr))
-    image.to_filename(folder / f"{name}_bold.nii.gz")
-    (folder / f"{name}_bold.json").write_text(
+    image.to_filename(folder / f"{name}_{suffix}.nii.gz")
+    (folder / f"{name}_{suffix}.json").write_text(
         json.dumps({"RepetitionTime": tr, "TaskName": "task"} | sidecar)
     )
     (Path(root) / "dataset_description.json").write_text(

@@ -2,18 +2,24 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
+
+import numpy as np
 
 from neo_physio import __version__
 
-from ...fmri.names import Name, bids_name
+from ...fmri.claims import among_others
+from ...fmri.names import Name, bids_name, part_name
 from ...fmri.placing import place_runs
+from ...fmri.stated import place_stated
+from ...recording.timeline import require_samples
 from ...triggers.runs import require_pulses, runs_of
-from ...triggers.trigger import Trigger
 from ..native import warn_of_pauses
 from ..parts import parts_of
 from ..request import Outputs, Plan, Request
-from .physio import physio_files, write_json
+from .columns import Standard, standard_columns
+from .files import write_json
+from .neighbours import Neighbours
+from .physio import physio_sets
 
 _DESCRIPTION = {
     "Name": "Physiological recordings",
@@ -24,57 +30,73 @@ _DESCRIPTION = {
 
 
 def plan(request: Request) -> Plan:
-    """Give a table and its sidecar for each rate, the events, and the dataset's description."""
-    settings = request.settings
-    name = _name(request)
-    description: Outputs = {
-        name.root / "dataset_description.json": partial(write_json, _DESCRIPTION)
-    }
-    if settings.labels.datatype == "func" and settings.cutting.trigger:
-        return replace(
-            _beside_images(request, name, settings.cutting.trigger), dataset_files=description
-        )
-    files: Outputs = {}
-    for part in parts_of(request):
-        recording, name = part.recording, bids_name(part.base, settings.labels)
-        warn_of_pauses(recording, "BIDS")
-        if (trigger := settings.cutting.trigger) and recording.zero is None:
-            recording.warn(f"{trigger.name!r} has no pulse in {name.stem}, so its StartTime is 0.")
-        files |= physio_files(recording, name, settings)
-    return Plan(files, description)
-
-
-def _name(request: Request) -> Name:
+    """Give the files of each run, and the dataset's description."""
     name = bids_name(request.base, request.settings.labels)
     for piece in name.misfits:
         request.recording.warn(
             f"{piece} is no entity of {name.datatype} files, and is folded into {name.stem}."
         )
-    return name
+    found = _beside_images(request, name) if name.datatype == "func" else _on_its_own(request)
+    description: Outputs = {
+        name.root / "dataset_description.json": partial(write_json, _DESCRIPTION)
+    }
+    return replace(found, dataset_files=description)
 
 
-def _beside_images(request: Request, name: Name, trigger: Trigger) -> Plan:
-    """Give each train of pulses the name of its BOLD run or, if there are none, a number."""
-    recording, settings = request.recording, request.settings
-    runs, padding = runs_of(recording, trigger), settings.cutting.padding
-    require_pulses(bool(runs), trigger)
-    name, matches = place_runs(runs, name, settings.out)
-    files: Outputs = {}
-    rows = [match.row() for match in matches]
-    for number, run in enumerate([] if matches else runs, 1):
-        own = "run" in name.entities and len(runs) == 1
-        numbered = name if own else name.having(run=f"{number:02}")
-        files |= physio_files(run.cut(recording, padding), numbered, settings)
-        rows.append({**run.row(), "run": numbered.stem, "note": "no BOLD runs"})
-    for match in matches:
-        if match.note:
-            recording.warn(f"{match.subject}: {match.note}.")
-        if match.run and match.scan:
-            part = match.run.cut(recording, padding, match.zero)
-            for entities in match.scan.names:
-                files |= physio_files(part, Name(Path(), "func", entities), settings)
-    error = ""
-    if not files and not settings.dry_run:
-        found = "; ".join(f"{match.subject}: {match.note}" for match in matches)
-        error = f"No train of pulses is certain to be one of the BOLD runs. {found}."
-    return Plan(files, matches=tuple(rows), error=error)
+def _on_its_own(request: Request) -> Plan:
+    settings, parts, sets = request.settings, parts_of(request), []
+    names = [part_name(request.base, part.part, settings.labels) for part in parts]
+    for part, name in zip(parts, names, strict=True):
+        warn_of_pauses(part.recording, "BIDS")
+        if (trigger := settings.cutting.trigger) and part.recording.zero is None:
+            part.recording.warn(
+                f"{trigger.name!r} has no pulse in {name.stem}, so its StartTime is 0."
+            )
+        # The other inputs may be split as this one is.
+        own = {key: name.entities[key] for key in ("run",) if key in name.entities and part.part}
+        others = [claim.name.having(**own) for claim in request.others]
+        neighbours = Neighbours(name, settings.out, [*names, *others], [])
+        sets += physio_sets(part.recording, neighbours, Standard({}), settings)
+    return Plan(sets)
+
+
+def _beside_images(request: Request, name: Name) -> Plan:
+    recording, settings, cutting = request.recording, request.settings, request.settings.cutting
+    require_samples(recording)
+    found = cutting.trigger and runs_of(recording, cutting.trigger)
+    if cutting.trigger and found and not cutting.runs:
+        require_pulses(found, cutting.trigger)
+        placement = place_runs(recording, found, name, settings.labels, settings.out, cutting.align)
+    else:
+        placement = place_stated(recording, cutting.runs, name, settings.labels, settings.out)
+    names = [placed.name for placed in placement.placed]
+    placement = among_others(placement, request.others)
+    messages = [text for _, text in placement.messages]
+    if not placement.placed and not settings.dry_run:
+        return Plan(
+            [], matches=tuple(placement.rows), error=" ".join(["No run is placed.", *messages])
+        )
+    for message in messages:
+        recording.warn(message)
+
+    standard, sets = standard_columns(recording, cutting.trigger), []
+    for own, stretch, run in placement.placed:
+        part = stretch.cut(recording, cutting.padding)
+        warn_of_pauses(part, "BIDS")
+        if found:
+            segment = (
+                times
+                for p, times in found.pulses.items()
+                if p.segment == stretch.acquisition.segment
+            )
+            standard = standard._replace(pulses=np.hstack(list(segment)) - (stretch.zero or 0))
+        twins = [
+            p.name
+            for p in placement.placed
+            if (p.run, p.stretch) == (run, stretch) and p.name != own
+        ]
+        planned = [n for n in [*names, *(claim.name for claim in request.others)] if n not in twins]
+        sets += physio_sets(part, Neighbours(own, settings.out, planned, twins), standard, settings)
+    columns = {column: channel for channel, column in standard.columns.items()}
+    columns |= {"trigger": standard.trigger_name} if standard.trigger_name else {}
+    return Plan(sets, names=names, matches=tuple(placement.rows), columns=columns)

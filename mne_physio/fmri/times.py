@@ -1,0 +1,44 @@
+"""The times of day in sidecars and in ``_scans.tsv``, in the forms that converters write."""
+
+import contextlib
+import re
+from datetime import date
+from typing import NamedTuple
+
+DAY = 86_400
+_DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)[T ]?(?=\d\d?:|\d{6})")
+_CLOCKS = (
+    re.compile(r"(\d\d?):(\d\d?):(\d\d?(?:\.\d*)?)"),
+    # DICOM's form, which loses its first zero if it is stored as a number.
+    re.compile(r"(\d\d?)(\d\d)(\d\d(?:\.\d*)?)"),
+)
+_ZONE = re.compile(r"(Z|[-+]\d\d:?\d\d)$")
+
+
+class ClockTime(NamedTuple):
+    """Seconds since midnight, and the day's number if there is a date."""
+
+    seconds: float
+    day: int | None
+
+    def since(self, other: "ClockTime") -> float:
+        """Return the seconds from another time, the short way round if the dates are equal."""
+        difference = self.seconds - other.seconds
+        if self.day and other.day and self.day != other.day:
+            return difference + (self.day - other.day) * DAY
+        return (difference + DAY / 2) % DAY - DAY / 2
+
+
+def parse_time(value: object) -> ClockTime | None:
+    """Read a time, with or without a date and colons. Anything else, such as n/a, is None."""
+    text, day = _ZONE.sub("", str(value).strip()), None
+    if dated := _DATE.match(text):
+        text = text[dated.end() :]
+        with contextlib.suppress(ValueError):
+            day = date(*map(int, dated.groups())).toordinal()
+    for pattern in _CLOCKS:
+        if match := pattern.fullmatch(text):
+            hours, minutes, seconds = map(float, match.groups())
+            if hours < 24 and minutes < 60 and seconds < 61:
+                return ClockTime(3600 * hours + 60 * minutes + seconds, day)
+    return None

@@ -1,0 +1,143 @@
+"""Which files of a dataset we wrote, for which name, and whether anyone has edited them."""
+
+import contextlib
+import hashlib
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...fmri.names import Name, entities_in
+from .events import EVENTS_CHECKSUM, HEADER, OWN_COLUMNS, PHYSIOEVENTS_ABOUT
+from .files import SEAL_KEY, Seal, json_text, sidecar_of
+
+SIDECAR_KEYS = (
+    "SamplingFrequency",
+    "StartTime",
+    "Columns",
+    "TaskName",
+    "Manufacturer",
+    "PhysioType",
+)
+_TABLES = {
+    "physio.json": "physio.tsv.gz",
+    "physioevents.json": "physioevents.tsv.gz",
+    "events.json": "events.tsv",
+}
+# No name and no time. Editors, gzip and Python's gzip.open all write one or the other.
+_PLAIN_GZIP = b"\x1f\x8b\x08\0\0\0\0\0"
+
+
+class Earlier(NamedTuple):
+    """The files, below the output folder, that an earlier conversion wrote for a name."""
+
+    unedited: frozenset[Path]
+    # Those that were edited, and those that only have such a name.
+    unproven: frozenset[Path]
+
+
+def earlier_files(name: Name, out: Path) -> Earlier:
+    """Look through a run's folder."""
+    unedited: set[Path] = set()
+    unproven: set[Path] = set()
+    folder, seal = out / name.path().parent, Seal(name.stem)
+    for sidecar in _sidecars(folder, name):
+        table, about = table_of(sidecar), _read(sidecar)
+        files = {path.relative_to(out) for path in (sidecar, table) if os.path.lexists(path)}
+        if isinstance(stored := about.get(SEAL_KEY), dict):
+            is_for_name = stored.get("Name") == seal.checksums(about, table)["Name"]
+        else:
+            is_for_name = _has_our_label(sidecar, name)
+        if is_for_name:
+            (unedited if is_unedited(table) else unproven).update(files)
+    # Events are timed by their table of samples, and stay if that does.
+    kept = {path.name.rpartition("_")[0] for path in unproven if "_physio." in path.name}
+    timed = {
+        path
+        for path in unedited
+        if "_physioevents." in path.name and path.name.rpartition("_")[0] in kept
+    }
+    return Earlier(frozenset(unedited - timed), frozenset(unproven | timed))
+
+
+def table_of(sidecar: Path) -> Path:
+    """Return the path of the table that a sidecar of ours would belong to."""
+    stem, _, ending = sidecar.name.rpartition("_")
+    return sidecar.with_name(f"{stem}_{_TABLES[ending]}")
+
+
+def _sidecars(folder: Path, name: Name) -> set[Path]:
+    """List the sidecars that a run's tables have or would have, under any recording label."""
+    run = name.entities | {"recording": ""}
+    return {
+        sidecar_of(path)
+        for path in folder.glob("sub-*")
+        if path.name.rpartition("_")[2] in (*_TABLES, *_TABLES.values())
+        and entities_in(path.name) | {"recording": ""} == run
+    }
+
+
+def _has_our_label(sidecar: Path, name: Name) -> bool:
+    own, label = name.entities.get("recording", ""), entities_in(sidecar.name).get("recording", "")
+    return bool(re.fullmatch(rf"{re.escape(own)}(\d+(p\d+)?Hz)?", label))
+
+
+def _read(sidecar: Path) -> dict[str, Any]:
+    with contextlib.suppress(OSError, ValueError):
+        if isinstance(about := json.loads(sidecar.read_bytes()), dict):
+            return about
+    return {}
+
+
+def is_unedited(table: Path) -> bool:
+    """Tell whether we wrote a table's sidecar, and the table if it exists, as they are."""
+    sidecar = sidecar_of(table)
+    about, exists = _read(sidecar), os.path.lexists(table)
+    if isinstance(stored := about.get(SEAL_KEY), dict):
+        found = Seal("").checksums(about, table)
+        return all(stored.get(key) == found.get(key) for key in ["Sidecar", *["Table"] * exists])
+    with contextlib.suppress(OSError, ValueError):
+        return _is_of_version_0_2(sidecar, about) and (
+            not exists or _is_table_of_version_0_2(table, about)
+        )
+    return False
+
+
+def _is_of_version_0_2(sidecar: Path, about: dict[str, Any]) -> bool:
+    """Know a sidecar without checksums by its layout, its keys and their order."""
+    if sidecar.read_text("utf-8") != json_text(about):
+        return False
+    if sidecar.name.endswith("_events.json"):
+        rest = {
+            key: value for key, value in about.items() if key not in ("TaskName", EVENTS_CHECKSUM)
+        }
+        return rest == OWN_COLUMNS
+    if sidecar.name.endswith("_physioevents.json"):
+        return about == PHYSIOEVENTS_ABOUT | OWN_COLUMNS
+    columns = about.get("Columns")
+    if not isinstance(columns, list) or str(about.get("Manufacturer")) not in (
+        "BIOPAC",
+        "AliveCor",
+        "Carstens",
+    ):
+        return False
+    keys = [key for key in SIDECAR_KEYS if key in about or key != "PhysioType"]
+    described = (
+        isinstance(about[c], dict) and list(about[c]) == ["Description", "Units"] for c in columns
+    )
+    return list(about) == [*keys, *columns] and all(described)
+
+
+def _is_table_of_version_0_2(table: Path, about: dict[str, Any]) -> bool:
+    if table.suffix == ".gz":
+        with table.open("rb") as file:
+            return file.read(len(_PLAIN_GZIP)) == _PLAIN_GZIP
+    content = table.read_bytes()
+    digest = hashlib.sha256(content).hexdigest()
+    return content.startswith(HEADER) and about.get(EVENTS_CHECKSUM, digest) == digest
+
+
+def is_ours(events: Path) -> bool:
+    """Tell whether a table of events, or its sidecar, began as ours, edited or not."""
+    return "marker_type" in _read(sidecar_of(events))

@@ -1,0 +1,81 @@
+"""Writing a table with its sidecar, under checksums by which we know them again."""
+
+import contextlib
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..request import Outputs
+
+try:
+    from isal.igzip import IGzipFile as GzipFile
+except ImportError:
+    from gzip import GzipFile
+
+SEAL_KEY = "MnePhysioChecksums"
+_GZIP_TRAILER = 8
+
+
+class Seal(NamedTuple):
+    """Proof that files were written for a name, whatever label was added to it."""
+
+    stem: str
+
+    def pair(self, table: Path, about: dict[str, Any], write: Callable[[Path], None]) -> Outputs:
+        """Give a sidecar and its table."""
+
+        def write_and_seal(path: Path) -> None:
+            write(path)
+            write_json(about | {SEAL_KEY: self.checksums(about, path)}, sidecar_of(path))
+
+        return {sidecar_of(table): partial(write_json, about), table: write_and_seal}
+
+    def checksums(self, about: dict[str, Any], table: Path) -> dict[str, str]:
+        """Sum up the name, what a sidecar says, and a table if it exists."""
+        content = {key: value for key, value in about.items() if key != SEAL_KEY}
+        sums = {
+            "Name": _digest(self.stem.encode()),
+            "Sidecar": _digest(json.dumps(content).encode()),
+        }
+        with contextlib.suppress(OSError), table.open("rb") as file:
+            if table.suffix == ".gz":  # it ends with a checksum of its content, and its size
+                file.seek(-_GZIP_TRAILER, os.SEEK_END)
+            sums["Table"] = _digest(file.read())
+        return sums
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def sidecar_of(table: Path) -> Path:
+    """Return the path of a table's own sidecar."""
+    return table.with_name(table.name.partition(".")[0] + ".json")
+
+
+def json_text(content: dict[str, Any]) -> str:
+    """Lay a sidecar out."""
+    return json.dumps(content, indent=2) + "\n"
+
+
+def write_json(content: dict[str, Any], path: Path) -> None:
+    """Write a sidecar."""
+    path.write_text(json_text(content), encoding="utf-8")
+
+
+@contextmanager
+def gzipped(path: Path) -> Iterator[Any]:
+    """Open a file to write, with no name and no time in its header: the validator warns of both."""
+    with path.open("wb") as file, GzipFile("", "wb", 2, file, mtime=0) as packed:
+        yield packed
+
+
+def write_bytes(content: bytes, path: Path) -> None:
+    """Write a table, gzipped if its name says so."""
+    with gzipped(path) if path.suffix == ".gz" else path.open("wb") as file:
+        file.write(content)

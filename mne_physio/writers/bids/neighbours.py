@@ -1,0 +1,121 @@
+"""Choosing names so that no other file inherits from ours, and ours from no other recording's.
+
+In BIDS a sidecar also describes every file of its suffix whose name has all its entities, and a
+table of events belongs to every such file of any suffix.
+"""
+
+import itertools
+import os
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from ..._text import to_ascii
+from ...fmri.names import Name, applying_to, entities_in, is_within
+from .earlier import earlier_files, is_unedited, table_of
+from .files import sidecar_of
+
+
+class Neighbours:
+    """The files in a run's folder, and those that the same conversion will put there."""
+
+    def __init__(
+        self, name: Name, out: Path, planned: Sequence[Name], twins: Sequence[Name]
+    ) -> None:
+        """``twins`` are names that get the same samples, such as a scan's reconstructions."""
+        self.name, self.out = name, out
+        self.folder = out / name.path().parent
+        self.earlier = earlier_files(name, out)
+        shared = {path for twin in twins for path in itertools.chain(*earlier_files(twin, out))}
+        known = {out / path for path in self.earlier.unedited | shared}
+        self._files = [path for path in sorted(self.folder.glob("sub-*")) if path not in known]
+        beside = (other for other in planned if other.path().parent == name.path().parent)
+        self._planned_heirs = {other.stem for other in beside if _is_below(other.entities, name)}
+
+    def with_free_label(self, tables_of: Callable[[Name], list[Name]], maker: str) -> Name:
+        """Return the name, with a recording label if other physiology would inherit from it."""
+        name = self.name
+        if label := name.entities.get("recording"):
+            if heirs := [*self._heirs(tables_of(name)), *self._planned_heirs]:
+                raise ValueError(
+                    f"{heirs[0]} would inherit from {name.stem}. Pass another label than {label} "
+                    "in recording=."
+                )
+            return name
+        if not self._planned_heirs and not self._heirs(tables_of(name)):
+            return name
+        # Of names within each other, the shorter has more heirs, and so takes another number.
+        word, first = (
+            re.sub("[^a-z0-9]", "", to_ascii(maker).lower()) or "physio",
+            max(len(self._planned_heirs), 1),
+        )
+        labelled = (
+            name.having(recording=f"{word}{n if n > 1 else ''}") for n in itertools.count(first)
+        )
+        return next(one for one in labelled if not self._heirs(tables_of(one), or_namesakes=True))
+
+    def _heirs(self, tables: list[Name], or_namesakes: bool = False) -> list[str]:
+        """List the physiology that would inherit from the sidecars of these tables."""
+        stems = {table.stem for table in tables}
+        replaceable = {self.out / path for path in self.earlier.unproven}
+        return [
+            path.name
+            for path in self._files
+            if re.search(r"_physio(events)?\.tsv", path.name)
+            and any(is_within(table.entities, entities_in(path.name)) for table in tables)
+            and (
+                path.name.rpartition("_")[0] not in stems
+                or (or_namesakes and path not in replaceable)
+            )
+        ]
+
+    def removable(self) -> frozenset[Path]:
+        """Return our earlier files, but for those whose sidecar another's table depends on."""
+        kept: set[Path] = set()
+        for table in (
+            path for path in self._files if re.search(r"_physio(events)?\.tsv", path.name)
+        ):
+            sidecars = self.inherited(table, sidecar_of(table).name.rpartition("_")[2])
+            if (own := {path.relative_to(self.out) for path in sidecars}) <= self.earlier.unedited:
+                kept |= own | set(map(table_of, own))
+        return self.earlier.unedited - kept
+
+    def inherited(self, path: Path, ending: str) -> list[Path]:
+        """Return the files with this ending that apply to a file."""
+        return applying_to(self.out / path, self.out / self.name.root, ending)
+
+    def general_sidecars(self, table: Name, ending: str) -> list[str]:
+        """List those in the same folder that would apply to a table beside its own."""
+        found = self.inherited(table.path(f"_{ending}"), ending)
+        gone = {self.out / path for path in [*self.removable(), table.path(f"_{ending}")]}
+        return [path.name for path in found if path.parent == self.folder and path not in gone]
+
+    def may_write_events(self) -> bool:
+        """Tell whether ``_events.tsv`` would replace, hide and apply to nothing of another's."""
+        table = self.name.path("_events.tsv")
+        if any(
+            os.path.lexists(self.out / p) and p not in self.earlier.unedited
+            for p in (table, sidecar_of(table))
+        ):
+            return False
+        if not all(map(is_unedited, self.inherited(table, "events.tsv"))):
+            return False
+        if self.general_sidecars(self.name, "events.json") and not self.inherits_our_events():
+            return False
+        replaced = {self.out / path for path in self.earlier.unproven}
+        others = (path for path in self._files if path not in replaced and path.suffix != ".json")
+        return not self._planned_heirs and not any(
+            is_within(self.name.entities, entities_in(path.name)) for path in others
+        )
+
+    def inherits_our_events(self) -> bool:
+        """Tell whether the events that we wrote for another recording would apply to this one."""
+        found = self.inherited(self.name.path("_physio.tsv.gz"), "events.tsv")
+        return any(
+            is_unedited(path) and path.relative_to(self.out) not in self.earlier.unedited
+            for path in found
+        )
+
+
+def _is_below(entities: dict[str, str], name: Name) -> bool:
+    return is_within(name.entities, entities) and not is_within(entities, name.entities)

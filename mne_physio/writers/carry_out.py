@@ -1,0 +1,55 @@
+"""Carrying out a plan among the files that exist: what is skipped, replaced or removed."""
+
+import contextlib
+import os
+from collections import Counter
+from pathlib import Path
+from typing import Literal
+
+from ..recording.model import Recording
+from .publish import check_free, publish
+from .request import FileSet, Plan, Settings
+
+
+def carry_out(
+    plan: Plan, recording: Recording, settings: Settings
+) -> tuple[Literal["converted", "skipped", "planned"], tuple[Path, ...]]:
+    """Write the plan's files, and return what became of them, and their paths."""
+    out, sets = settings.out, plan.sets
+    names = [name for one in sets for name in one.outputs]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(
+            f"Two of its parts would be written to {repeated[0]}. Give them other labels."
+        )
+    planned = tuple(out / name for name in names)
+    if settings.skip_existing:
+        sets = [one for one in sets if not _is_skipped(one, names, recording, out)]
+        if planned and not sets:
+            return "skipped", planned
+    outputs = {name: write for one in sets for name, write in one.outputs.items()}
+    earlier = {name for one in sets for name in one.earlier}
+    replacing = earlier - set(names) | (earlier & set(outputs) if settings.skip_existing else set())
+    if not settings.skip_existing:
+        for name in [*outputs, *sorted(replacing)]:
+            check_free(out / name, settings.overwrite, recording.files)
+    if settings.dry_run:
+        return "planned", planned
+    written = publish(
+        outputs, out, overwrite=settings.overwrite, inputs=recording.files, replacing=replacing
+    )
+    if plan.dataset_files:
+        with contextlib.suppress(FileExistsError):  # the user's, or another job's
+            publish(plan.dataset_files, out, overwrite=False)
+    return "converted", tuple(dict.fromkeys([*planned, *written]))
+
+
+def _is_skipped(files: FileSet, planned: list[Path], recording: Recording, out: Path) -> bool:
+    """Skip a set of which anything exists, unless it is ours and lacks its main file."""
+    *_, main = files.outputs
+    existing = [name for name in files.outputs if os.path.lexists(out / name)]
+    in_the_way = [name for name in existing if name == main or name not in files.earlier]
+    in_the_way += sorted(files.earlier.difference(planned))
+    if in_the_way and len(existing) < len(files.outputs):
+        missing = [name.name for name in files.outputs if name not in existing]
+        recording.warn(f"{in_the_way[0].name} exists, so {', '.join(missing)} is skipped with it.")
+    return bool(in_the_way)
