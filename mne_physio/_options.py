@@ -69,6 +69,10 @@ class ExportOptions(_BiopacOptions, total=False):
     sampling_rate: float | None
 
 
+class NeoOptions(CommonOptions, StimOptions, total=False):
+    """For the formats of Neo's own readers."""
+
+
 class ArticulographOptions(CommonOptions, total=False):
     """What the Carstens formats share."""
 

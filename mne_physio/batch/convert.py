@@ -147,7 +147,11 @@ def convert(
     paths = [Path(path) for path in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
     items = find_inputs(paths)
     labels = replace(labels, several_inputs=sum(not item.passed_over for item in items) > 1)
-    settings = replace(settings, labels=labels)
+    settings = replace(
+        settings,
+        labels=labels,
+        protected=tuple(str(i.path) for i in items if not i.known and i.path.is_file()),
+    )
     if datatype != "func":
         items = told_apart(items, lambda b: bids_name(b, labels).path() if to == "bids" else b)
     warn_of_unused_rows(cutting.runs, [item.path for item in items])

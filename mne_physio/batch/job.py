@@ -79,9 +79,8 @@ def run_job(item: Input, settings: Settings, progress: bool = False) -> Conversi
 def claims_of(item: Input, settings: Settings) -> list[Claim]:
     """Work out the BIDS names that a recording will take. Its job reports what goes wrong."""
     with CATCHER.collecting(), contextlib.suppress(Exception):
-        return [
-            Claim(item.path, name) for name in _plan(_open(item, settings), item, settings).names
-        ]
+        claims = _plan(_open(item, settings), item, settings).claims
+        return [Claim(item.path, *claim) for claim in claims]
     return []
 
 

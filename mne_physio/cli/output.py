@@ -79,8 +79,8 @@ def print_matches(
 ) -> None:
     """Print which train is which run, and which channel is which column. Warnings give reasons."""
     click.echo(one_line(str(source)))
-    header = [*RUN_COLUMNS[:4], "zero", "run"]
-    states = ("placed" if match["zero"] is not None else "not matched" for match in matches)
+    header = [*RUN_COLUMNS[:4], "run", "zero"]
+    states = ("" if match["zero"] is not None else "not matched" for match in matches)
     _print_table(
         [*header, ""], [[*run_cells(m, header), s] for m, s in zip(matches, states, strict=True)]
     )

@@ -1,5 +1,6 @@
 """Several recordings of one session, each of which places some of its runs."""
 
+import itertools
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -9,19 +10,22 @@ from .placing import MatchRow, Placement, unplaced_row
 
 
 class Claim(NamedTuple):
-    """A BIDS name under which an input is going to be written."""
+    """A BIDS name under which an input is going to be written, or has a likely train for."""
 
     source: Path
     name: Name
+    is_placed: bool = True
 
 
 def among_others(placement: Placement, others: Sequence[Claim]) -> Placement:
     """Give up the runs that another recording claims too, and be silent on those it has placed."""
-    rivals = {claim.name.path(): claim.source for claim in others}
-    contested = {p.run: rivals[p.name.path()] for p in placement.placed if p.name.path() in rivals}
-    elsewhere = {claim.name.without("recording").stem for claim in others} - {
-        p.run for p in placement.placed
+    contested = {
+        placed.run: claim.source
+        for placed, claim in itertools.product(placement.placed, others)
+        if claim.name.path() == placed.name.path() and (claim.is_placed or not placed.is_proven)
     }
+    elsewhere = {claim.name.without("recording").stem for claim in others if claim.is_placed}
+    elsewhere -= {placed.run for placed in placement.placed}
     notes = {
         run: f"not matched: {source.name} fits it too. State the right file in runs= or, if "
         "both are right, give their names a recording- label"

@@ -96,7 +96,9 @@ def _is_proven(
     if sum(fits[pair].grade >= Grade.NEAR for pair in chosen.pairs) > 1:
         return True
     # Any train agrees with any one time. So nothing may speak against it, or be left unexplained.
-    return chosen.score >= _GAINS[Grade.NEAR] and whole <= {train for train, _ in chosen.pairs}
+    scans = {scan for _, scan in chosen.pairs}
+    alike = {t for (t, s), fit in fits.items() if s in scans and fit.grade >= Grade.NEAR}
+    return chosen.score >= _GAINS[Grade.NEAR] and whole | alike <= {t for t, _ in chosen.pairs}
 
 
 def _on_one_clock(parts: list[Acquisition]) -> list[dict[Acquisition, float]]:

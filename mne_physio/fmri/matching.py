@@ -17,6 +17,7 @@ from .scans import Scan
 from .sequence import pair_by_order
 
 _UNCERTAIN = "neither the times nor the order tell"
+_NO_SCAN = "perhaps an aborted or deleted scan"
 _TIMES_DISAGREE = "the scan times disagree with the recording, so it is placed by its length alone"
 
 Fits = dict[tuple[int, int], Fit]
@@ -29,6 +30,11 @@ class Match(NamedTuple):
     scan: Scan | None
     note: str = ""
     zero: float | None = None
+    # For a train without a scan, the free scans whose pulses it has, all or nearly.
+    alike: tuple[Scan, ...] = ()
+    is_whole: bool = False
+    # Whether more than its length and the order speak for the pair: its name, or other runs' times.
+    is_proven: bool = False
 
 
 class _Session(NamedTuple):
@@ -36,6 +42,7 @@ class _Session(NamedTuple):
     runs: list[Run]
     scans: list[Scan]
     order: Order
+    align: Align
 
 
 def match_runs(
@@ -46,7 +53,10 @@ def match_runs(
     ``named`` are the scans that the recording's name allows.
     """
     runs = _joined_by_timing(runs, scans)
-    session, wanted = _Session(parts, runs, scans, order_of(scans)), set(map(scans.index, named))
+    session, wanted = (
+        _Session(parts, runs, scans, order_of(scans), align),
+        set(map(scans.index, named)),
+    )
     fits = {
         (t, s): fit
         for t, run in enumerate(runs)
@@ -71,21 +81,27 @@ def match_runs(
 
     by_train = dict(pairs.keys())
     free = [scan for scan in sorted(wanted) if scan not in by_train.values()]
+    timed = {s for (_, s), note in pairs.items() if s in session.order.times and not note}
     matches = []
     for t, run in enumerate(runs):
         if (s := by_train.get(t)) is None:
-            alike = [scans[s].label for s in free if _grade(fits, t, s) >= Grade.NEAR]
-            note = (
-                f"it could be {' or '.join(alike)}"
-                if alike
-                else "perhaps an aborted or deleted scan"
-            )
-            matches.append(Match(run, None, note))
+            alike = tuple(scans[s] for s in free if _grade(fits, t, s) >= Grade.NEAR)
+            note = f"it could be {' or '.join(scan.label for scan in alike)}"
+            is_whole = any(_grade(fits, t, s) == Grade.EXACT for s in free)
+            matches.append(Match(run, None, note if alike else _NO_SCAN, None, alike, is_whole))
         elif doubt := doubts.get(s) or fits[t, s].doubt:
             matches.append(Match(run, scans[s], doubt))
         else:
             remarks = [pairs[t, s], fits[t, s].remark, *_irregular(run)]
-            matches.append(Match(run, scans[s], "; ".join(filter(None, remarks)), fits[t, s].zero))
+            matches.append(
+                Match(
+                    run,
+                    scans[s],
+                    "; ".join(filter(None, remarks)),
+                    fits[t, s].zero,
+                    is_proven=len(wanted) == 1 < len(scans) or (s in timed and len(timed) > 1),
+                )
+            )
     return matches + [
         Match(None, scans[s], doubts.get(s) or _why_free(session, fits, s, by_train)) for s in free
     ]
@@ -113,6 +129,8 @@ def _identify(session: _Session, fits: Fits) -> dict[tuple[int, int], str]:
     further = _pair(session, rough, Grade.NEAR)
     if any(_contradicts(pair, pairs) for pair in further):
         return pairs
+    if session.align:  # the user expects counts that are a little off
+        return further | pairs
     # A train whose count is exact stands or falls with the first round.
     return {p: note for p, note in further.items() if strict[p].grade is not Grade.EXACT} | pairs
 
@@ -128,7 +146,7 @@ def _fits_as_its_siblings(session: _Session, fits: Fits, train: int, scan: int) 
 
 
 def _pair(session: _Session, fits: Fits, needed: Grade) -> dict[tuple[int, int], str]:
-    parts, runs, scans, (times, chains, _) = session
+    parts, runs, scans, (times, chains, _), _ = session
     possible = {pair for pair, fit in fits.items() if fit.grade >= Grade.NEAR}
     fitting = {pair for pair in possible if fits[pair].grade >= needed}
     by_order = pair_by_order(fitting, possible, chains)

@@ -1,5 +1,6 @@
 """From a recording and a dataset to its runs: one way, for tables, pictures and conversion."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple, TypedDict
@@ -9,7 +10,7 @@ import numpy as np
 from .._options import Align
 from ..recording.acquisitions import Stretch, acquisitions
 from ..recording.model import Recording
-from ..triggers.runs import Run, Runs, warn_of_useless
+from ..triggers.runs import RunRow, Runs, warn_of_useless
 from .identity import bold_images, named_scans, session_name
 from .matching import Match, match_runs
 from .names import Labels, Name
@@ -17,6 +18,7 @@ from .scans import Image, Scan, read_scans
 
 _STATE_THEM = "To state where it is, correct the table from `mne-physio runs` and pass runs="
 _NOT_MATCHED = "not matched"
+_TRAINS_LISTED = 20
 
 
 class MatchRow(TypedDict):
@@ -40,6 +42,8 @@ class Placed(NamedTuple):
     stretch: Stretch
     # The label of its scan, which the reconstructions of one acquisition share.
     run: str
+    # Whether it stands even if another recording has a train that could be the same run.
+    is_proven: bool = True
 
 
 class Placement(NamedTuple):
@@ -49,6 +53,15 @@ class Placement(NamedTuple):
     rows: list[MatchRow]
     # Each with the label of the run that it is about, if it is about one.
     messages: list[tuple[str, str]]
+    # The runs that are not placed, but for which the recording has a likely train.
+    suspected: Sequence[Name] = ()
+
+    def failure(self) -> str:
+        """Say what was found, and why nothing is placed."""
+        trains = [_describe(row) for row in self.rows if row["interval"]]
+        found = f" The trigger has {'; '.join(trains[:_TRAINS_LISTED])}." * bool(trains)
+        reasons = [text for run, text in self.messages if run or _NOT_MATCHED not in text]
+        return " ".join([f"No run is placed.{found}", *reasons])
 
 
 def place_runs(
@@ -68,7 +81,16 @@ def place_runs(
     placement = Placement([], [], [("", f"{advice}.")] if advice else [])
     for match in matches:
         _add(placement, match, name, bool(advice))
-    return placement
+    unplaced = [match for match in matches if match.run and match.zero is None]
+    likely = [s for m in unplaced for s in ([m.scan] if m.scan else _likely_scans(m))]
+    label = {key: name.entities[key] for key in ("recording",) if key in name.entities}
+    return placement._replace(suspected=[scan.image.name.having(**label) for scan in likely])
+
+
+def _likely_scans(match: Match) -> list[Scan]:
+    """Return the scans that a train may be. A partial one casts doubt only on equal runs."""
+    kinds = Counter(scan.describe() for scan in match.alike)
+    return [scan for scan in match.alike if match.is_whole or kinds[scan.describe()] > 1]
 
 
 def _numbered(recording: Recording, found: Runs, name: Name, dataset: Path) -> Placement:
@@ -95,14 +117,14 @@ def _numbered(recording: Recording, found: Runs, name: Name, dataset: Path) -> P
 
 
 def _add(placement: Placement, match: Match, name: Name, is_explained: bool) -> None:
-    run, scan, note, zero = match
+    run, scan, note, zero = match[:4]
     if run and scan and zero is not None:
         stop = run.stop if run.mode != "start" else zero + scan.duration
         if zero + scan.duration - stop > (scan.repetition_time or np.inf) / 2:  # pulses are lacking
             stop = min(zero + scan.duration, run.acquisition.stop)
         stretch = Stretch(run.acquisition, min(run.start, zero), stop, zero)
         placed, remarks = beside_images(scan, scan.images, name, stretch)
-        placement.placed.extend(placed)
+        placement.placed.extend(one._replace(is_proven=match.is_proven) for one in placed)
         note, origin = "; ".join(filter(None, [note, *remarks])), run.acquisition.origin
         row: MatchRow = {
             **run.row(),
@@ -122,8 +144,8 @@ def _add(placement: Placement, match: Match, name: Name, is_explained: bool) -> 
         advice = "" if is_explained or "ass align=" in note else f". {_STATE_THEM}"
         placement.rows.append(unplaced_row(scan.label, f"{_NOT_MATCHED}: {note}{advice}"))
         placement.messages.append((scan.label, f"{scan.label}: {_NOT_MATCHED}: {note}{advice}."))
-    elif run and (run.until or len(run.train.times) > 1):
-        placement.messages.append(("", f"{_describe(run)}: {_NOT_MATCHED}: {note}."))
+    elif run and not (is_explained or match.alike) and (run.until or len(run.train.times) > 1):
+        placement.messages.append(("", f"{_describe(run.row())}: {_NOT_MATCHED}: {note}."))
 
 
 def unplaced_row(label: str, note: str) -> MatchRow:
@@ -161,10 +183,9 @@ def beside_images(
     return placed, remarks
 
 
-def _describe(run: Run) -> str:
-    row = run.row()
-    if run.until:
-        return f"the run from {row['start']:g} to {row['stop']:g} s"
+def _describe(row: RunRow | MatchRow) -> str:
+    if not row["interval"]:
+        return f"a run from {row['start']:g} to {row['stop']:g} s"
     return (
-        f"the train of {row['pulses']} pulses, {row['interval']:.4g} s apart, at {row['start']:g} s"
+        f"a train of {row['pulses']} pulses, {row['interval']:.4g} s apart, at {row['start']:g} s"
     )

@@ -78,7 +78,8 @@ class Scan:
         more = f" after {discarded} discarded" * bool(discarded)
         more += f" and {self.noise_volumes} noRF" * bool(self.noise_volumes)
         pace = f"{self.repetition_time:g} s apart" if self.repetition_time else "no RepetitionTime"
-        return f"{self.image.volumes} volumes{more}, {'by VolumeTiming' if self.volume_timing else pace}"
+        pace = "by VolumeTiming" if self.volume_timing else pace
+        return f"{self.image.volumes} volumes{more}, {pace}"
 
 
 def image_paths(folder: Path, datatype: str) -> list[Path]:

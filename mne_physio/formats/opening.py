@@ -27,6 +27,11 @@ class Format(NamedTuple):
     original: "Format | None" = None
 
     @property
+    def name(self) -> str:
+        """What messages call it."""
+        return "that Neo reads" if self.rawio.rawmode is None else str(self.rawio.name)
+
+    @property
     def is_many_files(self) -> bool:
         """Whether a recording is a set of files, which only their names tie together."""
         return bool(self.rawio.rawmode == "multi-file")
@@ -40,7 +45,7 @@ def refuse_other_options(options: Mapping[str, object], known: Format) -> None:
     """Raise if an option has a value, and is not the format's."""
     for name, value in options.items():
         if value is not None and name not in known.options.__annotations__:
-            raise OptionError(f"{name}= does not apply to the format {known.rawio.name}.")
+            raise OptionError(f"{name}= does not apply to the format {known.name}.")
 
 
 def parsed(rawio: Any) -> Any:

@@ -4,6 +4,7 @@ import errno
 import os
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -11,16 +12,29 @@ import neo
 
 from neo_physio import FormatError
 
-from .._options import File, Preload, ReaderOptions, Verbose
+from .._options import File, NeoOptions, Preload, ReaderOptions, Verbose
 from ..recording.model import Recording
 from . import acq, atc, carstens
-from .opening import Format, refuse_other_options, to_raw
+from .foreign.describe import describe
+from .foreign.readers import mne_advice, neo_readers, open_rawio
+from .opening import Format, refuse_other_options, selected, to_raw
 
 if TYPE_CHECKING:
     from ..raw.raw import RawPhysio
 
 # The AG100 is last because only names tell it.
 FORMATS = (acq.GRAPH, atc.ATC, carstens.AG50X, acq.EXPORT, carstens.AG100)
+
+
+def _open_foreign(fname: Any, options: ReaderOptions) -> Recording:
+    path = Path(fname).absolute()
+    recording = describe(open_rawio(path))
+    files = tuple(dict.fromkeys([str(path), *recording.files]))
+    return selected(replace(recording, name=str(fname), files=files), options, stim=options)
+
+
+# For a file that is named and is none of ours. No search looks for these.
+FOREIGN = Format(neo.rawio.baserawio.BaseRawIO, _open_foreign, describe, NeoOptions)
 
 
 def _suffix(fname: File) -> str:
@@ -45,30 +59,25 @@ def identify(fname: File) -> Format:
     path = Path(fname)
     if not path.exists():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(fname))
-    readers = neo_readers(path)
-    advice = "Try mne_physio.read_raw_neo: Neo knows its extension." if readers else ""
     if path.is_dir():
-        raise FormatError(
-            f"{path} is a folder, not a recording. Pass a file inside it. {advice}".strip()
-        )
+        advice = " In Python, mne_physio.read_raw_neo may open it." * bool(neo_readers(path))
+        raise FormatError(f"{path} is a folder, not a recording. Pass a file inside it.{advice}")
     for known in FORMATS:
         if _suffix(path) in (*known.rawio.extensions, *known.refuses):
             return known
     if path.is_file() and not path.stat().st_size:
         raise FormatError(f"{path} is empty. Check that it was copied whole.")
+    advice = mne_advice(path)
     if _suffix(path) in ("txt", "csv", "tsv"):
         advice = (
-            "An AcqKnowledge export needs its header, or above its numbers a line such as "
-            f'"sec,CH1,CH2": bare numbers tell no rate. {advice}'
+            " An AcqKnowledge export needs its header, or above its numbers a line such as "
+            '"sec,CH1,CH2": bare numbers tell no rate.'
         )
-    advice = advice.strip() or "Try mne.io.read_raw."
-    raise FormatError(f"{path} is in none of the formats read here ({names}). {advice}")
-
-
-def neo_readers(path: Path) -> list[Any]:
-    """Return Neo's own readers for the extension of a file, or those in a folder."""
-    ours = [known.rawio for known in FORMATS]
-    return [r for r in neo.rawio.get_rawio(path, exclusive_rawio=False) if r not in ours]
+    elif neo_readers(path):
+        return FOREIGN
+    raise FormatError(
+        f"{path} is in none of the formats read here ({names}), nor in Neo's.{advice}"
+    )
 
 
 def open_recording(fname: File, options: ReaderOptions, known: Format | None = None) -> Recording:
@@ -77,7 +86,9 @@ def open_recording(fname: File, options: ReaderOptions, known: Format | None = N
     known = known or identify(fname)
     given = (name for name, value in options.items() if value is not None)
     if unused := sorted(set(given) - set(known.options.__annotations__)):
-        message = f"{fname}: ignoring {', '.join(unused)}, which {known.rawio.name} does not have."
+        message = (
+            f"{fname}: ignoring {', '.join(unused)}, which the format {known.name} does not have."
+        )
         warnings.warn(message, RuntimeWarning, stacklevel=3)
     return known.open(fname, options)
 

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from .._text import label
 from ..recording.model import Mark, Recording
-from ..triggers.trigger import trigger_channel
+from ..triggers.trigger import trigger_source
 from .traces import traces_figure
 
 _COLORS = {"matched": "tab:green", "not matched": "tab:red", "train": "tab:blue"}
@@ -43,9 +43,10 @@ def session_figure(
     duration: float | None,
 ) -> Figure:
     """Shade the trains on all traces, and name them in a band below the trigger."""
-    pulses = trigger_channel(recording, trigger)
-    others = [c for c in recording.stored_channels if c.name != pulses.name]
-    figure = traces_figure(recording, start, duration, [*others, pulses], spare_rows=1)
+    name = trigger_source(recording, trigger)
+    pulses = [c for c in recording.all_channels if c.name == name]  # none for an event channel
+    others = [c for c in recording.stored_channels if c.name != name]
+    figure = traces_figure(recording, start, duration, [*others, *pulses], spare_rows=1)
     *axes, band = figure.axes
     left, right = band.get_xlim()
     shown = [row for row in rows if row["stop"] >= left and row["start"] <= right]

@@ -49,8 +49,9 @@ def acquisitions(recording: Recording) -> list[Acquisition]:
 
 def known_pauses(recording: Recording) -> list[float]:
     """Return the seconds that are known to be missing between acquisitions."""
-    pauses = (acquisition.pause or 0.0 for acquisition in acquisitions(recording))
-    return [pause for pause in pauses if pause > _SHORTEST_PAUSE_SECONDS]
+    exact = recording.exact_pauses
+    found = ((exact.get(part.segment), part.pause or 0.0) for part in acquisitions(recording)[1:])
+    return [known or pause for known, pause in found if known or pause > _SHORTEST_PAUSE_SECONDS]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

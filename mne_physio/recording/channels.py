@@ -129,6 +129,8 @@ class Timestamped(Channel):
 
     read: Callable[[], Series]
     column: int
+    # Its values fall between the stored counts.
+    dtype: str = "float32"
 
     def series(self) -> Series:
         """Return the stored times and values."""

@@ -41,7 +41,10 @@ def annotation_marks(
     # A boundary falls on the first sample of the new acquisition.
     joins = [(first, first_sample(b.onset, rate) / rate) for b in recording.breaks]
     joins += [(segment, 0.0) for segment in recording.segments[1:]]
-    added = [Mark(segment, onset, 0.0, text) for segment, onset in joins for text in BOUNDARIES]
+    pauses = {segment: {"pause": pause} for segment, pause in recording.exact_pauses.items()}
+    added = [
+        Mark(s, onset, 0.0, text, extras=pauses.get(s)) for s, onset in joins for text in BOUNDARIES
+    ]
     added += clock.padding() if padding is None else padding
     origins = [start / rate for start in clock.starts]
     lengths = dict(zip(clock.segments, np.diff(clock.starts).tolist(), strict=True))

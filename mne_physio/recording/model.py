@@ -26,6 +26,8 @@ class Mark(NamedTuple):
     # The description without what would identify the recording, if it has any such.
     anonymous: str = ""
     kind: Literal["marker", "append", "sweep", "beat", "code", "label"] = "marker"
+    # For the formats of Neo's own readers.
+    event_channel: str = ""
 
     def anonymized(self) -> "Mark":
         """Return the event without dates or serial numbers."""
@@ -55,6 +57,8 @@ class Recording:
     segments: tuple[int, ...] = (0,)
     # When each of them began, pauses included.
     segment_starts: tuple[float, ...] = (0.0,)
+    # The seconds before a segment, where a sample clock tells them and so even a brief one is real.
+    exact_pauses: dict[int, float] = field(default_factory=dict)
     breaks: tuple[Break, ...] = ()
     start: datetime | None = None
     # The segment and time of the pulse that is time zero in BIDS.

@@ -72,29 +72,33 @@ def segment_details(rawio: RawIO, block: int = 0) -> list[dict[str, Any]]:
     return list(rawio.raw_annotations["blocks"][block]["segments"])
 
 
-def stream_positions(rawio: RawIO) -> list[tuple[int, int]]:
-    """Return each channel's stream, and its place in that."""
+def stream_positions(rawio: RawIO) -> dict[int, tuple[int, int]]:
+    """Return by its row each channel's stream, and its place in that. Some are in no stream."""
     streams = {name: index for index, name in enumerate(rawio.header["signal_streams"]["id"])}
-    seen, positions = [0] * len(streams), []
-    for name in rawio.header["signal_channels"]["stream_id"]:
-        positions.append((streams[name], seen[streams[name]]))
-        seen[streams[name]] += 1
+    seen, positions = [0] * len(streams), {}
+    for row, name in enumerate(rawio.header["signal_channels"]["stream_id"]):
+        if name in streams:
+            positions[row] = streams[name], seen[streams[name]]
+            seen[streams[name]] += 1
     return positions
 
 
 def stream_sizes(rawio: RawIO, block: int = 0) -> list[tuple[int, ...]]:
     """Return each stream's number of samples in each segment."""
-    segments = range(rawio.segment_count(block))
+    segments, used = (
+        range(rawio.segment_count(block)),
+        set(rawio.header["signal_channels"]["stream_id"]),
+    )
     return [
-        tuple(int(rawio.get_signal_size(block, segment, stream)) for segment in segments)
-        for stream in range(len(rawio.header["signal_streams"]))
+        tuple(int(rawio.get_signal_size(block, s, stream)) if name in used else 0 for s in segments)
+        for stream, name in enumerate(rawio.header["signal_streams"]["id"])
     ]
 
 
 def stored_channels(rawio: OwnRawIO) -> Iterator[tuple[Stored, dict[str, Any]]]:
     """Yield each channel of one of our readers in the file's order, with its array annotations."""
     signals, sizes = segment_details(rawio)[0]["signals"], stream_sizes(rawio)
-    rows = zip(rawio.header["signal_channels"], stream_positions(rawio), strict=True)
+    rows = zip(rawio.header["signal_channels"], stream_positions(rawio).values(), strict=True)
     delays = [
         tuple(
             rawio.get_signal_t_start(0, segment, stream) - rawio.segment_t_start(0, segment)

@@ -8,7 +8,7 @@ import numpy as np
 from .._options import LevelOptions, TriggerMode, check_choice
 from ..recording.acquisitions import Acquisition, acquisitions
 from ..recording.channels import Channel
-from ..recording.model import Recording
+from ..recording.model import Mark, Recording
 from ..recording.names import matching
 from ..recording.upsample import Floats, first_sample
 from .code import Code
@@ -47,7 +47,11 @@ class Edges(NamedTuple):
 
 def trigger_channel(recording: Recording, trigger: str) -> Channel:
     """Return the channel that ``trigger`` names, whether or not it was chosen."""
-    names = matching(recording.all_channels, [trigger], "trigger")
+    try:
+        names = matching(recording.all_channels, [trigger], "trigger")
+    except ValueError as error:
+        events = sorted({mark.event_channel for mark in recording.marks} - {""})
+        raise ValueError(f"{error}" + f" The event channels are {events}." * bool(events)) from None
     if len(names) > 1:
         raise ValueError(f"trigger: {trigger!r} could be any of {sorted(names)}.")
     return next(channel for channel in recording.all_channels if channel.name in names)
@@ -55,11 +59,41 @@ def trigger_channel(recording: Recording, trigger: str) -> Channel:
 
 def trigger_source(recording: Recording, trigger: str) -> str:
     """Return the full name of what ``trigger`` names."""
-    return trigger_channel(recording, trigger).name
+    return (
+        trigger if _events_named(recording, trigger) else trigger_channel(recording, trigger).name
+    )
+
+
+def _events_named(recording: Recording, name: str) -> list[Mark]:
+    """Return the events of an event channel, or with a label, unless a signal is meant."""
+    if any(name in (channel.name, channel.file_name) for channel in recording.all_channels):
+        return []
+    marks = [mark for mark in recording.marks if mark.event_channel]
+    return [m for m in marks if m.event_channel == name] or [
+        m for m in marks if m.description == name
+    ]
+
+
+def _event_edges(
+    recording: Recording, marks: list[Mark], mode: TriggerMode
+) -> dict[Acquisition, Edges]:
+    """Take each event for a pulse or, in a mode of levels, for a change of level."""
+    found, resolution = {}, 1 / max(channel.rate for channel in recording.all_channels)
+    for part in acquisitions(recording):
+        own = [mark for mark in marks if mark.segment == part.segment]
+        times = np.unique([mark.onset for mark in own])
+        ends = np.unique([mark.onset + mark.duration for mark in own])
+        is_level = mode == "toggle" or (
+            mode == "held" and not any(m.duration > resolution for m in own)
+        )
+        found[part] = Edges(*((times[::2], times[1::2]) if is_level else (times, ends)), resolution)
+    return found
 
 
 def trigger_edges(recording: Recording, trigger: Trigger) -> dict[Acquisition, Edges]:
     """Follow a trigger through each acquisition."""
+    if marks := _events_named(recording, trigger.name):
+        return _event_edges(recording, marks, trigger.mode)
     channel = trigger_channel(recording, trigger.name)
     # Such a line may well be high for most of the time.
     may_rest_high = trigger.mode in ("toggle", "held")

@@ -15,7 +15,7 @@ def carry_out(
     plan: Plan, recording: Recording, settings: Settings
 ) -> tuple[Literal["converted", "skipped", "planned"], tuple[Path, ...]]:
     """Write the plan's files, and return what became of them, and their paths."""
-    out, sets = settings.out, plan.sets
+    out, sets, inputs = settings.out, plan.sets, (*recording.files, *settings.protected)
     names = [name for one in sets for name in one.outputs]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(
@@ -31,11 +31,11 @@ def carry_out(
     replacing = earlier - set(names) | (earlier & set(outputs) if settings.skip_existing else set())
     if not settings.skip_existing:
         for name in [*outputs, *sorted(replacing)]:
-            check_free(out / name, settings.overwrite, recording.files)
+            check_free(out / name, settings.overwrite, inputs)
     if settings.dry_run:
         return "planned", planned
     written = publish(
-        outputs, out, overwrite=settings.overwrite, inputs=recording.files, replacing=replacing
+        outputs, out, overwrite=settings.overwrite, inputs=inputs, replacing=replacing
     )
     if plan.dataset_files:
         with contextlib.suppress(FileExistsError):  # the user's, or another job's

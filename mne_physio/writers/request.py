@@ -46,6 +46,8 @@ class Settings:
     cutting: Cutting
     labels: Labels
     options: ReaderOptions
+    # The inputs that their content does not show to be recordings, and that no output may replace.
+    protected: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,8 @@ class Plan:
     sets: Sequence[FileSet]
     # Files of the whole dataset, which are never replaced.
     dataset_files: Outputs = field(default_factory=dict)
-    names: Sequence[Name] = ()
+    # The runs that no other input of the batch may take.
+    claims: Sequence[tuple[Name, bool]] = ()
     matches: tuple[MatchRow, ...] = ()
     # The channel behind each column that analysis tools look up.
     columns: dict[str, str] = field(default_factory=dict)

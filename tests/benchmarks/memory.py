@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas  # noqa: F401
 
 import mne_physio.raw.raw  # noqa: F401 (imports are not part of a peak)
-from mne_physio import read_raw_acq
+from mne_physio import convert, read_raw_acq
 
 from .speed import load_block
 from .workloads import MIXED, RATE, best_times, report
@@ -29,6 +29,11 @@ def walk(path):
     raw = read_raw_acq(path, verbose="error")
     for start in range(0, raw.n_times, 60 * RATE):
         raw.get_data(start=start, stop=start + 60 * RATE)
+
+
+def to_edf(path):
+    (result,) = convert(path, "edf", path.parent / "edf")
+    result.outputs[0].unlink()
 
 
 def _resident(key):
@@ -71,3 +76,12 @@ def run(workloads):
     files["compressed, 10 h"] = workloads.acq((1,) * 4, 600, compressed=True)
     for label, path in files.items():
         report(f"walk, {label}", peak(walk, path)[0] / 1e6, "MB", at_most=100)
+    for label in ("16 channels", "4 channels, 10 h"):
+        used = peak(to_edf, files[label])[0]
+        report(
+            f"to EDF, {label}",
+            used / files[label].stat().st_size,
+            "x the file",
+            at_most=1.5,
+            detail=f"{used / 1e6:.0f} MB",
+        )

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -52,6 +53,33 @@ def write_bold(root, name, volumes, tr=1.0, slices=3, suffix="bold", **sidecar):
         '{"Name": "Synthetic", "BIDSVersion": "1.11.0"}'
     )
     return folder
+
+
+FUNC = {"datatype": "func", "subject": "07", "trigger": "TTL"}
+
+
+def beside(path, root, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        return mne_physio.convert(path, "bids", root, **FUNC | options)[0]
+
+
+def zeros(result):
+    """Return, for each table of a channel that counts seconds, when in the file it puts time zero."""
+    found = {}
+    for path in (path for path in result.outputs if path.name.endswith("_physio.json")):
+        about = json.loads(path.read_text())
+        first = np.loadtxt(path.with_suffix(".tsv.gz"), max_rows=1, ndmin=1)
+        for column in {"cardiac", "respiratory"} & set(about["Columns"]):
+            run = (
+                path.name.partition("task-")[2]
+                .removesuffix("_physio.json")
+                .partition("_recording")[0]
+            )
+            found.setdefault(run, set()).add(
+                round(first[about["Columns"].index(column)] - about["StartTime"], 6)
+            )
+    return found
 
 
 def validator_report(root):

@@ -190,14 +190,42 @@ def judge(seed):
         is_right = time is not None and abs(time - scan.zero) < 2 / RATE
         kind = "with times" if session.has_times else "without times"
         counts[f"runs {kind}"] += 1
-        if time is not None and not is_right:
-            counts[f"wrong {kind}" + ", with a warning" * bool(note)] += 1
         first, last = scan.pulses[0], scan.pulses[-1] + scan.tr
         was_recorded = any(a < first and last < b for spans in session.files for a, b in spans)
+        if time is not None and not is_right:
+            counts[_kind_of_error(session, scan, time, note, was_recorded)] += 1
         if was_recorded and scan.is_intact and scan.is_readable:
             counts[f"whole {kind}"] += 1
             counts[f"whole and placed {kind}"] += is_right
     return counts
+
+
+def _kind_of_error(session, scan, time, note, was_recorded):
+    """Set apart the pairs of mishaps that leave exactly the evidence of a flawless session."""
+    lost = session.mishaps & {"lost end", "late start", "early end"}
+    if (
+        lost
+        and "surplus pulse" in session.mishaps
+        and not scan.is_intact
+        and abs(time - scan.zero) < 4.5 * scan.tr
+    ):
+        return "undecidable: a pulse lost at one end and one gained at the other"
+    if "by its length alone" in note:
+        return "warned: the only train of its length, whose times disagree"
+    deleted = [other for other in session.scans if not other.is_stored]
+    if deleted and not was_recorded:
+        (spans,) = (spans for spans in session.files if spans[0][0] <= time <= spans[-1][1])
+        span = (
+            next(span for span in spans if span[0] <= time <= span[1])
+            if "unknown pause" in session.mishaps
+            else (spans[0][0], spans[-1][1])
+        )
+        witnesses = [
+            s for s in session.scans if s.is_stored and span[0] < s.zero and s.pulses[-1] < span[1]
+        ]
+        if not (session.has_times and witnesses):
+            return "undecidable: a deleted scan in place of a missed one, and no time between scans"
+    return "wrong"
 
 
 def _session_time(time, spans):

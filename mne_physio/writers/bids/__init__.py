@@ -70,17 +70,21 @@ def _beside_images(request: Request, name: Name) -> Plan:
     else:
         placement = place_stated(recording, cutting.runs, name, settings.labels, settings.out)
     names = [placed.name for placed in placement.placed]
+    claims = [(own, True) for own in names] + [(own, False) for own in placement.suspected]
+    names += [claim.name for claim in request.others if claim.is_placed]
     placement = among_others(placement, request.others)
-    messages = [text for _, text in placement.messages]
     if not placement.placed and not settings.dry_run:
         return Plan(
-            [], matches=tuple(placement.rows), error=" ".join(["No run is placed.", *messages])
+            [],
+            claims=claims,
+            matches=tuple(placement.rows),
+            error=placement.failure(),
         )
-    for message in messages:
+    for _, message in placement.messages:
         recording.warn(message)
 
     standard, sets = standard_columns(recording, cutting.trigger), []
-    for own, stretch, run in placement.placed:
+    for own, stretch, run, _ in placement.placed:
         part = stretch.cut(recording, cutting.padding)
         warn_of_pauses(part, "BIDS")
         if found:
@@ -95,8 +99,8 @@ def _beside_images(request: Request, name: Name) -> Plan:
             for p in placement.placed
             if (p.run, p.stretch) == (run, stretch) and p.name != own
         ]
-        planned = [n for n in [*names, *(claim.name for claim in request.others)] if n not in twins]
+        planned = [n for n in names if n not in twins]
         sets += physio_sets(part, Neighbours(own, settings.out, planned, twins), standard, settings)
     columns = {column: channel for channel, column in standard.columns.items()}
     columns |= {"trigger": standard.trigger_name} if standard.trigger_name else {}
-    return Plan(sets, names=names, matches=tuple(placement.rows), columns=columns)
+    return Plan(sets, claims=claims, matches=tuple(placement.rows), columns=columns)

@@ -69,6 +69,15 @@ class Neighbours:
             )
         ]
 
+    def refuse_anothers(self, table: Name) -> None:
+        """Do not simply advise overwriting a table that we did not write."""
+        path = table.path("_physio.tsv.gz")
+        if os.path.lexists(self.out / path) and path not in self.earlier.unedited:
+            raise FileExistsError(
+                f"{self.out / path} exists, and is edited or not ours. To keep it, pass a label "
+                "in recording=. To replace it, pass --overwrite."
+            )
+
     def removable(self) -> frozenset[Path]:
         """Return our earlier files, but for those whose sidecar another's table depends on."""
         kept: set[Path] = set()

@@ -42,6 +42,8 @@ def physio_sets(
     events = _events(recording, marks, name, tables[0], neighbours)
     found = []
     for timeline, table in zip(timelines, tables, strict=True):
+        if not (settings.overwrite or settings.skip_existing):
+            neighbours.refuse_anothers(table)
         start_time = round(delays[timeline.rate] - zero, 9) + 0.0
         timestamps = table.path("_physioevents.tsv.gz") in events
         columns = table_columns(

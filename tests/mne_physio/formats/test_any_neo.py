@@ -64,16 +64,11 @@ def test_equals_mnes_own_reader(tmp_path, extension):
         ["eeg"] * 3,
         250,
     )
-    # Neo divides EDF's range by one step too many, and takes BrainVision's markers a sample late.
-    step = np.ptp(values) / 65534 if extension == "edf" else 0
     assert_allclose(
-        pickle.loads(pickle.dumps(ours)).get_data(), theirs.get_data(), atol=1.01 * step, rtol=1e-6
+        pickle.loads(pickle.dumps(ours)).get_data(), theirs.get_data(), atol=1e-15, rtol=1e-6
     )
-    assert_allclose(
-        ours.annotations.onset[-3:],
-        theirs.annotations.onset,
-        atol=1.01 / 250 if extension == "vhdr" else 0,
-    )
+    assert_allclose(ours.annotations.onset[-3:], theirs.annotations.onset[-3:])
+    assert_allclose(ours.annotations.duration[-2:], theirs.annotations.duration[-2:])
     assert extension == "vhdr" or ours.info["meas_date"] == theirs.info["meas_date"]
 
 
@@ -109,7 +104,8 @@ class Ramps(neo.rawio.ExampleRawIO):
             self._get_signal_t_start(block_index, seg_index, stream_index)
             + np.arange(i_start, i_stop) / [100, 50][stream_index]
         )
-        return np.tile(times[:, None], self.signal_channels_count(stream_index))[:, channel_indexes]
+        chunk = np.tile(times[:, None], self.signal_channels_count(stream_index))
+        return chunk if channel_indexes is None else chunk[:, channel_indexes]
 
 
 def test_a_late_stream_is_at_its_true_time():
@@ -168,8 +164,8 @@ def test_refusals(tmp_path):
         (tmp_path / name).write_bytes(b"nothing" * 999)
         with pytest.raises(FormatError, match=message):
             read_raw_neo(tmp_path / name)
-    with pytest.raises(FormatError, match="read_raw_neo"):
-        read_raw(real("neo/five-sweeps.abf"))
+    with pytest.raises(FormatError, match=r"^[^;]*read_raw_neo\(neo.rawio[^;]*$"):
+        read_raw_neo(tmp_path)
     silent = type("Silent", (Ramps,), {"_get_signal_size": lambda *_: 0})
     with pytest.raises(FormatError, match="no continuous signal"):
         read_raw_neo(silent("a.fake"))

@@ -1,7 +1,6 @@
 """Physiology beside its fMRI runs, and the names and events of BIDS files."""
 
 import json
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -13,35 +12,17 @@ from numpy.testing import assert_allclose
 from mne_physio import convert
 
 from ...builders.acq import Marker
-from ...builders.sessions import train, validator_report, write_bold, write_session
+from ...builders.sessions import (
+    FUNC,
+    beside,
+    train,
+    validator_report,
+    write_bold,
+    write_session,
+    zeros,
+)
 from ...support import needs
 from ...test_properties import folder
-
-FUNC = {"datatype": "func", "subject": "07", "trigger": "TTL"}
-
-
-def beside(path, root, **options):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        return convert(path, "bids", root, **FUNC | options)[0]
-
-
-def zeros(result):
-    """Return, for each table of a channel that counts seconds, when in the file it puts time zero."""
-    found = {}
-    for path in (path for path in result.outputs if path.name.endswith("_physio.json")):
-        about = json.loads(path.read_text())
-        first = np.loadtxt(path.with_suffix(".tsv.gz"), max_rows=1, ndmin=1)
-        for column in {"cardiac", "respiratory"} & set(about["Columns"]):
-            run = (
-                path.name.partition("task-")[2]
-                .removesuffix("_physio.json")
-                .partition("_recording")[0]
-            )
-            found.setdefault(run, set()).add(
-                round(first[about["Columns"].index(column)] - about["StartTime"], 6)
-            )
-    return found
 
 
 def test_a_whole_session(tmp_path):
@@ -54,13 +35,13 @@ def test_a_whole_session(tmp_path):
             AcquisitionTime="10:01:00",
             EchoTime=0.01 * echo,
         )
-    write_bold(root, "sub-07_ses-a_task-aaa", 10, AcquisitionTime="10:05:00")
+    write_bold(root, "sub-07_ses-a_task-aaa", 10, AcquisitionTime="10:01:30")
     func = write_bold(
         root,
         "sub-07_ses-a_task-fast",
         8,
         0.6,
-        AcquisitionTime="10:09:00",
+        AcquisitionTime="10:02:01",
         NumberOfVolumesDiscardedByScanner=2,
     )
     (func / "sub-07_ses-a_task-aaa_events.tsv").write_text("onset\tduration\n1\t1\n")
@@ -127,7 +108,10 @@ def test_order_from_the_scans_table_and_inherited_sidecars(tmp_path):
         (tmp_path / f"task-{task}_bold.json").write_text('{"RepetitionTime": 2}')
     rows = [
         "filename\tacq_time",
-        *(f"func/sub-07_task-{t}_bold.nii.gz\t2020-01-01T{h}:00:00" for t, h in ["a9", "b8"]),
+        *(
+            f"func/sub-07_task-{t}_bold.nii.gz\t2020-01-01T08:00:{s}"
+            for t, s in [("a", 55), ("b", 10)]
+        ),
     ]
     (tmp_path / "sub-07/sub-07_scans.tsv").write_text("\n".join(rows))
     path = write_session(tmp_path / "a.acq", train(5, 10, 2) + train(50, 10, 2), 80)

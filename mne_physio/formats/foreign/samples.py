@@ -6,15 +6,17 @@ import os
 import pickle
 import threading
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any, Self
 
+import neo
 import numpy as np
+from numpy.typing import NDArray
 
 from neo_physio import FormatError
 
-from .rawio import RawIO, stream_positions, stream_sizes
-from .reading import BLOCK_VALUES, Window
-from .upsample import Floats
+from ...recording.rawio import RawIO, stream_positions, stream_sizes
+from ...recording.reading import BLOCK_VALUES, Window
 
 
 @contextlib.contextmanager
@@ -32,10 +34,12 @@ def naming_errors(reader: type, name: object) -> Iterator[None]:
 class ForeignSamples:
     """Reads windows of one block. Its pickle says how to open the reader again, if that works."""
 
-    def __init__(self, rawio: RawIO, block: int) -> None:
+    def __init__(self, rawio: RawIO, block: int, groups: list[list[int]]) -> None:
+        """Each group is a list of the reader's segments, which are read as one."""
         self._rawio: RawIO | None = rawio
         self._lock = threading.Lock()
         self.block, self.name = block, rawio.source_name()
+        self.groups, self.sizes = groups, stream_sizes(rawio, block)
         self.positions = stream_positions(rawio)
         self.reader, self.arguments = type(rawio), _arguments(rawio)
         self.fingerprint = b""
@@ -74,24 +78,40 @@ class ForeignSamples:
             rawio = self._rawio = self._rawio or self._open(self.fingerprint)
             for (stream, start, length), group in groups.items():
                 places = sorted({self.positions[window[0]][1] for window in group})
-                step = max(BLOCK_VALUES // len(places), 1)
-                for begin in range(0, length, step):
-                    end = min(begin + step, length)
-                    chunk = self._chunk(
-                        rawio, seg_index, stream, places, start + begin, start + end
-                    )
-                    rows = dict(zip(places, chunk.reshape(end - begin, -1).T, strict=True))
+                for segment, first, begin, end in self._pieces(
+                    seg_index, stream, start, length, len(places)
+                ):
+                    chunk = self._chunk(rawio, segment, stream, places, first, first + end - begin)
+                    rows = dict(zip(places, chunk.T, strict=True))
                     for channel, _, out, gain, offset in group:
-                        out[begin:end] = rows[self.positions[channel][1]] * gain + offset
+                        out[begin:end] = rows[self.positions[channel][1]]
+                        out[begin:end] = out[begin:end] * gain + offset
+
+    def _pieces(
+        self, group: int, stream: int, start: int, length: int, width: int
+    ) -> Iterator[tuple[int, int, int, int]]:
+        """Yield a segment of the reader's, a first sample in it, and its place in the window."""
+        step = max(BLOCK_VALUES // width, 1)
+        for segment in self.groups[group]:
+            size = self.sizes[stream][segment]
+            for first in range(max(start, 0), min(start + length, size), step):
+                yield segment, first, first - start, min(first + step - start, size - start, length)
+            start -= size
 
     def _chunk(
         self, rawio: RawIO, segment: int, stream: int, places: list[int], start: int, stop: int
-    ) -> Floats:
-        # Every reader takes a slice, and not all take a list.
-        span = slice(places[0], places[-1] + 1)
-        stored = rawio.get_analogsignal_chunk(self.block, segment, start, stop, stream, span)
-        scaled = rawio.rescale_signal_raw_to_float(stored, "float64", stream, span)
-        return scaled[:, np.subtract(places, places[0])]
+    ) -> NDArray[Any]:
+        """Readers differ in how they let channels be chosen, but all can give all."""
+        read = partial(rawio.get_analogsignal_chunk, self.block, segment, start, stop, stream)
+        chunk = None
+        if len(places) < sum(own == stream for own, _ in self.positions.values()):
+            with contextlib.suppress(Exception):
+                chunk = np.reshape(read(np.array(places)), (stop - start, len(places)))
+        if chunk is None:
+            chunk = np.reshape(read(None), (stop - start, -1))[:, places]
+        if scales_by_itself(rawio):
+            return rawio.rescale_signal_raw_to_float(chunk, "float64", stream, np.array(places))
+        return chunk
 
     def _open(self, fingerprint: bytes) -> RawIO:
         rawio = self.reader(**self.arguments)
@@ -109,6 +129,12 @@ class ForeignSamples:
             if size
         ]
         return repr((rawio.header["signal_channels"].tolist(), sizes, firsts)).encode()
+
+
+def scales_by_itself(rawio: RawIO) -> bool:
+    """Tell whether a reader's values are something else than its header's gains and offsets say."""
+    usual = neo.rawio.baserawio.BaseRawIO.rescale_signal_raw_to_float
+    return type(rawio).rescale_signal_raw_to_float is not usual
 
 
 def _arguments(rawio: RawIO) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The formats that Neo's own readers open."""

@@ -1,0 +1,45 @@
+"""What EDF keeps of a channel's values, as pyEDFlib and MNE read them."""
+
+import mne
+import numpy as np
+import pyedflib
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from mne_physio import convert
+
+from ...builders.acq import Acq, Channel
+
+
+def written(tmp_path, channel):
+    (result,) = convert(Acq([channel]).write(tmp_path / "a.acq"), "edf", tmp_path)
+    with pyedflib.EdfReader(str(result.outputs[0])) as edf:
+        return edf.readSignal(0, digital=True), edf.readSignal(0), result
+
+
+@pytest.mark.parametrize(
+    ("gain", "offset"), [(10 / 32768, 0), (3.1e-4, 0.0123), (-0.37, 120.5), (1e-13, 0)]
+)
+@pytest.mark.parametrize("reach", [0, 900, 32767])
+def test_counts_are_kept(tmp_path, gain, offset, reach):
+    counts = np.random.default_rng(0).integers(-reach, reach + 1, 600_000).astype("int16")
+    digital, physical, _ = written(tmp_path, Channel(counts, "x", "Volts", 1, gain, offset))
+    assert_allclose(physical, counts * gain + offset, rtol=0, atol=0.51 * abs(gain))
+    # Two digits cannot state so small a scale at its very ends.
+    if (gain, reach) != (1e-13, 32767):
+        assert_array_equal(digital, counts)
+
+
+@pytest.mark.parametrize("size", [1e-15, 1e-9, 1e-5, 1, 1e6])
+def test_floats_of_any_size(tmp_path, size):
+    values = size * np.sin(np.arange(1000) / 9)
+    _, physical, result = written(tmp_path, Channel(values, "x", "Volts"))
+    assert_allclose(physical, values, rtol=0, atol=size * 2e-5)
+    assert_allclose(
+        mne.io.read_raw_edf(result.outputs[0]).get_data()[0], values, rtol=0, atol=size * 2e-5
+    )
+
+
+def test_a_ripple_that_the_header_cannot_frame(tmp_path):
+    with pytest.warns(RuntimeWarning, match="varies by only 2e-09"):
+        written(tmp_path, Channel(5 + 1e-9 * np.sin(np.arange(1000) / 9), "x", "Volts"))
