@@ -80,6 +80,7 @@ class ArticulographOptions(CommonOptions, total=False):
     audio: bool | StrPath | None
     sampling_rate: float | None
     sensor_names: Mapping[int, str] | None
+    textgrid: bool | StrPath
 
 
 class AG100Options(ArticulographOptions, total=False):

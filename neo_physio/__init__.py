@@ -5,8 +5,9 @@ from ._errors import FormatError, FormatWarning
 from ._registration import register as _register
 from ._units import known_unit
 from ._version import __version__ as __version__
-from .alivecor.io import AliveCorIO
+from .alivecor.io import AliveCorIO, AliveCorReportIO
 from .alivecor.rawio import AliveCorRawIO
+from .alivecor.report.rawio import AliveCorReportRawIO
 from .biopac.exports.rawio import BiopacExportRawIO
 from .biopac.io import BiopacExportIO, BiopacIO
 from .biopac.rawio import BiopacRawIO
@@ -21,6 +22,8 @@ __all__ = [
     "AG100RawIO",
     "AliveCorIO",
     "AliveCorRawIO",
+    "AliveCorReportIO",
+    "AliveCorReportRawIO",
     "BiopacExportIO",
     "BiopacExportRawIO",
     "BiopacIO",
@@ -38,5 +41,6 @@ _register(
         (AG50xRawIO, AG50xIO),
         (AG100RawIO, AG100IO),
         (BiopacExportRawIO, BiopacExportIO),
+        (AliveCorReportRawIO, AliveCorReportIO),
     ]
 )

@@ -1,8 +1,9 @@
 """The one way in which samples leave a file: copied, and scaled, into the caller's arrays."""
 
 import functools
+import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -169,6 +170,29 @@ class DecodedTable(Table):
 @functools.lru_cache(maxsize=4)
 def _decoded(table: DecodedTable, stamp: tuple[int, ...]) -> NDArray[Any]:
     return table.decode()
+
+
+class HeldTable(Table):
+    """Rows that opening a file has to work out anyway. A copy works them out again."""
+
+    def __init__(
+        self, source: Source, rows: NDArray[Any], reread: Callable[[Source], NDArray[Any]]
+    ) -> None:
+        self.source, self.n_rows, self._reread = source, len(rows), reread
+        self._rows: NDArray[Any] | None = rows
+        self._checksum = zlib.crc32(rows.tobytes())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_rows": None}
+
+    def rows(self, start: int, stop: int) -> Iterable[tuple[int, NDArray[Any]]]:
+        """Return all the rows as one block."""
+        if self._rows is None:
+            rows = self._reread(self.source)
+            if zlib.crc32(rows.tobytes()) != self._checksum:
+                raise self.source.error("samples", 0, "the file has changed", "Open it again.")
+            self._rows = rows
+        return [(0, self._rows)]
 
 
 class Column(NamedTuple):

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from mne_physio import read_evokeds_atc, read_raw
 from neo_physio import AG100IO, AG50xIO, AliveCorIO, BiopacExportIO, BiopacIO, FormatError
-from neo_physio.biopac.exports import rows
+from neo_physio._table import rows
 
 from . import strategies
 from .builders import acq, atc, carstens, exports

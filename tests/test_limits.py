@@ -8,7 +8,7 @@ import zlib
 import numpy as np
 import pytest
 
-from .builders import atc, carstens
+from .builders import atc, carstens, report
 from .builders.acq import Acq, Channel, Marker, noise
 from .support import cut, patched, run_python
 
@@ -145,6 +145,16 @@ CASES = {
         lambda p: atc.write(p, [atc.acceleration([0, 2**62], np.ones((2, 3)))]),
         "refused",
         "would last",
+    ),
+    "pdf bomb": (
+        lambda p: report.write(p.with_suffix(".pdf"), [zeros_stream(2000)]),
+        "refused",
+        "limit",
+    ),
+    "pdf pages of bombs": (
+        lambda p: report.write(p.with_suffix(".pdf"), ["1 1 l\n" * 340_000] * 99),
+        "refused",
+        "limit",
     ),
     "pos sensors": (
         lambda p: patched(carstens.write_pos(p, np.ones((1, 10, 7))), 41, b"1e9\n"),

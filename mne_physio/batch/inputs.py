@@ -25,7 +25,7 @@ class Input(NamedTuple):
     base: Path
     error: str = ""
     known: Format | None = None
-    # True for an export that lies beside its graph.
+    # True for an export that lies beside its original.
     passed_over: bool = False
     # For BIDS, what the other inputs will write into the same folders.
     others: tuple[Claim, ...] = ()
@@ -33,7 +33,9 @@ class Input(NamedTuple):
     @property
     def is_copy(self) -> bool:
         """Whether it is an export or gzipped, and so gives way to others in naming outputs."""
-        return self.path.suffix.lower() == ".gz" or bool(self.known and self.known.original)
+        return self.path.suffix.lower() == ".gz" or bool(
+            self.known and self.known.original_of(self.path)
+        )
 
 
 def find_inputs(paths: Sequence[Path]) -> list[Input]:
@@ -85,11 +87,15 @@ def _walk(top: Path, relative: Path) -> Iterator[Input]:
         except OSError as error:
             yield Input(folder, Path(), str(error))
             continue
-        stems = {(known, stem_of(path).casefold()) for path, known in found.items()}
+        stems = {
+            (known, stem_of(path).casefold())
+            for path, known in found.items()
+            if not (known and known.original_of(path))
+        }
         # By name: paths compare without their case on Windows.
         for path in sorted(found, key=lambda path: path.name):
             known, stem = found[path], stem_of(path)
-            beside = known is not None and (known.original or "", stem.casefold()) in stems
+            beside = known is not None and (known.original_of(path) or "", stem.casefold()) in stems
             yield Input(path, relative / folder.relative_to(top) / stem, "", known, beside)
     for failure in errors:
         yield Input(Path(failure.filename), Path(), str(failure))

@@ -256,7 +256,7 @@ def convert(
     done = "planned" if settings["dry_run"] else "converted"
     click.echo(f"{counts[done]} {done}, {counts['skipped']} skipped, {counts['failed']} failed")
     if exports := sum(result.status == "skipped" and not result.outputs for result in results):
-        click.echo(f"Exports passed over because they lie beside their graph: {exports}")
+        click.echo(f"Exports passed over because they lie beside their original: {exports}")
     if settings["datatype"] == "func":
         print_placed_count(results)
     sys.exit(int(counts["failed"] > 0))

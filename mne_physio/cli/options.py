@@ -87,6 +87,11 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "Carstens: add the sound. --audio=PATH names its file or folder.",
         {"is_flag": True, "default": None},
     ),
+    "textgrid": (
+        "--textgrid",
+        "Carstens: add Praat's labels. --textgrid=PATH names their file or folder.",
+        {"is_flag": True, "default": None},
+    ),
     "sweep": (
         "--sweep",
         "AG100: read this sweep. Repeat it for more.",
@@ -114,7 +119,7 @@ _OTHER_ARGUMENTS = (
 )
 
 # Flags that may have a value. Click would take the file that follows a bare one for that.
-_VALUES: dict[str, dict[str, Any]] = {"audio": {}, "active_low": _REPEATED}
+_VALUES: dict[str, dict[str, Any]] = {"audio": {}, "textgrid": {}, "active_low": _REPEATED}
 
 
 class ReaderCommand(click.Command):
@@ -135,6 +140,8 @@ def _is_value(flag: str, later: list[str]) -> bool:
     if not later or later[0].startswith("-"):
         return False
     path = Path(later[0])
+    if flag == "--textgrid":
+        return path.suffix.lower() == ".textgrid"
     if flag != "--audio":
         return not os.path.exists(path) and not re.search(r"\.\w{2,3}$", path.name)  # noqa: PTH110
     if not path.is_dir():
@@ -168,7 +175,11 @@ def in_flags(message: str) -> str:
     """Turn advice such as ``on_damage="warn"`` into the flag that does the same."""
     flags = {name: flag for name, (flag, *_) in _OPTIONS.items()}
     flags |= {name: f"--{name.replace('_', '-')}" for name in _OTHER_ARGUMENTS}
-    flags |= {"active_low": "--active-low=NAME", "audio": "--audio=PATH"}
+    flags |= {
+        "active_low": "--active-low=NAME",
+        "audio": "--audio=PATH",
+        "textgrid": "--textgrid=PATH",
+    }
     message = re.sub(r'ch_types=\{"(.*?)": "(\w+)"\}', r'--ch-type "\1=\2"', message)
     pattern = rf'(?<![\w-])({"|".join(flags)})=(?:"(\w+)"|(?=[ .,]|$))'
     return re.sub(pattern, lambda m: f"{flags[m[1]]} {m[2] or ''}".strip(), message)

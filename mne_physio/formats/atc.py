@@ -1,11 +1,11 @@
-"""AliveCor ATC files in MNE."""
+"""AliveCor's ATC files and PDF reports in MNE."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from neo_physio import AliveCorRawIO
+from neo_physio import AliveCorRawIO, AliveCorReportRawIO
 
 from .._options import (
     ChannelOptions,
@@ -37,12 +37,12 @@ def read_raw_atc(
     preload: Preload = False,
     verbose: Verbose = None,
 ) -> "RawPhysio":
-    """Read an AliveCor (Kardia) ATC electrocardiogram.
+    """Read an AliveCor (Kardia) electrocardiogram from an ATC file or a PDF report.
 
     Parameters
     ----------
     fname : path-like or file object
-        The file, under any name. It may be gzipped.
+        The file, under any name. It may be gzipped. A report holds the app's filtered signal.
     include, exclude : list of str or str
         Channels to read, or to leave out. A single string is a name or a regular expression.
     ch_types : dict, list or str
@@ -129,24 +129,38 @@ def read_evokeds_atc(
 
 
 def _open(fname: File, options: CommonOptions) -> Recording:
+    is_pdf = str(fname).lower().endswith(".pdf") and not AliveCorRawIO.recognizes(fname)
+    if is_pdf or AliveCorReportRawIO.recognizes(fname):
+        return _open_report(fname, options)
+    return _open_atc(fname, options)
+
+
+def _open_report(fname: File, options: CommonOptions) -> Recording:
+    rawio = AliveCorReportRawIO(fname, on_damage=options.get("on_damage", "raise"))
+    return selected(_describe(parsed(rawio)), options)
+
+
+def _open_atc(fname: File, options: CommonOptions) -> Recording:
     rawio = AliveCorRawIO(fname, on_damage=options.get("on_damage", "raise"))
     return selected(_describe(parsed(rawio)), options)
 
 
-def _describe(rawio: AliveCorRawIO) -> Recording:
+def _describe(rawio: AliveCorRawIO | AliveCorReportRawIO) -> Recording:
     details = block_details(rawio)
     leads = [replace(channel, ch_type="ecg") for channel, _ in stored_channels(rawio)]
     damaged = "acc " in list(details.get("damaged_blocks", ()))
-    channels = [*leads, *_acceleration(rawio, leads, damaged)]
+    moving = _acceleration(rawio, leads, damaged) if isinstance(rawio, AliveCorRawIO) else []
+    channels = [*leads, *moving]
     end = max((channel.sizes[0] / channel.rate for channel in channels), default=0)
     times, _, labels = rawio.get_event_timestamps()
     beats = zip(rawio.rescale_event_timestamp(times).tolist(), labels.tolist(), strict=True)
     # MNE's anonymize() clears the serial. The UUID and phone identifier stay out altogether.
     device = {
         "type": "AliveCor",
-        "model": details["recorder_hardware"],
+        "model": details.get("recorder_hardware"),
         "serial": details.get("device_SN"),
     }
+    words = (details.get(key) for key in ("recorder_software", "finding", "filter"))
     start = details.get("rec_datetime")
     return Recording.of(
         rawio,
@@ -156,7 +170,7 @@ def _describe(rawio: AliveCorRawIO) -> Recording:
             "line_freq": details.get("mains_frequency"),
             "utc_offset": start.isoformat()[-6:] if start and start.tzinfo else None,
             "device_info": {key: value for key, value in device.items() if value},
-            "description": details["recorder_software"] or None,
+            "description": "; ".join(filter(None, words)) or None,
         },
         picture={"style": "ecg"},
     )
@@ -193,4 +207,5 @@ def _acceleration(rawio: AliveCorRawIO, leads: list[Stored], damaged: bool) -> l
     ]
 
 
-ATC = Format(AliveCorRawIO, _open, _describe, CommonOptions)
+ATC = Format(AliveCorRawIO, _open_atc, _describe, CommonOptions)
+REPORT = Format(AliveCorReportRawIO, _open_report, _describe, CommonOptions, ("pdf",), original=ATC)

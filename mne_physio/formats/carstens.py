@@ -1,10 +1,13 @@
 """Carstens articulograph recordings in MNE."""
 
+import contextlib
+import os
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal, cast
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
 
@@ -36,6 +39,7 @@ def read_raw_ag100(
     *,
     sweep: int | Sequence[int] | None = None,
     audio: bool | StrPath = False,
+    textgrid: bool | StrPath = False,
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
@@ -61,6 +65,9 @@ def read_raw_ag100(
     audio : bool or path-like
         Add the sound as a channel, and run at its 16 kHz. A path names an ``.Mnn`` or ``.Ann``
         file, or the folder of those.
+    textgrid : bool or path-like
+        Add the labels of Praat TextGrids as annotations, such as ``Word/forefront``. They are
+        found as by :class:`neo_physio.AG100RawIO`. With one ``sweep``, a file is that sweep's.
     include, exclude : list of str or str
         Channels to read, or to leave out. A single string is a name or a regular expression.
     ch_types : dict, list or str
@@ -89,6 +96,7 @@ def read_raw_ag100(
     options = AG100Options(
         sweep=sweep,
         audio=audio,
+        textgrid=textgrid,
         include=include,
         exclude=exclude,
         ch_types=ch_types,
@@ -108,6 +116,7 @@ def read_raw_ag50x(
     fname: File,
     *,
     audio: bool | StrPath = False,
+    textgrid: bool | StrPath = False,
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
@@ -125,10 +134,13 @@ def read_raw_ag50x(
     Parameters
     ----------
     fname : path-like or file object
-        The ``.pos`` file.
+        The ``.pos`` file, or its text export.
     audio : bool or path-like
         Add the sound of the companion ``.wav``, and run at its rate. A path names that file, or
         a folder with one of the same stem.
+    textgrid : bool or path-like
+        Add the labels of a Praat TextGrid as annotations, such as ``Word/forefront``. True looks
+        for one of the same stem. A path names the file, or its folder.
     include, exclude, ch_types, rename, upsample, preload, verbose
         As in :func:`read_raw_ag100`.
     sampling_rate, sensor_names, orientation, on_damage
@@ -146,6 +158,7 @@ def read_raw_ag50x(
     """
     options = AG50xOptions(
         audio=audio,
+        textgrid=textgrid,
         include=include,
         exclude=exclude,
         ch_types=ch_types,
@@ -161,6 +174,10 @@ def read_raw_ag50x(
 
 def _open_study(fname: File, options: AG100Options) -> Recording:
     audio = options.get("audio", False)
+    textgrid: Any = options.get("textgrid") or False
+    sweeps = np.atleast_1d(options.get("sweep") or ()).tolist()
+    if len(sweeps) == 1 and isinstance(textgrid, str | os.PathLike) and Path(textgrid).is_file():
+        textgrid = {sweeps[0]: textgrid}
     rawio = AG100RawIO(
         cast(StrPath, fname),  # the reader explains why it takes no file object
         sampling_rate=options.get("sampling_rate"),
@@ -170,6 +187,7 @@ def _open_study(fname: File, options: AG100Options) -> Recording:
         encoding=options.get("encoding") or "cp437",
         on_damage=options.get("on_damage", "warn"),
         audio=audio,
+        textgrid=textgrid,
     )
     return selected(_describe_study(parsed(rawio), options.get("sweep"), audio), options)
 
@@ -183,6 +201,7 @@ def _open_positions(fname: File, options: AG50xOptions) -> Recording:
         orientation=options.get("orientation", "auto"),
         on_damage=options.get("on_damage", "warn"),
         audio=audio,
+        textgrid=options.get("textgrid") or False,
     )
     return selected(_describe_positions(parsed(rawio), audio), options)
 
@@ -208,7 +227,7 @@ def _describe_study(
         channels,
         segments=tuple(mark.segment for mark in marks),
         segment_starts=tuple(rawio.segment_t_start(0, mark.segment) for mark in marks),
-        marks=tuple(marks),
+        marks=(*marks, *(label for m in marks for label in _labels(rawio, m.segment, channels))),
         journal=details["protocol"],
         info={
             "device_info": {"type": "Carstens", "model": "AG100"},
@@ -220,14 +239,41 @@ def _describe_study(
 
 def _describe_positions(rawio: OwnRawIO, audio: bool | StrPath | None = False) -> Recording:
     wav = "a .wav of the same stem, beside it or in a sibling folder named wav, or a path in audio="
-    details = block_details(rawio)
+    details, channels = block_details(rawio), _channels(rawio, audio, wav)
     return Recording.of(
         rawio,
-        _channels(rawio, audio, wav),
+        channels,
+        marks=tuple(_labels(rawio, 0, channels)),
         info={"device_info": {"type": "Carstens", "model": details["model"]}},
         # The one real file with unit vectors has x running from side to side.
         picture={"plane": "yz" if details["orientation"] == "vector" else "xz"},
     )
+
+
+def _labels(rawio: OwnRawIO, segment: int, channels: Sequence[Channel]) -> Iterator[Mark]:
+    """Yield a TextGrid's labels as tier/label, which lets MNE select a whole tier."""
+    origin, end = (
+        rawio.segment_t_start(0, segment),
+        max(c.sizes[segment] / c.rate for c in channels),
+    )
+    for index, tier in enumerate(segment_details(rawio)[segment]["events"]):
+        times, durations, labels = rawio.get_event_timestamps(0, segment, index)
+        starts = (times - origin).round(12)
+        stops = starts if durations is None else starts + durations
+        for start, stop, label in zip(starts.tolist(), stops.tolist(), labels, strict=True):
+            if start < end and stop >= 0:
+                onset = max(start, 0.0)
+                yield Mark(
+                    segment, onset, min(stop, end) - onset, f"{tier['name']}/{label}", kind="label"
+                )
+
+
+def is_bare_export(path: Path) -> bool:
+    """Tell whether a file of bare numbers has the columns of an export of eight sensors or more."""
+    with contextlib.suppress(FormatError):
+        rawio = parsed(AG50xRawIO(path, sampling_rate=1, on_damage="raise"))
+        return any(name == "Ch8_x" for name in rawio.header["signal_channels"]["name"])
+    return False
 
 
 def _channels(rawio: OwnRawIO, audio: bool | StrPath | None, audio_files: str) -> list[Channel]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._options import ChannelOptions, File, Preload, ReaderOptions, StimOptions, Verbose
@@ -11,6 +12,8 @@ from ..triggers.stim import with_stim
 
 if TYPE_CHECKING:
     from ..raw.raw import RawPhysio
+
+TEXT_SUFFIXES = ("txt", "csv", "tsv")
 
 
 class Format(NamedTuple):
@@ -30,6 +33,11 @@ class Format(NamedTuple):
     def name(self) -> str:
         """What messages call it."""
         return "that Neo reads" if self.rawio.rawmode is None else str(self.rawio.name)
+
+    def original_of(self, path: Path) -> "Format | None":
+        """Return the format of which a file is an export, if it is one."""
+        is_text = "pos" in self.rawio.extensions and path.suffix[1:].lower() in TEXT_SUFFIXES
+        return self if is_text else self.original
 
     @property
     def is_many_files(self) -> bool:

@@ -17,13 +17,13 @@ from ..recording.model import Recording
 from . import acq, atc, carstens
 from .foreign.describe import describe
 from .foreign.readers import mne_advice, neo_readers, open_rawio
-from .opening import Format, refuse_other_options, selected, to_raw
+from .opening import TEXT_SUFFIXES, Format, refuse_other_options, selected, to_raw
 
 if TYPE_CHECKING:
     from ..raw.raw import RawPhysio
 
 # The AG100 is last because only names tell it.
-FORMATS = (acq.GRAPH, atc.ATC, carstens.AG50X, acq.EXPORT, carstens.AG100)
+FORMATS = (acq.GRAPH, atc.ATC, carstens.AG50X, acq.EXPORT, atc.REPORT, carstens.AG100)
 
 
 def _open_foreign(fname: Any, options: ReaderOptions) -> Recording:
@@ -68,7 +68,12 @@ def identify(fname: File) -> Format:
     if path.is_file() and not path.stat().st_size:
         raise FormatError(f"{path} is empty. Check that it was copied whole.")
     advice = mne_advice(path)
-    if _suffix(path) in ("txt", "csv", "tsv"):
+    if _suffix(path) in TEXT_SUFFIXES and carstens.is_bare_export(path):
+        advice = (
+            " It could be a Carstens export without its line of names. If so, read it in Python "
+            "with mne_physio.read_raw_ag50x, or add that line: Ch1_X, Ch1_Y, and so on."
+        )
+    elif _suffix(path) in TEXT_SUFFIXES:
         advice = (
             " An AcqKnowledge export needs its header, or above its numbers a line such as "
             '"sec,CH1,CH2": bare numbers tell no rate.'

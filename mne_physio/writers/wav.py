@@ -17,7 +17,11 @@ from .request import Outputs, Request
 def plan(request: Request) -> Outputs:
     """Sound, and positions in mm with a JSON file that names their channels; or all in one."""
     recording, files = request.recording, Outputs()
-    sweeps = {mark.segment: (mark.extras or {}).get("sweep") for mark in recording.marks}
+    sweeps = {
+        mark.segment: (mark.extras or {}).get("sweep")
+        for mark in recording.marks
+        if mark.kind == "sweep"
+    }
     for segment in recording.segments:
         one = replace(recording, segments=(segment,))
         present = [channel for channel in recording.channels if channel.sizes[segment]]

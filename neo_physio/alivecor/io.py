@@ -1,4 +1,4 @@
-"""Neo IO for AliveCor ATC files."""
+"""Neo IOs for AliveCor's ATC files and PDF reports."""
 
 import numpy as np
 import quantities as pq
@@ -6,6 +6,7 @@ from neo import IrregularlySampledSignal
 
 from .._io import PhysioIO, Seconds
 from .rawio import AliveCorRawIO
+from .report.rawio import AliveCorReportRawIO
 
 
 class AliveCorIO(AliveCorRawIO, PhysioIO):
@@ -36,3 +37,15 @@ class AliveCorIO(AliveCorRawIO, PhysioIO):
             array_annotations={"channel_names": np.array(["acc_x", "acc_y", "acc_z"])},
         )
         return [signal]
+
+
+class AliveCorReportIO(AliveCorReportRawIO, PhysioIO):
+    """Read a PDF report of AliveCor's Kardia app as a Block of leads and beats.
+
+    Parameters
+    ----------
+    filename : path-like or file object
+        The report, under any name.
+    **options
+        The keyword arguments of :class:`AliveCorReportRawIO`.
+    """

@@ -3,13 +3,14 @@
 Source: the vendor's "Articulograph AG100 - Data file structure". No real file has been seen.
 """
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from .._errors import FormatError
 from .._files import File, OnDamage, StrPath, is_object, name_of
 from .._rawio import PhysioRawIO, check_rate
-from .sensors import MAX_SENSORS, Audio, SensorNames, audio_path
+from .sensors import MAX_SENSORS, Audio, SensorNames, named_path
 
 if TYPE_CHECKING:
     from .._model import Contents
@@ -41,6 +42,10 @@ class AG100RawIO(PhysioRawIO):
     audio : path-like or None
         A folder that holds the study's ``.Mnn`` or ``.Ann`` files, or one such file. By default
         they are looked for beside the others.
+    textgrid : bool, path-like or dict
+        Add the labels of Praat TextGrids, an Epoch or an Event for each tier. True looks beside
+        the study for one for each sweep, such as ``STEM_sweep-01.TextGrid``, and else for
+        ``STEM.TextGrid``. A path names a file or a folder, and a dict a file for each sweep.
     """
 
     name = "Carstens AG100"
@@ -59,6 +64,7 @@ class AG100RawIO(PhysioRawIO):
         encoding: str = "cp437",
         on_damage: OnDamage = "warn",
         audio: Audio = None,
+        textgrid: bool | StrPath | Mapping[int, StrPath] = False,
     ) -> None:
         PhysioRawIO.__init__(self, filename, on_damage)
         if self._borrowed:
@@ -72,7 +78,12 @@ class AG100RawIO(PhysioRawIO):
         self.sensor_names = sensor_names
         self.audio_codec = audio_codec
         self.encoding = encoding
-        self.audio = audio_path(audio)
+        self.audio = named_path(audio)
+        self.textgrid: str | bool | dict[int, str] = (
+            {sweep: str(named_path(path)) for sweep, path in textgrid.items()}
+            if isinstance(textgrid, Mapping)
+            else named_path(textgrid) or bool(textgrid)
+        )
         self._open()
 
     @classmethod
@@ -99,6 +110,7 @@ class AG100RawIO(PhysioRawIO):
         from .study import read_study
         from .study_contents import study_contents
         from .study_files import find_study
+        from .study_labels import labelled_study
 
         files = find_study(self.filename)
         if self.audio:
@@ -107,4 +119,7 @@ class AG100RawIO(PhysioRawIO):
         study = read_study(
             files, self.n_sensors, self.on_damage, self.encoding, decode_audio=decode_audio
         )
-        return study_contents(files, study, self.sampling_rate, self.sensor_names, self.audio_codec)
+        contents = study_contents(
+            files, study, self.sampling_rate, self.sensor_names, self.audio_codec
+        )
+        return labelled_study(contents, files.stem, self.textgrid) if self.textgrid else contents

@@ -1,24 +1,25 @@
 """RawIO for the position files of the Carstens AG500 and AG501. Source: real files."""
 
-from typing import TYPE_CHECKING, ClassVar, get_args
+from typing import TYPE_CHECKING, ClassVar, Literal, get_args
 
-from .._files import File, OnDamage
+from .._files import File, OnDamage, StrPath
 from .._rawio import PhysioRawIO, check_rate
-from .sensors import Audio, Orientation, SensorNames, audio_path
+from .sensors import Audio, Orientation, SensorNames, named_path
 
 if TYPE_CHECKING:
     from .._model import Contents
 
 
 class AG50xRawIO(PhysioRawIO):
-    """Low-level reader of Carstens AG500 and AG501 ``.pos`` files, with their ``.wav``.
+    """Low-level reader of Carstens AG500 and AG501 positions, with their ``.wav``.
 
     Parameters
     ----------
     filename : path-like or file object
-        The position file.
+        The ``.pos`` file, or its text export.
     sampling_rate : float or None
-        The rate in Hz. The default is the header's, or 200 for the headerless AG500.
+        The rate in Hz. The default is the header's, or 200 for the headerless AG500. A text
+        export takes that of the ``.pos`` file of the same stem.
     sensor_names : dict or None
         Names by sensor number, such as ``{1: "tongue_tip"}``.
     orientation : {"auto", "angles", "vector"}
@@ -29,6 +30,9 @@ class AG50xRawIO(PhysioRawIO):
     audio : path-like or None
         The ``.wav`` file, or a folder that holds one of the same stem. By default it is looked
         for beside the file and in a folder ``wav``.
+    textgrid : bool or path-like
+        Add the labels of a Praat TextGrid, an Epoch or an Event for each tier. True looks for one
+        of the same stem. A path names the file, or its folder.
     """
 
     name = "Carstens AG500/AG501"
@@ -44,6 +48,7 @@ class AG50xRawIO(PhysioRawIO):
         orientation: Orientation = "auto",
         on_damage: OnDamage = "warn",
         audio: Audio = None,
+        textgrid: bool | StrPath = False,
     ) -> None:
         PhysioRawIO.__init__(self, filename, on_damage)
         if orientation not in get_args(Orientation):
@@ -53,27 +58,55 @@ class AG50xRawIO(PhysioRawIO):
         self.sampling_rate = check_rate(sampling_rate)
         self.sensor_names = sensor_names
         self.orientation = orientation
-        self.audio = audio_path(audio)
+        self.audio = named_path(audio)
+        self.textgrid = named_path(textgrid) or bool(textgrid)
         self._open()
 
     @classmethod
     def recognizes(cls, filename: File) -> bool:
-        """Tell whether a file has the AG501's header, or is a ``.pos`` of plausible floats."""
+        """Tell whether a file has the AG501's header, an export's names, or the AG500's floats."""
+        return bool(cls._claim(filename))
+
+    @classmethod
+    def _claim(cls, filename: File) -> Literal["", "possible", "sure"]:
+        from .._source import first_bytes
+        from .pos_text import has_names
         from .posfile import is_pos_file
 
-        return is_pos_file(filename)
+        return (
+            "possible"
+            if is_pos_file(filename)
+            else "sure"
+            if has_names(first_bytes(filename, 256))
+            else ""
+        )
 
     def _read_contents(self) -> "Contents":
         from .pos_contents import pos_contents
+        from .pos_text import is_text, read_pos_text
         from .posfile import read_pos_file
+        from .textgrid import labelled_positions
 
         source = self._source()
-        return pos_contents(
+        with source.open() as file:
+            is_export = is_text(file.read(0, 512)) and not source.path.lower().endswith(".pos")
+        pos = (
+            read_pos_text(source, self.sampling_rate, not self._borrowed)
+            if is_export
+            else read_pos_file(source)
+        )
+        contents = pos_contents(
             source,
-            read_pos_file(source),
+            pos,
             self.sampling_rate,
             self.sensor_names,
             self.orientation,
             self.audio,
             self._files(),
+        )
+        seconds = pos.table.n_rows / contents.channels[0].rate
+        return (
+            labelled_positions(contents, seconds, source.path, self.textgrid)
+            if self.textgrid
+            else contents
         )

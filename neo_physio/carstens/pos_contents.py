@@ -38,10 +38,11 @@ def pos_contents(
     if orientation == "auto":
         orientation = "vector" if holds_unit_vectors(pos) else "angles"
 
+    dtype = "float64" if pos.is_export else "float32"
     channels, columns, files = [], [], [*own_files]
     for sensor, name in enumerate(name_sensors(pos.n_sensors, sensor_names)):
         for slot, (suffix, unit) in enumerate(_VALUES[orientation].items()):
-            channels.append(Channel(f"{name}_{suffix}", rate, "float32", unit, kind="Sensors"))
+            channels.append(Channel(f"{name}_{suffix}", rate, dtype, unit, kind="Sensors"))
             columns.append(Column(pos.table, sensor * VALUES_A_SENSOR + slot))
     duration = pos.table.n_rows / rate
     path = find_wav(source.path, audio) if files or audio else None
@@ -55,17 +56,16 @@ def pos_contents(
         duration = max(duration, wav.table.n_rows / wav.rate)
         files.append(path)
 
+    model, rate_source = ("AG500", "AG500") if pos.version is None else ("AG501", "header")
+    if pos.is_export:
+        model, rate_source = "AG50x", "pos file"
     date = _recorded(pos)
     annotations = {
-        "model": "AG500" if pos.version is None else "AG501",
+        "model": model,
         "header_version": pos.version or 0,
         "header_text": pos.header_text,
         "sampling_rate": rate,
-        "sampling_rate_source": "argument"
-        if sampling_rate
-        else "header"
-        if pos.version
-        else "AG500",
+        "sampling_rate_source": "argument" if sampling_rate else rate_source,
         "orientation": orientation,
         "head_corrected": any(key.startswith("normpos.") for key in pos.header),
         **date,

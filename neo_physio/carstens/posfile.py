@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._errors import warn
 from .._files import File, name_of
 from .._limits import MAX_CHANNELS, MAX_POS_HEADER_BYTES
-from .._samples import BinaryTable
+from .._samples import BinaryTable, Table
 from .._source import Source, first_bytes
 from .._text import decode
 
@@ -31,7 +31,8 @@ class PosFile:
     header_text: str
     n_sensors: int
     rate: float | None
-    table: BinaryTable
+    table: Table
+    is_export: bool = False
 
 
 def looks_like_ag500(head: bytes) -> bool:
@@ -86,7 +87,7 @@ def read_pos_file(source: Source) -> PosFile:
             raise source.error("header", 0, "an .amp file holds amplitudes, not positions", advice)
         if not head.startswith(SIGNATURE):
             if not looks_like_ag500(head):
-                advice = "Axona and BESA also use the extension .pos; Neo and MNE read those."
+                advice = "Axona and BESA also use the extension .pos."
                 raise source.error(
                     "header", 0, "this is not an AG500 or AG501 position file", advice
                 )

@@ -30,8 +30,8 @@ def name_sensors(n_sensors: int, chosen: SensorNames) -> list[str]:
     return names
 
 
-def audio_path(audio: Audio) -> str | None:
-    """Return the absolute path that an ``audio`` argument names, if it names one."""
+def named_path(audio: Audio) -> str | None:
+    """Return the absolute path that ``audio`` or ``textgrid`` names, if it names one."""
     if not isinstance(audio, str | os.PathLike):
         return None
     if not os.path.exists(audio):  # noqa: PTH110

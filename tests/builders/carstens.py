@@ -95,3 +95,31 @@ def write_pos(path, values, version=3, rate=250, keys=(), header_size=1024):
 
 def random_positions(n_frames, n_sensors):
     return np.random.default_rng(1).uniform(-90, 90, (n_frames, n_sensors, 7)).astype("f4")
+
+
+def write_textgrid(path, end, tiers):
+    """Write Praat's short form. A tier has (start, stop, label) or (time, label) entries."""
+    lines = [
+        'File type = "ooTextFile"',
+        'Object class = "TextGrid"',
+        "",
+        0,
+        end,
+        "<exists>",
+        len(tiers),
+    ]
+    for name, entries in tiers.items():
+        lines += [
+            '"IntervalTier"' if len(entries[0]) == 3 else '"TextTier"',
+            f'"{name}"',
+            0,
+            end,
+            len(entries),
+        ]
+        lines += [
+            f'"{value}"' if isinstance(value, str) else value
+            for entry in entries
+            for value in entry
+        ]
+    Path(path).write_bytes("".join(f"{line}\n" for line in lines).encode())
+    return Path(path)

@@ -14,7 +14,8 @@ import scipy.io
 from numpy.testing import assert_array_equal
 
 from neo_physio import BiopacExportIO, BiopacExportRawIO, BiopacRawIO, FormatError, FormatWarning
-from neo_physio.biopac.exports import ends, rows, textfile
+from neo_physio._table import rows
+from neo_physio.biopac.exports import ends, textfile
 
 from ..builders import exports
 from ..support import assert_channels_equal, channel_data, format_warnings, parsed, real

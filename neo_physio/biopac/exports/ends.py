@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ..._errors import warn
 from ..._source import OpenFile
-from .header import cells
-from .rows import LONGEST_ROW, Block, Rows
+from ..._table.layout import cells
+from ..._table.rows import LONGEST_ROW, Block, Rows
 
 # So many empty cells in a column are a channel's end, and not damage.
 _EMPTY_LINES = 20

@@ -7,7 +7,6 @@ missing, and so can the time column. The words may be translated, so it is their
 
 import codecs
 import contextlib
-import csv
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from datetime import datetime
 from ..._code_pages import choose_encoding
 from ..._limits import MAX_CHANNELS
 from ..._source import Source
+from ..._table.layout import PADDING, TableLayout, cells
 from ..._text import decode, wide_encoding
 
 HEAD_BYTES = 1 << 17
@@ -35,7 +35,6 @@ _COUNT = re.compile(r"(\d{1,12})(?:[.,]0+)?(?: ?[^\W\d]{3,})?")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d+", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d")
 _SEPARATORS = "\t;,|"
-PADDING = ' \t;,|"\xa0\x1a\0'
 NO_COLUMN_LINE = (
     "Bare numbers tell neither rate nor units. Export the graph again with its header, "
     'or put a line such as "sec,CH1,CH2" above the numbers.'
@@ -43,22 +42,13 @@ NO_COLUMN_LINE = (
 
 
 @dataclass(frozen=True)
-class Header:
+class Header(TableLayout):
     """A header, and how the rows after it are written."""
 
-    # "latin-1" for any encoding of single bytes, since the rows are ASCII.
-    codec: str
-    newline: str
-    separator: str
-    data_offset: int
-    data_line: int
-    time_column: bool
     # The seconds that a unit of the time column lasts, if its name tells.
     time_unit: float | None
     numbers: list[int]
-    names: list[str]
     units: list[str]
-    counts: list[int] | None
     interval: float | None
     annotations: dict[str, object]
 
@@ -66,17 +56,6 @@ class Header:
 def seconds_in(unit: str) -> float | None:
     """Return how long a unit of time lasts."""
     return next((s for words, s in _SECONDS.items() if re.fullmatch(words, unit.lower())), None)
-
-
-def cells(line: str, separator: str) -> list[str]:
-    """Split a line as a spreadsheet would."""
-    if separator == " ":
-        return line.replace('"', "").split()
-    found = line.split(separator)
-    if '"' in line:
-        with contextlib.suppress(csv.Error):
-            found = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    return [cell.strip(" \t\r\xa0\x1a\0") for cell in found]
 
 
 class _Head:

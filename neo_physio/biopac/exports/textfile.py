@@ -12,6 +12,8 @@ import numpy as np
 
 from ..._samples import SampleReader, Window
 from ..._source import OpenFile, Source
+from ..._table.floats import Columns
+from ..._table.rows import Block, Parsed, Rows
 from ..._threads import run_all, thread_count
 from .clock import (
     Clock,
@@ -24,9 +26,7 @@ from .clock import (
 )
 from .ends import channel_ends, counted_sizes, without_cut_row
 from .export import Export
-from .floats import Columns
 from .header import read_header
-from .rows import Block, Parsed, Rows
 
 _SMALL_BYTES = 1 << 22
 _CACHED_BLOCKS = 4

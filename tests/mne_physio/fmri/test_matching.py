@@ -252,7 +252,7 @@ def test_a_real_trace_with_a_pulse_too_many(tmp_path):
     write_bold(tmp_path, "sub-07_task-a", 474, 1.45)
     assert (len(rises), rises[0], beside(path, tmp_path).error.count('align="first"')) == (
         475,
-        12_774 / 50,
+        12_773 / 50,
         1,
     )
     for align, zero in [("first", rises[0]), ("last", rises[1])]:

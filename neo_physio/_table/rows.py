@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._source import OpenFile, Source
-from ..._threads import run_all
+from .._source import OpenFile, Source
+from .._threads import run_all
 from .floats import Columns, RowLayout, parse_floats
-from .header import PADDING, Header, cells
+from .layout import PADDING, TableLayout, cells
 
 # Each block has a fixed cost, and each thread needs about five times its size to parse it.
 BLOCK_BYTES = 1 << 20
@@ -52,7 +52,7 @@ class Parsed(NamedTuple):
 class Rows:
     """How to find and parse a file's rows."""
 
-    header: Header
+    header: TableLayout
     # Empty until a number with a fraction has been seen.
     decimal: str = ""
     # Whether even a line without numbers is a row.

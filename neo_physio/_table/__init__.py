@@ -1,0 +1,1 @@
+"""Tables of numbers as text, as programs export them and spreadsheets save them."""

@@ -1,0 +1,1 @@
+"""The Kardia app's PDF reports."""

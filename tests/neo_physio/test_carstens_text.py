@@ -1,0 +1,144 @@
+"""Carstens' text exports, and Praat's TextGrids."""
+
+import pickle
+import shutil
+
+import mne
+import neo
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from numpy.testing import assert_allclose, assert_array_equal
+
+from mne_physio import convert, list_events, read_raw, read_raw_ag50x, read_raw_ag100
+from mne_physio.cli import main
+from neo_physio import AG100IO, AG50xIO, FormatError, FormatWarning
+
+from ..builders import carstens
+from ..support import needs, real
+
+
+def test_a_real_export_against_its_pos_file():
+    text, pos = read_raw_ag50x(real("ema/ag501.txt")), read_raw(real("ema/ag501.pos"))
+    assert (text.ch_names, text.info["sfreq"], text.ch_units) == (pos.ch_names, 250, pos.ch_units)
+    steps = np.array([1e-5 if unit == "m" else 0.01 for unit in pos.ch_units.values()])[:, None]
+    assert (
+        np.abs((pickle.loads(pickle.dumps(text)).get_data() - pos.get_data()) / steps).max() < 0.51
+    )
+    with pytest.raises(FormatError, match="read_raw_ag50x") as refusal:
+        read_raw(real("ema/ag501.txt"))
+    assert "AcqKnowledge export" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text.encode(),
+        lambda text: (
+            text.replace("\t", ";").replace(".", ",").replace("\n", ";;\r\n").encode("utf-8-sig")
+        ),
+        lambda text: text.replace("\t", ",").replace("\n", "\r").encode(),
+        lambda text: (text.replace("\t", " ") + "\n\n").encode("utf-16"),
+    ],
+)
+def test_as_spreadsheets_save_it(tmp_path, saved):
+    original = real("ema/ag500-export.txt")
+    (path := tmp_path / "a.csv").write_bytes(saved(original.read_text()))
+    with pytest.raises(FormatError, match="sampling_rate="):
+        read_raw(path)
+    assert neo.io.list_candidate_ios(path) == [AG50xIO]
+    expected = np.loadtxt(original, skiprows=1).reshape(-1, 12, 7)[:, :, :3].reshape(-1, 36)
+    assert_allclose(
+        read_raw(path, sampling_rate=200, include=".*_[xyz]$").get_data().T * 1e3, expected
+    )
+
+
+def test_a_bad_row_keeps_its_place(tmp_path):
+    lines = real("ema/ag500-export.txt").read_text().splitlines()
+    lines[3] = lines[3].partition("\t")[2]
+    (tmp_path / "a.txt").write_text("\n".join(lines))
+    with pytest.warns(FormatWarning, match="line 4"):
+        values = read_raw(tmp_path / "a.txt", sampling_rate=200).get_data()
+    assert (values.shape[1], np.flatnonzero(np.isnan(values).all(axis=0)).tolist()) == (400, [2])
+
+
+def test_an_export_beside_its_pos_file_gives_way(tmp_path):
+    shutil.copy(real("ema/ag500-export.txt"), tmp_path / "a.txt")
+    carstens.write_pos(tmp_path / "a.pos", carstens.random_positions(400, 12))
+    found = [
+        (r.source.name, r.status, [p.name for p in r.outputs])
+        for r in convert(tmp_path, "fif", tmp_path / "out")
+    ]
+    assert found == [("a.pos", "converted", ["a_raw.fif"]), ("a.txt", "skipped", [])]
+
+
+def test_a_real_textgrid():
+    with pytest.warns(FormatWarning, match="lasts 6 s, but its recording 2 s"):
+        raw = read_raw(real("ema/ag500-export.txt"), sampling_rate=200, textgrid=True)
+    word = raw.annotations[list(raw.annotations.description).index("Word/forefront")]
+    assert_allclose(
+        [word["onset"], word["duration"]],
+        [1.0475095347535208, 1.6148113644451854 - 1.0475095347535208],
+        atol=1e-6,
+    )
+
+
+@pytest.mark.parametrize("form", ["TEXT", "SHORT_TEXT"])
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-8", "utf-8-sig"])
+def test_textgrids_that_praat_wrote(tmp_path, form, encoding):
+    praat = needs("parselmouth")
+    grid = praat.TextGrid(-0.5, 2, ["Word", "Peak"], ["Peak"])
+    for command in [
+        ("Insert boundary", 1, 0.5),
+        ("Insert boundary", 1, 1.25),
+        ("Set interval text", 1, 2, 'ʃəp "x" = 3'),
+        ("Insert point", 2, 1e-5, "ŋ"),
+        ("Insert point", 2, -0.25, "early"),
+    ]:
+        praat.praat.call(grid, *command)
+    grid.save(str(path := tmp_path / "a.TextGrid"), form)
+    path.write_bytes(path.read_bytes().decode("utf-16").rstrip().encode(encoding))
+    pos = carstens.write_pos(tmp_path / "a.pos", carstens.random_positions(500, 8))
+    (segment,) = AG50xIO(pos, textgrid=True).read_block().segments
+    assert (
+        segment.epochs[0].name,
+        segment.epochs[0].durations.item(),
+        segment.events[0].magnitude.tolist(),
+    ) == ("Word", 0.75, [-0.25, 1e-5])
+    read_raw(pos, textgrid=path).save(tmp_path / "a_raw.fif")
+    raw = mne.io.read_raw(tmp_path / "a_raw.fif")
+    assert list(raw.annotations.description) == ["Peak/ŋ", 'Word/ʃəp "x" = 3']
+    assert len(mne.Epochs(raw, tmin=0, baseline=None, preload=True)["Word"]) == 1
+    for flags in (["--textgrid"], [f"--textgrid={path}"], ["--textgrid", str(path)]):
+        assert "Peak/ŋ" in CliRunner().invoke(main, ["events", *flags, str(pos)]).output
+
+
+def test_a_textgrid_that_is_missing_or_cut(tmp_path):
+    pos = carstens.write_pos(tmp_path / "a.pos", carstens.random_positions(500, 8))
+    with pytest.raises(FileNotFoundError, match=r"a\.TextGrid"):
+        read_raw(pos, textgrid=True)
+    path = carstens.write_textgrid(tmp_path / "a.TextGrid", 2, {"Word": [(0, 1, "a"), (1, 2, "b")]})
+    path.write_text(path.read_text().removesuffix('1\n2\n"b"\n'))
+    with pytest.raises(FormatError, match="cut short"):
+        read_raw(pos, textgrid=True)
+
+
+def test_textgrids_of_sweeps(tmp_path):
+    study = carstens.write_study(tmp_path, [carstens.smooth_sweep(n, 500) for n in (1, 2)])
+
+    def labels(**options):
+        events = list_events(study, sampling_rate=250, **options)
+        return [(e["onset"], e["description"]) for e in events if "/" in e["description"]]
+
+    path = carstens.write_textgrid(
+        tmp_path / "TEST.TextGrid", 4, {"Word": [(0.5, 1, "a"), (2.5, 3, "b")]}
+    )
+    assert labels(textgrid=True) == [(0.5, "Word/a"), (2.5, "Word/b")]
+    carstens.write_textgrid(path, 2, {"Word": [(0.5, 1, "c")]})
+    with pytest.raises(ValueError, match="no one sweep"):
+        read_raw_ag100(study, sampling_rate=250, textgrid=True)
+    assert labels(textgrid=path, sweep=2) == [(0.5, "Word/c")]
+    path.rename(tmp_path / "TEST_sweep-02_audio.TextGrid")
+    assert labels(textgrid=True) == [(2.5, "Word/c")]
+    segments = AG100IO(study, sampling_rate=250, textgrid=True).read_block().segments
+    assert_array_equal([len(segment.epochs[0]) for segment in segments], [0, 1])

@@ -1,0 +1,193 @@
+"""Kardia's PDF reports: real ones against a separate extractor's figures, and synthetic ones."""
+
+import contextlib
+import io
+import pickle
+import re
+from datetime import datetime
+
+import neo
+import numpy as np
+import pypdf
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+import mne_physio
+from neo_physio import AliveCorReportIO, AliveCorReportRawIO, FormatError, FormatWarning
+
+from ..builders import report
+from ..support import channel_data, check_compliance, no_format_warnings, parsed, real
+from ..test_properties import folder
+
+REAL = {
+    "ios-1-lead": ([42, 51, 92], [-36250], [6], 38, [213], datetime(2026, 2, 13, 22, 42)),
+    "ios-6-leads": (
+        [-191, -312, -428],
+        [296919, -554800, -851719],
+        [-85, 102],
+        34,
+        [76],
+        datetime(2021, 6, 3, 14, 19, 6),
+    ),
+    "android-6-leads": (
+        [-1192, -1441, -1651],
+        [17308, 259972, 242664],
+        [-113, -103],
+        0,
+        [],
+        datetime(2025, 9, 17, 12, 28, 20),
+    ),
+}
+
+
+def signal(n_leads, n_samples=3000, seed=0):
+    one, two = 300 + np.random.default_rng(seed).integers(-9, 10, (2, n_samples)).cumsum(axis=1)
+    return report.six_leads(one, two)[:n_leads]
+
+
+def read(path):
+    return np.array(channel_data(parsed(AliveCorReportRawIO, path)))
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_real_reports(name):
+    firsts, sums, later, n_beats, first_beat, date = REAL[name]
+    reader = neo.io.get_io(real(f"kardia/{name}.pdf"))
+    counts, block = np.array(channel_data(reader)), reader.read_block()
+    assert (type(reader), counts.shape[1]) == (AliveCorReportIO, 9000)
+    assert (counts[0, :3].tolist(), counts[:3].sum(axis=1).tolist(), counts[:2, 2250].tolist()) == (
+        firsts,
+        sums,
+        later,
+    )
+    beats = (block.segments[0].events[0].magnitude * 300).round()
+    assert (len(beats), beats[:1].tolist(), block.rec_datetime) == (n_beats, first_beat, date)
+    said = [block.annotations[key] for key in ("finding", "filter", "mains_frequency")]
+    assert said == ["Normal Sinus Rhythm", "Enhanced Filter", 50]
+    assert not re.search("aaa|1/11", repr(reader.raw_annotations))
+    check_compliance(reader)
+
+
+@settings(max_examples=25)
+@given(
+    st.sampled_from([("ios", 1), ("ios", 6), ("android", 6)]),
+    st.integers(1200, 12_500),
+    st.sampled_from(["1 0 0 1 0 0", ".97 0 0 .97 3 40"]),
+    st.data(),
+)
+def test_synthetic_reports_come_back_exactly(layout, n_samples, matrix, data):
+    counts, beats = (
+        signal(layout[1], n_samples, n_samples),
+        data.draw(st.sets(st.integers(0, n_samples - 1))),
+    )
+    with folder() as tmp:
+        rawio = parsed(
+            AliveCorReportRawIO,
+            report.write(tmp / "a.pdf", report.pages(counts, beats, layout[0], matrix=matrix)),
+        )
+        assert_array_equal(channel_data(pickle.loads(pickle.dumps(rawio))), counts)
+    assert_array_equal((rawio.get_event_timestamps()[0] * 300).round(), sorted(beats))
+    assert "Secret" not in repr(rawio.raw_annotations)
+
+
+@given(st.data())
+def test_a_changed_drawing_gives_the_same_samples_or_an_error(data):
+    counts = signal(6, 2700)
+    pages = report.pages(counts)
+    index = data.draw(st.sampled_from([1, 2]))
+    at = data.draw(st.integers(0, len(pages[index])))
+    pages[index] = (
+        pages[index][:at]
+        + data.draw(st.text("0123456789 .-mlqQS(", max_size=3))
+        + pages[index][at + data.draw(st.integers(0, 40)) :]
+    )
+    with folder() as tmp, no_format_warnings(), contextlib.suppress(FormatError):
+        # Only the augmented leads, which are rounded, have a count to spare.
+        assert_array_equal(read(report.write(tmp / "a.pdf", pages))[:3], counts[:3])
+
+
+@given(st.data())
+def test_fuzzed_bytes_give_our_error_or_a_reading(data):
+    with folder() as tmp:
+        content = bytearray(report.write(tmp / "a.pdf", report.pages(signal(1, 1200))).read_bytes())
+    for at in data.draw(st.lists(st.integers(-400, 900), min_size=1, max_size=4)):
+        content[at] = data.draw(st.integers(0, 255))
+    assert AliveCorReportRawIO.recognizes(io.BytesIO(content)) in (True, False)
+    with no_format_warnings(), contextlib.suppress(FormatError):
+        assert_array_equal(read(io.BytesIO(content)), signal(1, 1200))
+
+
+def broken(kind):
+    counts = signal(6, 9000).astype(float)
+    counts[0, 50] += {"grid": 0.4, "lead III": 1}.get(kind, 0)
+    pages = report.pages(counts, duration="1 min" if kind == "states 60 s" else None)
+    return {
+        "lasts 23.5 s": pages[:-1],
+        "numbered": [*pages[:2], pages[3], pages[2], pages[4]],
+        "even steps": [pages[0], *(page.replace("25mm/s", "50mm/s") for page in pages[1:])],
+        "no page has an ECG": pages[:1],
+        "more pages than": pages[:1] * 101,
+        "drawing operations": ["q Q " * 50_000],
+    }.get(kind, pages)
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "grid",
+        "lead III",
+        "states 60 s",
+        "lasts 23.5 s",
+        "numbered",
+        "even steps",
+        "no page has an ECG",
+        "more pages than",
+        "drawing operations",
+    ],
+)
+def test_a_report_that_fails_a_check_is_refused(tmp_path, kind):
+    with pytest.raises(FormatError, match=kind) as refusal:
+        mne_physio.read_raw(report.write(tmp_path / "a.pdf", broken(kind)), on_damage="warn")
+    assert "mne.io" not in str(refusal.value)
+
+
+def test_a_password(tmp_path):
+    writer = pypdf.PdfWriter(clone_from=report.write(tmp_path / "a.pdf", report.pages(signal(1))))
+    writer.encrypt("secret")
+    writer.write(tmp_path / "b.pdf")
+    with pytest.raises(FormatError, match="password"):
+        mne_physio.read_raw_atc(tmp_path / "b.pdf")
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("Recorded: Monday, March 2, 2026 at 12:05:09 AM", datetime(2026, 3, 2, 0, 5, 9)),
+        ("Recorded on: 09/17/2025, 1:28 PM", datetime(2025, 9, 17, 13, 28)),
+        ("Aufgezeichnet: Montag, 2. März 2026 um 14:05:09", datetime(2026, 3, 2, 14, 5, 9)),
+        ("Registrado: martes, 3 de marzo de 2026, 14:05:09", datetime(2026, 3, 3, 14, 5, 9)),
+        ("Recorded: 09/10/2025, 1:28 PM", None),
+    ],
+)
+def test_dates(tmp_path, line, expected):
+    path = report.write(tmp_path / "a.pdf", report.pages(signal(1), words=[line, "Dauer: 10 Sek."]))
+    with contextlib.nullcontext() if expected else pytest.warns(FormatWarning, match="swapped"):
+        assert AliveCorReportIO(path).read_block().rec_datetime == expected
+
+
+def test_in_mne_and_in_a_folder(tmp_path):
+    path = report.write(tmp_path / "a.pdf", report.pages(signal(6), [100, 400]))
+    report.write(tmp_path / "letter.pdf", report.pages(signal(1))[:1])
+    raw = mne_physio.read_raw_atc(io.BytesIO(path.read_bytes()))
+    assert_array_equal((raw.get_data() / 5e-7).round(), signal(6))
+    assert (raw.get_channel_types(), raw.info["line_freq"], len(raw.annotations)) == (
+        ["ecg"] * 6,
+        60,
+        2,
+    )
+    assert len(pickle.dumps(mne_physio.read_raw(path))) < 20_000
+    (result,) = mne_physio.convert(tmp_path, "nix", tmp_path / "out", anonymize=True)
+    with neo.io.NixIO(str(result.outputs[0]), "ro") as nix:
+        assert not {"recording_uuid", "finding"} & set(nix.read_block().annotations)
