@@ -23,13 +23,15 @@ Verbose = bool | str | int | None
 
 
 class ChannelOptions(TypedDict, total=False):
-    """Naming, typing and choosing channels: see ``recording.selection.select``."""
+    """Naming, typing and choosing channels, and marking conditions: see ``opening.selected``."""
 
     include: Names
     exclude: Names
     ch_types: ChannelTypes
     rename: Renames
     upsample: Upsample
+    infer_types: bool
+    conditions: bool
 
 
 class LevelOptions(TypedDict, total=False):

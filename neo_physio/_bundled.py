@@ -2,7 +2,16 @@
 
 from pathlib import Path
 
-_SAMPLES = {"acq": "synthetic.acq", "atc": "synthetic.atc", "ag100": "synthetic-ag100/SYNTH.TIM"}
+_SAMPLES = {
+    "acq": "synthetic.acq",
+    "lesson": "synthetic-L05",
+    "emg": "synthetic-emg.acq",
+    "fmri": "synthetic-fmri/P07.acq",
+    "atc": "synthetic.atc",
+    "report": "synthetic-report.pdf",
+    "ag100": "synthetic-ag100/SYNTH.TIM",
+    "ag50x": "synthetic-words.pos",
+}
 
 
 def sample_path(kind: str) -> Path:
@@ -10,8 +19,9 @@ def sample_path(kind: str) -> Path:
 
     Parameters
     ----------
-    kind : {"acq", "atc", "ag100"}
-        The format.
+    kind : {"acq", "lesson", "emg", "fmri", "atc", "report", "ag100", "ag50x"}
+        The first four are AcqKnowledge files, and ``"fmri"`` has a BIDS folder ``dataset`` beside
+        it. ``"report"`` is a Kardia PDF. ``"ag50x"`` has a TextGrid.
 
     Returns
     -------

@@ -85,6 +85,7 @@ def convert(
         ``split``.
     split : {"triggers", "appends"} or None
         Write a recording for each train of pulses, or for each acquisition, as ``_run-01``.
+        With ``conditions=True``, acquisitions are named by their labels.
     padding : float
         The seconds to keep before and after a train, as far as its acquisition goes.
     units : {"mne", "file"} or None

@@ -22,7 +22,16 @@ from .._options import ReaderOptions, TriggerMode
 from .._text import cell, describe_error, one_line, safe_row
 from ..writers import WRITERS
 from .options import Command, ReaderCommand, reader_options
-from .output import RUN_COLUMNS, complain, print_info, print_matches, print_placed_count, run_cells
+from .output import (
+    INVENTORY_COLUMNS,
+    RUN_COLUMNS,
+    complain,
+    inventory_row,
+    print_info,
+    print_matches,
+    print_placed_count,
+    run_cells,
+)
 
 _PATH = click.Path(path_type=Path, readable=False)
 _EXIT_INTERRUPTED = 130
@@ -105,6 +114,24 @@ def _for_each(files: Sequence[Path], action: Callable[[Path], None]) -> bool:
     return failed
 
 
+def _searched(paths: Sequence[Path]) -> tuple[list[Path], bool]:
+    """Put a folder's recordings in its place, and tell whether a search failed."""
+    found, failed = [], False
+    for path in paths:
+        if not path.is_dir():
+            found.append(path)
+            continue
+        from ..batch.inputs import find_inputs
+
+        for item in find_inputs([path]):
+            if item.error:
+                _complain_about(item.path, item.error)
+                failed = True
+            elif not item.passed_over:
+                found.append(item.path)
+    return found, failed
+
+
 def _print_rows(rows: Iterable[Iterable[Any]]) -> None:
     if sys.stdout is not None:  # as under pythonw
         csv.writer(sys.stdout, delimiter="\t", lineterminator="\n").writerows(rows)
@@ -117,23 +144,34 @@ def _complain_about(path: Path, cause: str) -> None:
 @main.command()
 @click.argument("files", nargs=-1, required=True, type=_PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list, an object a file.")
+@click.option("--table", is_flag=True, help="Print a tab-separated row for each recording.")
 @click.option("--journal", is_flag=True, help="Print the journal or protocol too.")
 @reader_options
-def info(files: tuple[Path, ...], as_json: bool, journal: bool, options: ReaderOptions) -> None:
-    """Print channels, rates, units, duration, markers and stimulus codes."""
+def info(
+    files: tuple[Path, ...], as_json: bool, table: bool, journal: bool, options: ReaderOptions
+) -> None:
+    """Print channels, conditions, markers and codes of recordings, and of folders of them."""
+    if table and (as_json or journal):
+        raise click.UsageError("--table goes with neither --json nor --journal.")
     found: list[dict[str, Any]] = []
+    if table:
+        _print_rows([INVENTORY_COLUMNS])
 
     def describe(path: Path) -> None:
         description: dict[str, Any] = dict(mne_physio.file_info(path, **options))
         if not journal:
             del description["journal"]
-        (found.append if as_json else print_info)(description)
+        if table:
+            _print_rows([safe_row(inventory_row(description).values())])
+        else:
+            (found.append if as_json else print_info)(description)
         if description["lost_samples"] and not description["duration"]:
             from ..recording.timeline import all_lost
 
             raise ValueError(all_lost(description["lost_samples"]))
 
-    failed = _for_each(files, describe)
+    paths, failed = _searched(files)
+    failed |= _for_each(paths, describe)
     if as_json:
         click.echo(json.dumps(found, indent=2))
     sys.exit(int(failed))

@@ -47,6 +47,16 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "Give a channel another name.",
         {"multiple": True, "metavar": "OLD=NEW", "callback": _pairs(str)},
     ),
+    "infer_types": (
+        "--infer-types",
+        "Tell types from the names of leads, muscles and electrodes too.",
+        {"is_flag": True, "default": None},
+    ),
+    "conditions": (
+        "--conditions",
+        "Treat each acquisition or sweep as a condition, under its label.",
+        {"is_flag": True, "default": None},
+    ),
     "on_damage": (
         "--on-damage",
         "Read what is intact, or refuse.",

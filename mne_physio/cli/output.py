@@ -1,5 +1,6 @@
 """What the commands print. All text from files passes through ``one_line``."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,6 +13,16 @@ from .options import in_flags
 _EVENTS_SHOWN, _CODES_SHOWN = 20, 256
 # A marker that comes more often than this is counted instead of listed.
 _REPEATS_SHOWN = 3
+INVENTORY_COLUMNS = (
+    "file",
+    "format",
+    "start",
+    "duration",
+    "channels",
+    "rates",
+    "conditions",
+    "events",
+)
 RUN_COLUMNS = ("start", "stop", "pulses", "interval", "missing", "extra")
 
 
@@ -36,7 +47,14 @@ def print_info(info: dict[str, Any]) -> None:
             for c in info["channels"]
         ],
     )
-    _print_markers(info["events"])
+    if types := info["inferable_types"]:
+        listed = ", ".join(f"{name} as {kind}" for name, kind in types.items())
+        click.echo(one_line(f"  --infer-types (infer_types=True) would read {listed}"))
+    if conditions := info["conditions"]:
+        click.echo(f"\n  conditions: {len(conditions)}")
+        rows = [[f"{c['onset']:.4f}", f"{c['duration']:.10g}", c["label"]] for c in conditions]
+        _print_table(["onset (s)", "duration (s)", "label"], rows, _CODES_SHOWN)
+    _print_markers(info)
     if codes := info["stim_codes"]:
         click.echo(f"\n  stimulus codes: {sum(codes.values())}")
         _print_table(
@@ -49,18 +67,53 @@ def print_info(info: dict[str, Any]) -> None:
     click.echo()
 
 
-def _print_markers(events: list[dict[str, Any]]) -> None:
-    click.echo(f"\n  markers: {len(events)}")
-    counts = Counter((event["description"], event["channel"]) for event in events)
-    rows = []
+def _event_word(info: Mapping[str, Any]) -> str:
+    return "beats" if info["format"].startswith("AliveCor") else "markers"
+
+
+def _print_markers(info: Mapping[str, Any]) -> None:
+    """List the rare ones, and count the others by kind."""
+    listed = {(c["onset"], c["label"]) for c in info["conditions"]}
+    events = [e for e in info["events"] if (e["onset"], e["description"]) not in listed]
+    n_listed = len(info["events"]) - len(events)
+    click.echo(
+        f"\n  {_event_word(info)}: {len(info['events'])}"
+        + f", of which {n_listed} begin conditions" * (n_listed > 1)
+        + ", of which 1 begins the condition" * (n_listed == 1)
+    )
+    exact = Counter((event["description"], event["channel"]) for event in events)
+    # "New Rate: 92.8" and "New Rate: 93.6" are one kind, but many "Tone 1" and "Tone 2" are two.
+    stems = {key: (re.sub(r"[\s:=#]*[-+]?\d[\d.,]*", "", key[0]) + " …", key[1]) for key in exact}
+    variants = Counter(stems.values())
+    kinds: dict[tuple[str, str], list[Any]] = {}
     for event in events:
         key = event["description"], event["channel"]
-        if counts[key] > _REPEATS_SHOWN:
-            rows.append([f"{event['onset']:.4f}", *key, f"first of {counts.pop(key)}"])
-        elif counts[key]:
-            rows.append([f"{event['onset']:.4f}", *key, ""])
+        is_varied = variants[stems[key]] > _REPEATS_SHOWN and (
+            exact[key] <= _REPEATS_SHOWN or variants[stems[key]] > _EVENTS_SHOWN
+        )
+        kinds.setdefault(stems[key] if is_varied else key, []).append(event)
+    rows = []
+    for key, alike in kinds.items():
+        if len(alike) > _REPEATS_SHOWN:
+            rows.append([f"{alike[0]['onset']:.4f}", *key, f"first of {len(alike)}"])
+        else:
+            rows += [[f"{e['onset']:.4f}", e["description"], e["channel"], ""] for e in alike]
     if rows:
+        rows.sort(key=lambda row: float(row[0]))
         _print_table(["onset (s)", "description", "channel", ""], rows, _EVENTS_SHOWN)
+
+
+def inventory_row(info: Mapping[str, Any]) -> dict[str, Any]:
+    """Sum up what ``file_info`` returns, under ``INVENTORY_COLUMNS``."""
+    rates = sorted({channel["sampling_rate"] for channel in info["channels"]}, reverse=True)
+    return {
+        **{key: info[key] for key in ("file", "format", "start")},
+        "duration": f"{info['duration']:.10g}",
+        "channels": "; ".join(channel["name"] for channel in info["channels"]),
+        "rates": " ".join(f"{rate:.10g}" for rate in rates),
+        "conditions": "; ".join(condition["label"] for condition in info["conditions"]),
+        "events": len(info["events"]),
+    }
 
 
 def run_cells(run: Mapping[str, Any], columns: Sequence[str]) -> list[str]:

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 _DIGITAL_NUMBERS = range(20, 36)
 _FIRST_STP_NUMBER = 28
+_FIRST_CALCULATED_NUMBER = 40
 _APPEND = "apnd"
 _EXPORT_SUFFIXES = (".txt", ".csv", ".tsv", ".mat")
 
@@ -45,6 +46,8 @@ def read_raw_acq(
     exclude: Names = (),
     ch_types: ChannelTypes = None,
     rename: Renames = None,
+    infer_types: bool = False,
+    conditions: bool = False,
     stim_channel: Names = None,
     stim_threshold: float | None = None,
     active_low: bool | Names = False,
@@ -69,7 +72,13 @@ def read_raw_acq(
     ch_types : dict, list or str
         MNE channel types, to replace those inferred from name, amplifier and unit.
     rename : dict
-        New names by old ones. The other options take either.
+        New names by old ones. Options such as ``include`` then accept either name.
+    infer_types : bool
+        Also tell types from the names of ECG leads, muscles and scalp electrodes, from words in
+        other languages, and from a lesson's number.
+    conditions : bool
+        Let the annotation that begins each acquisition last until its last sample, so that
+        :meth:`~mne.io.Raw.crop_by_annotations` gives the conditions of a lesson.
     stim_channel : list of str or str
         Analog triggers to turn into stim channels of 0 and 1.
     stim_threshold : float or None
@@ -107,6 +116,8 @@ def read_raw_acq(
         exclude=exclude,
         ch_types=ch_types,
         rename=rename,
+        infer_types=infer_types,
+        conditions=conditions,
         stim_channel=stim_channel,
         stim_threshold=stim_threshold,
         active_low=active_low,
@@ -205,8 +216,13 @@ def _typed_channels(rawio: OwnRawIO) -> list[Channel]:
     channels = [
         replace(channel, name=name, ch_type="stim", role="line")
         if channel.index in digital
-        else replace(channel, name=name, ch_type=infer_type(channel.name, channel.unit))
-        for (channel, _), name in zip(stored, names, strict=True)
+        else replace(
+            channel,
+            name=name,
+            ch_type=infer_type(channel.name, channel.unit),
+            is_calculated=own["hardware_numbers"] >= _FIRST_CALCULATED_NUMBER,
+        )
+        for (channel, own), name in zip(stored, names, strict=True)
     ]
     if not digital:
         return [*channels]

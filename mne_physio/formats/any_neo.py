@@ -39,6 +39,8 @@ def read_raw_neo(
     exclude: Names = (),
     ch_types: ChannelTypes = None,
     rename: Renames = None,
+    infer_types: bool = False,
+    conditions: bool = False,
     stim_channel: Names = None,
     stim_threshold: float | None = None,
     active_low: bool | Names = False,
@@ -62,6 +64,8 @@ def read_raw_neo(
         The indexes of its segments to read. The default joins them all.
     include, exclude, ch_types, rename, upsample, preload, verbose
         As in :func:`read_raw_acq`.
+    infer_types, conditions
+        As in :func:`read_raw_acq`. Each segment is a condition.
     stim_channel, stim_threshold, active_low, stim_events
         As in :func:`read_raw_acq`.
 
@@ -82,6 +86,8 @@ def read_raw_neo(
         exclude=exclude,
         ch_types=ch_types,
         rename=rename,
+        infer_types=infer_types,
+        conditions=conditions,
         stim_channel=stim_channel,
         stim_threshold=stim_threshold,
         active_low=active_low,

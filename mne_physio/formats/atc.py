@@ -48,7 +48,7 @@ def read_raw_atc(
     ch_types : dict, list or str
         MNE channel types, to replace ecg for the leads and misc for acceleration.
     rename : dict
-        New names by old ones. The other options take either.
+        New names by old ones. Options such as ``include`` then accept either name.
     on_damage : {"raise", "warn"}
         Whether to refuse a damaged file, or to read it with a warning and list the leads that
         fail their checksum in ``info["bads"]``.

@@ -44,6 +44,7 @@ def read_raw_ag100(
     exclude: Names = (),
     ch_types: ChannelTypes = None,
     rename: Renames = None,
+    conditions: bool = False,
     upsample: Upsample = "linear",
     sampling_rate: float | None = None,
     n_sensors: int | None = None,
@@ -73,7 +74,10 @@ def read_raw_ag100(
     ch_types : dict, list or str
         MNE channel types, to replace misc.
     rename : dict
-        New names by old ones. The other options take either.
+        New names by old ones. Options such as ``include`` then accept either name.
+    conditions : bool
+        Let each sweep's annotation end at its last sample, for
+        :meth:`~mne.io.Raw.crop_by_annotations`.
     upsample : {"linear", "hold"}
         How positions are filled between their samples when there is audio.
     sampling_rate, n_sensors, sensor_names, audio_codec, encoding, on_damage
@@ -101,6 +105,7 @@ def read_raw_ag100(
         exclude=exclude,
         ch_types=ch_types,
         rename=rename,
+        conditions=conditions,
         upsample=upsample,
         sampling_rate=sampling_rate,
         n_sensors=n_sensors,

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._options import ChannelOptions, File, Preload, ReaderOptions, StimOptions, Verbose
+from ..recording.conditions import with_conditions
+from ..recording.electrodes import with_inferred_types
 from ..recording.model import Recording
 from ..recording.selection import select
 from ..triggers.stim import with_stim
@@ -66,7 +68,11 @@ def selected(
     recording: Recording, options: ChannelOptions, stim: StimOptions | None = None
 ) -> Recording:
     """Apply the options that all formats share, and those of stim channels if it has any."""
+    if options.get("infer_types"):
+        recording = with_inferred_types(recording)
     recording = with_stim(select(recording, options), stim or {})
+    if options.get("conditions") and recording.channels:
+        recording = with_conditions(recording)
     if options.get("ch_types") is not None:
         from ..raw.info import check_types
 

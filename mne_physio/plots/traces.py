@@ -3,28 +3,20 @@
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
 
-from .._text import label, one_line, unit_symbol
+from .._text import label, unit_symbol
 from ..recording.channels import Channel
 from ..recording.events import BOUNDARIES, annotation_marks
-from ..recording.model import Mark, Recording
+from ..recording.model import Recording
 from ..recording.timeline import Timeline
 from ..recording.upsample import Floats
+from .markers import draw_marks, label_marks
 
 _COLUMNS = 2000
 _BLOCK_VALUES = 1 << 21
-_LABELS_ACROSS = 50
-# A label that was just given is not repeated within this share of the width.
-_REPEAT_AFTER = 1 / 8
-_LABEL_POINTS, _LONGEST_LABEL_POINTS = 7, 85
-_MANY_MARKS = 100
 # Beyond this, Matplotlib's own arithmetic on the limits overflows.
 _LARGEST = 1e30
 
@@ -100,56 +92,14 @@ def traces_figure(
         ax.set_ylabel("\n".join(map(label, lines)), rotation=0, ha="right", va="center", fontsize=9)
         ax.yaxis.set_label_coords(-0.065, 0.5)
         ax.ticklabel_format(axis="y", useOffset=False)
-        _draw_marks(
+        draw_marks(
             ax, [mark for mark in marks if not mark.ch_names or channel.name in mark.ch_names]
         )
     for ax in axes:
         ax.set_xlim(limits)
         ax.tick_params(labelsize=8, labelbottom=ax is axes[-1])
         ax.spines[["top", "right"]].set_visible(False)
-    _label_marks(axes[0], marks, limits)
+    label_marks(list(axes), [channel.name for channel in timeline.channels], marks, limits)
     axes[-1].set_xlabel("Time (s)")
     figure.suptitle(title(recording), y=1 - 0.12 / height, fontsize=11)
     return figure
-
-
-def _draw_marks(ax: Axes, marks: list[Mark]) -> None:
-    full_height = ax.get_xaxis_transform()
-    onsets = [mark.onset for mark in marks]
-    ax.vlines(
-        onsets,
-        0,
-        1,
-        transform=full_height,
-        color="tab:orange",
-        linewidth=0.7,
-        zorder=1,
-        alpha=1 if len(marks) < _MANY_MARKS else 0.3,
-    )
-    for mark in marks:
-        if mark.description.startswith("BAD"):
-            ax.axvspan(mark.onset, mark.onset + mark.duration, color="tab:red", alpha=0.2)
-
-
-def _label_marks(ax: Axes, marks: list[Mark], limits: tuple[float, float]) -> None:
-    """Label as many as can be read."""
-    free, width = limits[0], limits[1] - limits[0]
-    given: dict[str, float] = {}
-    crowded = len(marks) > _LABELS_ACROSS
-    style: dict[str, Any] = {"rotation": 50, "fontsize": _LABEL_POINTS, "color": "#9a4d00"}
-    for mark in marks:
-        repeats = (
-            crowded and mark.onset < given.get(mark.description, -np.inf) + width * _REPEAT_AFTER
-        )
-        if mark.onset >= free and not repeats:
-            text = label(_shortened(one_line(mark.description)))
-            ax.text(mark.onset, 1.04, text, transform=ax.get_xaxis_transform(), **style)
-            free, given[mark.description] = mark.onset + width / _LABELS_ACROSS, mark.onset
-
-
-def _shortened(text: str) -> str:
-    """Cut a label to what fits between the traces and the title, and within the right margin."""
-    font, kept = FontProperties(size=_LABEL_POINTS), text[:40]
-    while text_to_path.get_text_width_height_descent(kept, font, False)[0] > _LONGEST_LABEL_POINTS:
-        kept = kept[:-1]
-    return text if kept == text else kept[:-1] + "…"

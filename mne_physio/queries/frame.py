@@ -4,6 +4,7 @@ from typing import Any, Unpack
 
 from .._options import File, ReaderOptions, Units
 from ..formats.table import open_recording
+from ..recording.conditions import COLUMN, Conditions, conditions_on
 from ..recording.timeline import Timeline
 from ..recording.units import table_timeline
 from ..recording.upsample import Floats
@@ -25,18 +26,22 @@ def read_dataframe(fname: File, *, units: Units = "file", **options: Unpack[Read
     -------
     pandas.DataFrame
         A column for each channel, indexed by ``time`` in seconds. ``attrs`` has the
-        ``sampling_rate`` in Hz, and ``units``, a dict by column.
+        ``sampling_rate`` in Hz, and ``units``, a dict by column. With ``conditions=True``
+        the last column, ``condition``, has the label of each row's acquisition.
     """
-    timeline = table_timeline(open_recording(fname, options), units)
-    return make_frame(timeline, 0, timeline.read())
+    recording = open_recording(fname, options)
+    timeline = table_timeline(recording, units)
+    return make_frame(timeline, 0, timeline.read(), conditions_on(recording, timeline))
 
 
-def make_frame(timeline: Timeline, start: int, block: Floats) -> Any:
+def make_frame(timeline: Timeline, start: int, block: Floats, conditions: Conditions | None) -> Any:
     """Wrap a block of a timeline, without copying it."""
     import pandas as pd
 
     times = pd.Index(timeline.times(start, block.shape[1]), name="time")
     units = {channel.name: channel.unit_text for channel in timeline.channels}
     frame = pd.DataFrame(block.T, times, list(units), copy=False)
+    if conditions:
+        frame[COLUMN] = conditions.categorical(start, len(frame))
     frame.attrs = {"sampling_rate": timeline.rate, "units": units}
     return frame

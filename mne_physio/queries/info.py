@@ -6,6 +6,8 @@ from typing import TypedDict, Unpack
 
 from .._options import File, ReaderOptions
 from ..formats.table import open_recording
+from ..recording.conditions import with_conditions
+from ..recording.electrodes import inferred_types
 from ..recording.events import EventRow, event_row, placed_marks
 from ..recording.model import Recording
 from ..recording.timeline import segment_edges
@@ -22,6 +24,14 @@ class ChannelRow(TypedDict):
     samples: int
 
 
+class ConditionRow(TypedDict):
+    """An acquisition or sweep, as ``file_info`` gives it."""
+
+    label: str
+    onset: float
+    duration: float
+
+
 class FileInfo(TypedDict):
     """What ``file_info`` returns."""
 
@@ -34,6 +44,8 @@ class FileInfo(TypedDict):
     segments: int
     channels: list[ChannelRow]
     lost_samples: int
+    inferable_types: dict[str, str]
+    conditions: list[ConditionRow]
     events: list[EventRow]
     stim_codes: dict[str, int]
     journal: str
@@ -54,7 +66,9 @@ def file_info(fname: File, **options: Unpack[ReaderOptions]) -> FileInfo:
     dict
         Ready for JSON: ``file``, ``format``, ``start``, ``duration`` in seconds, ``segments``,
         ``channels`` (``name``, ``type``, ``unit``, ``sampling_rate``, ``samples``),
-        ``lost_samples`` (how many damage has cost), ``events`` as from :func:`list_events`,
+        ``inferable_types`` (what ``infer_types=True`` would change), ``conditions`` (``label``,
+        ``onset``, ``duration``), ``lost_samples`` (how many damage has cost),
+        ``events`` as from :func:`list_events`,
         ``stim_codes`` with the count of each, ``program`` and ``program_version`` where they are
         known, and ``journal``, which for the AG100 is the protocol.
     """
@@ -84,6 +98,8 @@ def file_info(fname: File, **options: Unpack[ReaderOptions]) -> FileInfo:
             for channel in recording.stored_channels
         ],
         "lost_samples": recording.details.get("lost_samples", 0),
+        "inferable_types": {} if options.get("infer_types") else inferred_types(recording),
+        "conditions": _conditions(joined),
         "events": _events(joined),
         "stim_codes": dict(sorted(codes.items(), key=lambda item: (len(item[0]), item[0]))),
         "journal": recording.journal,
@@ -106,6 +122,16 @@ def list_events(fname: File, **options: Unpack[ReaderOptions]) -> list[EventRow]
         ``onset`` and ``duration`` in seconds, ``description``, ``channel`` and ``type``.
     """
     return _events(open_recording(fname, options))
+
+
+def _conditions(recording: Recording) -> list[ConditionRow]:
+    if not recording.channels:
+        return []
+    marks = [mark for mark in with_conditions(recording).marks if mark.is_condition]
+    if len(marks) == 1 and not any(mark.kind in ("append", "sweep") for mark in recording.marks):
+        return []
+    placed = placed_marks(recording, segment_edges(recording), marks)
+    return [{"label": m.description, "onset": m.onset, "duration": m.duration} for m in placed]
 
 
 def _events(recording: Recording) -> list[EventRow]:

@@ -14,6 +14,7 @@ import numpy as np
 from mne.io import BaseRaw
 
 from .._options import Preload, StrPath, Verbose
+from ..recording.conditions import to_last_sample
 from ..recording.events import annotation_marks
 from ..recording.model import DATED_EXTRAS, Recording
 from ..recording.units import mne_timeline
@@ -83,7 +84,7 @@ class RawPhysio(BaseRaw):
         arguments: Mapping[str, object] | None = None,
     ) -> None:
         timeline = mne_timeline(recording)
-        marks = annotation_marks(recording, timeline)
+        marks = [to_last_sample(m, timeline.rate) for m in annotation_marks(recording, timeline)]
         anonymous = {mark.description: mark.anonymous for mark in marks if mark.anonymous}
         stamps = _FileStamps(recording.files)
         with nullcontext() if verbose is None else mne.use_log_level(verbose), sparing_times():

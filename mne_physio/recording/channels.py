@@ -32,6 +32,8 @@ class Channel(ABC):
     is_typed_by_user: bool = False
     role: Literal["", "audio", "position", "line"] = ""
     damaged: bool = False
+    # Whether the recording program worked it out from other channels.
+    is_calculated: bool = False
     # Whether an option of its own asked for it, so that ``include`` need not name it.
     requested: bool = False
     # Whether ``exclude`` named it. It then gives no events, unlike one that ``include`` left out.

@@ -28,6 +28,8 @@ class Mark(NamedTuple):
     kind: Literal["marker", "append", "sweep", "beat", "code", "label"] = "marker"
     # For the formats of Neo's own readers.
     event_channel: str = ""
+    # Whether it was made to last as long as the acquisition that it labels.
+    is_condition: bool = False
 
     def anonymized(self) -> "Mark":
         """Return the event without dates or serial numbers."""

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..queries.frame import make_frame
+from ..recording.conditions import conditions_on
 from ..recording.events import EVENT_COLUMNS, annotation_marks, event_row
 from ..recording.units import table_timeline
 from .parts import part_by_part
@@ -18,6 +19,7 @@ from .request import Outputs, Request
 def plan(request: Request) -> Outputs:
     """One table of samples, a row group for each block, and one of events."""
     timeline = table_timeline(request.recording, request.settings.units or "file")
+    conditions = conditions_on(request.recording, timeline)
 
     def write_events(path: Path) -> None:
         rows = [event_row(mark) for mark in annotation_marks(request.recording, timeline)]
@@ -26,7 +28,7 @@ def plan(request: Request) -> Outputs:
         pq.write_table(pa.Table.from_pylist(rows, schema), path)
 
     def write(path: Path) -> None:
-        empty = make_frame(timeline, 0, np.empty((len(timeline.channels), 0)))
+        empty = make_frame(timeline, 0, np.empty((len(timeline.channels), 0)), conditions)
         schema = pa.Schema.from_pandas(empty, preserve_index=True)
         # pandas restores its attrs from one key, and the others are for everybody else.
         entries = empty.attrs | {"PANDAS_ATTRS": empty.attrs}
@@ -35,6 +37,7 @@ def plan(request: Request) -> Outputs:
         with pq.ParquetWriter(path, schema) as writer:
             for start, block in timeline.blocks():
                 times = timeline.times(start, block.shape[1])
-                writer.write_table(pa.table([*block, times], schema=schema))
+                labels = [conditions.categorical(start, len(times))] if conditions else []
+                writer.write_table(pa.table([*block, *labels, times], schema=schema))
 
     return {request.path("_events.parquet"): write_events, request.path(".parquet"): write}

@@ -1,15 +1,18 @@
 """Cutting a recording into the parts that are each written on their own."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 
+from .._text import to_ascii
 from ..fmri.run_table import StatedRun
 from ..fmri.stated import rows_for, stretch_of
 from ..recording.acquisitions import Stretch, acquisitions
+from ..recording.events import placed_marks
 from ..recording.model import Recording
-from ..recording.timeline import require_samples
+from ..recording.timeline import require_samples, segment_edges
 from ..triggers.runs import require_pulses, runs_of, warn_of_useless
 from .request import Cutting, FileSet, Outputs, Plan, Request
 
@@ -32,7 +35,10 @@ def parts_of(request: Request) -> list[Request]:
         if not cutting.split:
             zeros = ((s.acquisition.segment, s.zero) for s in found if s.zero is not None)
             return [replace(request, recording=replace(recording, zero=next(zeros, None)))]
-        stretches = {f"run-{number:02}": stretch for number, stretch in enumerate(found, 1)}
+        labels = [f"run-{number:02}" for number in range(1, len(found) + 1)]
+        if cutting.split == "appends" and request.settings.options.get("conditions"):
+            labels = _condition_labels(recording, labels, is_bids=request.settings.to == "bids")
+        stretches = dict(zip(labels, found, strict=True))
     return [
         replace(request, recording=stretch.cut(recording, cutting.padding), part=label)
         for label, stretch in stretches.items()
@@ -50,6 +56,27 @@ def _stretches(recording: Recording, cutting: Cutting) -> list[Stretch]:
             return [Stretch(run.acquisition, run.start, run.stop, run.start) for run in found.runs]
         firsts = {part: float(times[0]) for part, times in found.pulses.items() if len(times)}
     return [Stretch(p, p.start, p.stop, firsts.get(p)) for p in acquisitions(recording)]
+
+
+def _condition_labels(recording: Recording, numbered: list[str], *, is_bids: bool) -> list[str]:
+    """Name parts by their conditions, so that no file system and no BIDS name confuses two."""
+    conditions = (mark for mark in recording.marks if mark.is_condition)
+    marks = placed_marks(recording, segment_edges(recording), list(conditions))
+    labels, taken = [], set()
+    for mark, number in zip(marks, numbered, strict=True):
+        text = (
+            re.sub("[^A-Za-z0-9]", "", to_ascii(mark.description))
+            if is_bids
+            else mark.description.replace("_", " ")
+        )
+        label = plain = _safe_label(text) or number
+        for repeat in itertools.count(2):
+            if (key := label.casefold().replace("-", "")) not in taken:
+                break
+            label = f"{plain}{'' if is_bids else '-'}{repeat}"
+        taken.add(key)
+        labels.append(label)
+    return labels
 
 
 def _stated_label(row: StatedRun) -> str:

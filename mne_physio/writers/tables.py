@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from .._text import safe_row
+from ..recording.conditions import COLUMN, conditions_on
 from ..recording.events import EVENT_COLUMNS, annotation_marks, event_row
 from ..recording.units import table_timeline
 from .parts import part_by_part
@@ -17,6 +18,7 @@ def plan(request: Request) -> Outputs:
         request.settings.to,
         table_timeline(request.recording, request.settings.units or "mne"),
     )
+    conditions = conditions_on(request.recording, timeline)
     delimiter = "," if to == "csv" else "\t"
 
     def write_events(path: Path) -> None:
@@ -27,7 +29,9 @@ def plan(request: Request) -> Outputs:
     def write(path: Path) -> None:
         names = [f"{c.name} ({c.unit_text})" if c.unit_text else c.name for c in timeline.channels]
         with path.open("wb") as file:
-            file.write(word_rows([safe_row(["time (s)", *names])], delimiter))
-            write_samples(file, timeline, delimiter, time_column=0)
+            file.write(
+                word_rows([safe_row(["time (s)", *names, *[COLUMN] * bool(conditions)])], delimiter)
+            )
+            write_samples(file, timeline, delimiter, time_column=0, conditions=conditions)
 
     return {request.path(f"_events.{to}"): write_events, request.path(f".{to}"): write}

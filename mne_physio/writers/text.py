@@ -10,6 +10,8 @@ from typing import Any, Protocol
 import numpy as np
 import orjson
 
+from .._text import cell
+from ..recording.conditions import Conditions
 from ..recording.timeline import Timeline
 from ..recording.upsample import Floats
 
@@ -41,6 +43,19 @@ def number_rows(table: Floats, delimiter: str, not_finite: str | None) -> memory
     return codes.data
 
 
+def _with_labels(
+    text: memoryview, start: int, conditions: Conditions, delimiter: str
+) -> memoryview:
+    """End each row, of which the first is sample ``start``, with its condition."""
+    lines, parts = bytes(text).split(b"\n")[:-1], []
+    edges = np.clip([*conditions.firsts, start + len(lines)], start, None) - start
+    for label, (first, stop) in zip(conditions.labels, itertools.pairwise(edges), strict=True):
+        if own := lines[first:stop]:
+            ending = word_rows([["", cell(label)]], delimiter)
+            parts += [ending.join(own), ending]
+    return memoryview(b"".join(parts))
+
+
 def write_samples(
     file: _Writable,
     timeline: Timeline,
@@ -49,6 +64,7 @@ def write_samples(
     time_column: int | None,
     first_time: float = 0.0,
     not_finite: str | None = None,
+    conditions: Conditions | None = None,
 ) -> None:
     """Write a row for each sample. A block is stored while the next is formatted."""
     with ThreadPoolExecutor(1) as pool:
@@ -59,6 +75,8 @@ def write_samples(
                 times = (times + first_time).round(9) if first_time else times
                 block = np.insert(block, time_column, times, axis=0)
             text = number_rows(block.T, delimiter, not_finite)
+            if conditions:
+                text = _with_labels(text, start, conditions, delimiter)
             if previous:
                 previous.result()
             if start + block.shape[1] < timeline.n_times:

@@ -16,7 +16,8 @@ def graph_contents(
     """Describe a graph, as one segment or split at its appends."""
     spans, samples = make_spans(graph_file, split)
     annotations = _block_annotations(graph_file) | spans[0].annotations
-    annotations.pop("append_times", None)
+    for key in ("append_times", "name"):
+        annotations.pop(key, None)
     if offset := annotations.get("first_time_offset"):
         warn(
             f"{path}: its header starts the time axis at {offset:g} s. Times here start "

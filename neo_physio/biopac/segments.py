@@ -11,6 +11,7 @@ from .events import marker_events
 from .graphfile import GraphFile
 from .headers import Dialect
 from .interleave import ceil_div
+from .marker_types import DEFAULT
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ def make_spans(graph_file: GraphFile, split: bool) -> tuple[list[Span], SampleRe
     # Of two appends at one tick, the earlier recorded nothing.
     in_utc = graph_file.graph.dialect is Dialect.MODERN
     told = {m.tick: append_annotations(m, in_utc) for m in appends(graph_file.markers)}
+    labels = {marker.tick: marker.text.strip() for marker in appends(graph_file.markers)}
     boundaries = [tick for tick in told if 0 < tick < end]
     ticks = (0, *(boundaries if split else ()), end)
     times = [tick * tick_ms / 1000 for tick in ticks]
@@ -47,6 +49,14 @@ def make_spans(graph_file: GraphFile, split: bool) -> tuple[list[Span], SampleRe
     spans = []
     for index, tick in enumerate(ticks[:-1]):
         annotations = dict(told.get(tick, {}))
+        if split:
+            # Old and converted files begin with a label that is not typed as an append.
+            at_start = (
+                m.text.strip()
+                for m in graph_file.markers
+                if m.tick == tick and m.code in ("", DEFAULT)
+            )
+            annotations["name"] = labels.get(tick) or next(at_start, "") or f"Segment {index + 1}"
         if boundaries and not split:
             annotations["append_times"] = np.array(boundaries) * tick_ms / 1000
         limits = [times[index], times[index + 1] if index + 2 < len(ticks) else np.inf]

@@ -45,6 +45,7 @@ def pages(
     duration=None,
     words=None,
     matrix="1 0 0 1 0 0",
+    private=PRIVATE,
 ):
     """Return the content of a cover and of each page of traces."""
     n_leads, n_samples = counts.shape
@@ -57,13 +58,13 @@ def pages(
         f"Duration: {duration or f'{round(n_samples / 300)}s'}",
         "Kardia Determination: Normal Sinus Rhythm",
     ]
-    found = [_text(["Kardia EKG Recording (synthetic)", *PRIVATE])]
+    found = [_text(["Kardia EKG Recording (synthetic)", *private])]
     for first in range(0, len(spans), per_page):
         drawn = [
             f"{matrix} cm 0.4 w",
             _text(
                 [
-                    *PRIVATE,
+                    *private,
                     *words,
                     "Enhanced Filter, Mains Frequency: 60Hz    Scale: 25mm/s, 10mm/mV",
                 ]

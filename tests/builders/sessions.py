@@ -34,7 +34,9 @@ def write_session(path, pulses, seconds, rate=100, dividers=(1, 1), markers=()):
     return Acq(channels, list(markers), tick_ms=1000 / rate).write(path)
 
 
-def write_bold(root, name, volumes, tr=1.0, slices=3, suffix="bold", **sidecar):
+def write_bold(
+    root, name, volumes, tr=1.0, slices=3, suffix="bold", extension=".nii.gz", **sidecar
+):
     """Write an image and its sidecar, given a name such as "sub-07_task-rest_run-1"."""
     folder = Path(
         root,
@@ -45,7 +47,7 @@ def write_bold(root, name, volumes, tr=1.0, slices=3, suffix="bold", **sidecar):
     image = needs("nibabel").Nifti1Image(np.zeros((2, 2, slices, volumes), "int16"), np.eye(4))
     image.header.set_xyzt_units("mm", "sec")
     image.header.set_zooms((1, 1, 1, tr))
-    image.to_filename(folder / f"{name}_{suffix}.nii.gz")
+    image.to_filename(folder / f"{name}_{suffix}{extension}")
     (folder / f"{name}_{suffix}.json").write_text(
         json.dumps({"RepetitionTime": tr, "TaskName": "task"} | sidecar)
     )

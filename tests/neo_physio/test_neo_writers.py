@@ -56,8 +56,9 @@ def test_nix_and_matlab_accept_the_block(path, tmp_path):
 def test_bundled_samples_are_what_the_builders_make(tmp_path):
     samples.make_all(tmp_path)
     made = [path for path in tmp_path.rglob("*") if path.is_file()]
-    assert len(made) == 11
-    for path in made:
+    assert len(made) == 24
+    # zlib's output differs between its builds.
+    for path in (path for path in made if path.suffix != ".pdf"):
         assert (
             path.read_bytes()
             == (sample_path("acq").parent / path.relative_to(tmp_path)).read_bytes()

@@ -43,7 +43,11 @@ def read_traces(pages: Sequence[Page]) -> tuple[NDArray[np.int16], list[int]]:
     if not calibrations:
         raise CheckError("its first page of traces has no calibration pulse")
     n_leads = 6 if len(calibrations) == 6 else 1
-    strips = [strip for page in pages for strip in _strips(page, calibrations, n_leads)]
+    # Android draws no zero lines, and the boldest lines of its grid only look like them.
+    has_lines = any(
+        abs(y - calibrations[0][0]) < 0.01 for y in find_zero_lines(pages[0].segments)[:1]
+    )
+    strips = [s for page in pages for s in _strips(page, calibrations, n_leads, has_lines)]
     _check_none_is_cut(strips)
     if strips[0].may_begin_mirrored:
         _unmirror_first_samples(strips)
@@ -60,7 +64,9 @@ def read_traces(pages: Sequence[Page]) -> tuple[NDArray[np.int16], list[int]]:
     return counts.T.astype(np.int16), sorted(set(beats))
 
 
-def _strips(page: Page, calibrations: list[tuple[float, float]], n_leads: int) -> Iterator[_Strip]:
+def _strips(
+    page: Page, calibrations: list[tuple[float, float]], n_leads: int, has_lines: bool
+) -> Iterator[_Strip]:
     speed, gain = scale_in(page.text) or (0, 0)
     if not speed or not gain:
         raise CheckError(f"page {page.number} states no scale")
@@ -69,9 +75,10 @@ def _strips(page: Page, calibrations: list[tuple[float, float]], n_leads: int) -
     points_a_mm = POINTS_A_MM if abs(points_a_mm / POINTS_A_MM - 1) < 1e-4 else points_a_mm
     step, count = speed * points_a_mm / RATE, gain * points_a_mm / COUNTS_A_MV
 
-    rows, lines = find_rows(page.segments), find_zero_lines(page.segments)
-    zeros = lines or [foot for foot, _ in find_calibrations(page.segments) or calibrations]
-    own_feet = zip(find_calibrations(page.segments), zeros, strict=False)
+    rows, own_pulses = find_rows(page.segments), find_calibrations(page.segments)
+    feet = [foot for foot, _ in own_pulses or calibrations]
+    zeros = find_zero_lines(page.segments) if has_lines else feet
+    own_feet = zip(own_pulses, zeros, strict=False)
     if (
         not rows
         or len(rows) > len(zeros)
@@ -104,7 +111,7 @@ def _strips(page: Page, calibrations: list[tuple[float, float]], n_leads: int) -
             beats,
             x[0] / step,
             x[-1] / step,
-            n_leads > 1 and bool(lines) and not own[0].is_doubled,
+            n_leads > 1 and has_lines and not own[0].is_doubled,
         )
 
 

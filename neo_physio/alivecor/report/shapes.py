@@ -56,17 +56,17 @@ def find_calibrations(segments: Floats) -> list[tuple[float, float]]:
 
 
 def find_zero_lines(segments: Floats) -> list[float]:
-    """Return the heights of the first long level lines that are drawn in turn, a row apart."""
+    """Return the heights of three or more long level lines, drawn in turn and a row apart."""
     is_level = (np.abs(segments[:, 3] - segments[:, 1]) < _SAME) & (
         segments[:, 2] - segments[:, 0] > 100
     )
     drops = -np.diff(segments[:, 1])
     follows = is_level[:-1] & is_level[1:] & (drops > 15 * POINTS_A_MM)
-    if not follows.any():
-        return []
-    first = int(np.argmax(follows))
-    alike = follows[first:] & (np.abs(drops[first:] - drops[first]) < 5 * _SAME)
-    return list(segments[first : first + 1 + np.argmin(np.append(alike, False)), 1].tolist())
+    for first in np.flatnonzero(follows)[:100].tolist():
+        alike = follows[first:] & (np.abs(drops[first:] - drops[first]) < 5 * _SAME)
+        if (count := int(np.argmin(np.append(alike, False)))) > 1:
+            return list(segments[first : first + count + 1, 1].tolist())
+    return []
 
 
 def find_ticks(segments: Floats, points_a_mm: float) -> Floats:

@@ -1,0 +1,40 @@
+"""Settings of the site: python -m sphinx -W docs SITE. Building it needs no network."""
+
+import re
+
+import mne
+
+import neo_physio
+
+project = "mne-physio"
+release = neo_physio.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc", "sphinx_gallery.gen_gallery"]
+exclude_patterns = ["tutorials"]
+myst_heading_anchors = 3
+autodoc_typehints = "none"
+numpydoc_show_class_members = False
+html_theme = "pydata_sphinx_theme"
+html_title = f"{project} {release}"
+html_show_copyright = html_show_sourcelink = False
+html_theme_options = {"header_links_before_dropdown": 6}
+mne.set_log_level("warning")
+
+
+def link_to_built_tutorials(app, page, source):
+    """Let the Markdown link to the scripts, and the site to their pages."""
+    source[0] = re.sub(r"\]\(tutorials/(\w+)\.py\)", r"](auto_tutorials/\1.rst)", source[0])
+
+
+def setup(app):
+    app.connect("source-read", link_to_built_tutorials)
+
+
+sphinx_gallery_conf = {
+    "examples_dirs": "tutorials",
+    "gallery_dirs": "auto_tutorials",
+    "filename_pattern": r"\.py",
+    "within_subsection_order": "FileNameSortKey",
+    "capture_repr": (),
+    "download_all_examples": False,
+    "write_computation_times": False,
+}
