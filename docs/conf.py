@@ -1,6 +1,7 @@
 """Settings of the site: python -m sphinx -W docs SITE. Building it needs no network."""
 
 import re
+import warnings
 
 import mne
 
@@ -16,8 +17,13 @@ numpydoc_show_class_members = False
 html_theme = "pydata_sphinx_theme"
 html_title = f"{project} {release}"
 html_show_copyright = html_show_sourcelink = False
-html_theme_options = {"header_links_before_dropdown": 6}
+html_theme_options = {
+    "header_links_before_dropdown": 6,
+    "secondary_sidebar_items": {"**": ["page-toc"], "auto_tutorials/*": []},
+}
 mne.set_log_level("warning")
+# Without the paths of the computer that builds the site.
+warnings.formatwarning = lambda message, *_, **__: f"Warning: {str(message).split(': ', 1)[-1]}\n"
 
 
 def link_to_built_tutorials(app, page, source):

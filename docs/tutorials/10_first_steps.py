@@ -36,8 +36,10 @@ for channel in info["channels"]:
 # %%
 # A picture shows all channels, and the *markers*: the labelled moments of the recording.
 
-figure = mne_physio.plot(path, out / "overview.png", overwrite=True)
-plt.figure(figure)
+mne_physio.plot(path, out / "overview.png", overwrite=True)
+plt.figure(figsize=(12, 8), layout="constrained")
+plt.imshow(plt.imread(out / "overview.png"))
+plt.axis("off")
 
 # %%
 # Filter it in MNE
@@ -51,7 +53,9 @@ smooth = raw.copy().filter(None, min(35, raw.info["sfreq"] / 4), picks=[name])
 
 _, ax = plt.subplots(figsize=(9, 3), layout="constrained")
 for version, label in [(raw, "as stored"), (smooth, "filtered")]:
-    ax.plot(version.times, version.get_data([name])[0], label=label, linewidth=1)
+    ax.plot(
+        version.times, version.get_data([name])[0], label=label, linewidth=1
+    )
 ax.set(xlim=(0, 3), xlabel="Time (s)", ylabel=f"{name} ({raw.ch_units[name]})")
 ax.legend()
 plt.show()

@@ -29,7 +29,9 @@ path = neo_physio.sample_path("lesson")
 raw = mne_physio.read_raw(path, conditions=True, infer_types=True, preload=True)
 labels = [row["label"] for row in mne_physio.file_info(path)["conditions"]]
 annotations = raw.annotations
-conditions = annotations[np.isin(annotations.description, labels) & (annotations.duration > 0)]
+conditions = annotations[
+    np.isin(annotations.description, labels) & (annotations.duration > 0)
+]
 parts = raw.crop_by_annotations(conditions)
 for label, part in zip(conditions.description, parts, strict=True):
     print(f"{label}: {part.duration:g} s")
@@ -40,9 +42,15 @@ for label, part in zip(conditions.description, parts, strict=True):
 
 name = raw.ch_names[0]
 _, axes = plt.subplots(
-    len(parts), figsize=(9, 1.8 * len(parts)), sharey=True, squeeze=False, layout="constrained"
+    len(parts),
+    figsize=(9, 1.8 * len(parts)),
+    sharey=True,
+    squeeze=False,
+    layout="constrained",
 )
-for ax, label, part in zip(axes[:, 0], conditions.description, parts, strict=True):
+for ax, label, part in zip(
+    axes[:, 0], conditions.description, parts, strict=True
+):
     ax.plot(part.times, part.get_data([name])[0], linewidth=0.7)
     ax.set(title=label, ylabel=f"{name} ({raw.ch_units[name]})")
 ax.set(xlabel="Time in the condition (s)")
@@ -63,6 +71,9 @@ print(table.groupby("condition", observed=True)[name].agg(["min", "max"]))
 rates = {}
 if "ecg" in raw:
     for label, part in zip(conditions.description, parts, strict=True):
-        beats = mne.preprocessing.find_ecg_events(part)[0][:, 0] / part.info["sfreq"]
+        beats = (
+            mne.preprocessing.find_ecg_events(part)[0][:, 0]
+            / part.info["sfreq"]
+        )
         rates[label] = 60 / np.median(np.diff(beats))
         print(f"{label}: {rates[label]:.0f} beats a minute")

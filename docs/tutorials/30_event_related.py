@@ -28,7 +28,11 @@ labels = ["Neutral", "Unpleasant"]
 # The strength of EMG is its *envelope*: take out slow drift, take the absolute value, and smooth.
 
 raw = mne_physio.read_raw(
-    path, include=[muscle, skin], infer_types=True, stim_events=True, preload=True
+    path,
+    include=[muscle, skin],
+    infer_types=True,
+    stim_events=True,
+    preload=True,
 )
 raw.filter(20, None, picks=[muscle]).apply_function(np.abs, picks=[muscle])
 raw.filter(None, 3, picks=[muscle, skin])
@@ -39,7 +43,9 @@ print(dict(zip(raw.ch_names, raw.get_channel_types(), strict=True)))
 # ------------------
 # MNE calls the stretch around each marker an *epoch*.
 
-epochs = mne.Epochs(raw, event_id=labels, tmin=-1, tmax=7, baseline=None, preload=True)
+epochs = mne.Epochs(
+    raw, event_id=labels, tmin=-1, tmax=7, baseline=None, preload=True
+)
 print({label: len(epochs[label]) for label in labels})
 
 # %%
@@ -56,7 +62,13 @@ for ax, name in zip(axes, [muscle, skin], strict=True):
         change = mean - mean[epochs.times < 0].mean()
         peaks[name, label] = change.max()
         ax.plot(epochs.times, change, label=label)
-        print(f"{name}, {label}: a rise of {change.max():.2f} µ{raw.ch_units[name]}")
-    ax.set(title=name, xlabel="Time from marker (s)", ylabel=f"Change (µ{raw.ch_units[name]})")
+        print(
+            f"{name}, {label}: a rise of {change.max():.2f} µ{raw.ch_units[name]}"
+        )
+    ax.set(
+        title=name,
+        xlabel="Time from marker (s)",
+        ylabel=f"Change (µ{raw.ch_units[name]})",
+    )
 ax.legend()
 plt.show()

@@ -23,7 +23,9 @@ path = neo_physio.sample_path("report")
 # ---------------
 
 raw = mne_physio.read_raw(path, preload=True)
-print(f"leads {raw.ch_names}, {raw.duration:g} s, recorded {raw.info['meas_date']}")
+print(
+    f"leads {raw.ch_names}, {raw.duration:g} s, recorded {raw.info['meas_date']}"
+)
 print(raw.info["description"])
 
 # %%
@@ -34,7 +36,10 @@ print(raw.info["description"])
 
 beats = raw.annotations.onset
 if not len(beats):
-    beats = mne.preprocessing.find_ecg_events(raw, ch_name="I")[0][:, 0] / raw.info["sfreq"]
+    beats = (
+        mne.preprocessing.find_ecg_events(raw, ch_name="I")[0][:, 0]
+        / raw.info["sfreq"]
+    )
 intervals = np.diff(beats)
 print(f"{len(beats)} beats, {60 / intervals.mean():.0f} a minute")
 
@@ -42,7 +47,9 @@ print(f"{len(beats)} beats, {60 / intervals.mean():.0f} a minute")
 # Follow the rate
 # ---------------
 
-_, (top, bottom) = plt.subplots(2, figsize=(9, 4), sharex=True, layout="constrained")
+_, (top, bottom) = plt.subplots(
+    2, figsize=(9, 4), sharex=True, layout="constrained"
+)
 top.plot(raw.times, raw.get_data(["I"], units="mV")[0], linewidth=0.7)
 top.set(ylabel="Lead I (mV)")
 bottom.plot(beats[1:], 60 / intervals, "o-")

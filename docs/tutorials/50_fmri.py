@@ -24,7 +24,8 @@ path = neo_physio.sample_path("fmri")
 out = Path(tempfile.mkdtemp())
 dataset = shutil.copytree(path.with_name("dataset"), out / "dataset")
 subject, trigger = "07", "TTL"
-rename = {"DA100C": "respiratory"}  # this belt's name does not say what it measures
+# This belt's name does not say what it measures.
+rename = {"DA100C": "respiratory"}
 
 # %%
 # Look before you write
@@ -38,10 +39,17 @@ print(pd.DataFrame(rows)[["start", "pulses", "interval", "run", "zero"]])
 
 # %%
 
-figure = mne_physio.plot(
-    path, out / "session.png", trigger=trigger, dataset=dataset, subject=subject, overwrite=True
+mne_physio.plot(
+    path,
+    out / "session.png",
+    trigger=trigger,
+    dataset=dataset,
+    subject=subject,
+    overwrite=True,
 )
-plt.figure(figure)
+plt.figure(figsize=(12, 7), layout="constrained")
+plt.imshow(plt.imread(out / "session.png"))
+plt.axis("off")
 plt.show()
 
 # %%

@@ -24,10 +24,16 @@ sensor, tier, axes = 1, "Word", "xz"
 # ---------------------------------
 # Each label becomes an annotation named after its tier, such as ``Word/tea``.
 
-raw = mne_physio.read_raw(path, textgrid=True, sensor_names={sensor: "tongue"}, preload=True)
-words = [one for one in raw.annotations if one["description"].startswith(f"{tier}/")]
+raw = mne_physio.read_raw(
+    path, textgrid=True, sensor_names={sensor: "tongue"}, preload=True
+)
+words = [
+    one for one in raw.annotations if one["description"].startswith(f"{tier}/")
+]
 for word in words:
-    print(f"{word['description']}: from {word['onset']:.2f} s, for {word['duration']:.2f} s")
+    print(
+        f"{word['description']}: from {word['onset']:.2f} s, for {word['duration']:.2f} s"
+    )
 
 # %%
 # Draw each word's path
@@ -39,11 +45,16 @@ rises = {}
 for word in words:
     stop = word["onset"] + word["duration"]
     front, height = (
-        raw.get_data([f"tongue_{axis}" for axis in axes], tmin=word["onset"], tmax=stop) * 1e3
+        raw.get_data(
+            [f"tongue_{axis}" for axis in axes], tmin=word["onset"], tmax=stop
+        )
+        * 1e3
     )
     rises[word["description"]] = np.ptp(height)
     ax.plot(front, height, label=word["description"])
-    print(f"{word['description']}: the sensor moves {np.ptp(height):.1f} mm up and down")
+    print(
+        f"{word['description']}: the sensor moves {np.ptp(height):.1f} mm up and down"
+    )
 ax.set(xlabel=f"{axes[0]} (mm)", ylabel=f"{axes[1]} (mm)")
 ax.set_aspect("equal", adjustable="datalim")
 ax.legend()

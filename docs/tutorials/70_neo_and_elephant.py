@@ -36,14 +36,19 @@ for name, signal in signals.items():
 # A spectrum
 # ----------
 
-frequencies, (power,) = welch_psd(signals[noisy], frequency_resolution=0.5 * pq.Hz)
+frequencies, (power,) = welch_psd(
+    signals[noisy], frequency_resolution=0.5 * pq.Hz
+)
 high = frequencies > 40 * pq.Hz
 hum = float(frequencies[high][power[high].argmax()])
 print(f"the highest peak above 40 Hz is at {hum:g} Hz")
 
 _, ax = plt.subplots(figsize=(7, 3), layout="constrained")
 ax.semilogy(frequencies, power)
-ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({signals[noisy].dimensionality}²/Hz)")
+ax.set(
+    xlabel="Frequency (Hz)",
+    ylabel=f"Power ({signals[noisy].dimensionality}²/Hz)",
+)
 
 # %%
 # An average after markers
@@ -51,12 +56,19 @@ ax.set(xlabel="Frequency (Hz)", ylabel=f"Power ({signals[noisy].dimensionality}�
 # Elephant averages around spikes, so the markers' times are given to it as a spike train.
 
 markers = segment.events[0]
-triggers = neo.SpikeTrain(markers.times[markers.labels == label], t_stop=segment.t_stop)
-average = spike_triggered_average(signals[responding], triggers, (-1 * pq.s, 8 * pq.s))
+triggers = neo.SpikeTrain(
+    markers.times[markers.labels == label], t_stop=segment.t_stop
+)
+average = spike_triggered_average(
+    signals[responding], triggers, (-1 * pq.s, 8 * pq.s)
+)
 latency = float(average.times[average.argmax()])
 print(f"the response peaks {latency:.0f} s after the marker")
 
 _, ax = plt.subplots(figsize=(7, 3), layout="constrained")
 ax.plot(average.times, average.magnitude)
-ax.set(xlabel="Time from marker (s)", ylabel=f"{responding} ({average.dimensionality})")
+ax.set(
+    xlabel="Time from marker (s)",
+    ylabel=f"{responding} ({average.dimensionality})",
+)
 plt.show()

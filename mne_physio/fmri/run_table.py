@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import csv
 import io
+import itertools
 import math
 import os
 import re
@@ -37,15 +38,21 @@ class StatedRun(NamedTuple):
 
     def is_for(self, path: Path) -> bool:
         """Tell whether it names this recording, or none."""
-        if not self.file:
-            return True
+        return not self.file or self.likeness(path) > 0
+
+    def likeness(self, path: Path) -> float:
+        """Count the names that its file and a path share, from their ends."""
         if os.path.exists(self.file) and path.exists():  # noqa: PTH110 (Path raises for some names)
-            return path.samefile(self.file)
-        # The table may come from another computer, and so only the end of a path counts.
-        parts = [
-            part for part in re.split(r"[/\\]", self.file.casefold()) if part not in ("", ".", "..")
-        ]
-        return parts[-1:] in ([path.name.casefold()], [path.stem.casefold()])
+            return math.inf if path.samefile(self.file) else 0
+        # The table may come from another computer, where the folders are others.
+        stated = [part for part in re.split(r"[/\\]", self.file.casefold()) if part.strip(".")]
+        own = [part.casefold() for part in path.parts]
+        if stated[-1:] not in (own[-1:], [path.stem.casefold()]):
+            return 0
+        if any(part.startswith(("sub-", "ses-")) and part not in own for part in stated[:-1]):
+            return 0
+        folders = zip(stated[-2::-1], own[-2::-1], strict=False)
+        return 1 + len(list(itertools.takewhile(lambda pair: pair[0] == pair[1], folders)))
 
 
 def read_run_table(path: StrPath) -> tuple[StatedRun, ...]:

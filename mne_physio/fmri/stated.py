@@ -1,12 +1,13 @@
 """The runs that a user's table states, as stretches of a recording and beside their images."""
 
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..recording.acquisitions import Stretch, acquisitions
 from ..recording.model import Recording
-from .identity import in_dataset
+from .identity import bold_images, in_dataset
 from .names import ENTITIES, LABEL, Labels, Name, entities_in, is_within, loosely
 from .placing import Placement, beside_images, unplaced_row
 from .run_table import StatedRun
@@ -21,6 +22,13 @@ def rows_for(recording: Recording, table: Sequence[StatedRun]) -> list[StatedRun
     path = Path(recording.files[0] if recording.files else recording.name)
     if not (rows := [row for row in table if row.is_for(path)]):
         raise ValueError(f"No row of the table of runs has {path.name} in the column file.")
+    best = max(row.likeness(path) for row in rows)
+    rows = [row for row in rows if not row.file or row.likeness(path) == best]
+    folders = {tuple(re.split(r"[/\\]", row.file)[:-1]) for row in rows if row.file}
+    if len(folders) > 1 and best < math.inf:
+        raise ValueError(
+            f"The table of runs has several files called {path.name}. Give their full paths."
+        )
     seen: set[str] = set()
     for row in rows:
         if loosely(row.run) in seen:
@@ -76,6 +84,7 @@ def place_stated(
             sessions[folder] = [
                 s for datatype in SUFFIXES for s in read_scans(dataset, folder, datatype)
             ]
+            _warn_of_other_subject(recording, own, dataset, has_images=bool(sessions[folder]))
         scan, image = _image_of(row, own, sessions[folder])
         if (key := str(image.name.path())) in chosen:
             raise ValueError(f"{row.where}: {image.name.stem} is stated twice.")
@@ -99,6 +108,19 @@ def place_stated(
         start, stop, zero = (round(origin + (time or 0), 9) for time in stretch[1:])
         placement.rows.append(stated | {"start": start, "stop": stop, "zero": zero})
     return placement
+
+
+def _warn_of_other_subject(
+    recording: Recording, name: Name, dataset: Path, *, has_images: bool
+) -> None:
+    subject = name.entities["sub"]
+    if loosely(named := name.in_name.get("sub", subject)) != loosely(subject):
+        recording.warn(f"it is named after sub-{named}, but is written to sub-{subject}.")
+    if not has_images and (other := next(bold_images(dataset), None)):
+        recording.warn(
+            f"the dataset has BOLD images, such as {other.name}, but none of sub-{subject}. Check "
+            "subject= and session=."
+        )
 
 
 def _session_of(row: StatedRun, name: Name, labels: Labels, dataset: Path) -> Name:

@@ -193,8 +193,8 @@ def _better_table(
     shifted = len(shifts) == 1 or any(marker.tick not in ticks for marker in main)
     if shifts == {0} or not shifted or any(copy.tick not in ticks for copy in spare):
         return main
-    problem = f"its positions are up to {max(map(abs, shifts))} ticks off those in the snapshot"
-    outcome = "The markers take the positions that were saved with the samples."
+    problem = f"the file has two copies of its markers, up to {max(map(abs, shifts))} samples apart"
+    outcome = "The copy that was saved with the samples is used."
     source.damage("marker section", offset, problem, outcome)
     return [marker._replace(tick=copy.tick) for marker, copy in zip(main, spare, strict=True)]
 
@@ -208,7 +208,7 @@ def _check_markers(
         first = next(marker for marker in markers if marker.tick not in ticks)
         problem = (
             f"{len(markers) - len(kept)} marker positions are outside the recording "
-            f"(the first, {first.text[:40]!r}, at tick {first.tick})"
+            f"(the first, {first.text[:40]!r}, at sample {first.tick})"
         )
         source.damage("marker section", offset, problem, "Those markers are left out.")
 

@@ -170,7 +170,7 @@ def locate_compressed(
             continue
         length = stored.inflated_bytes // dtype.itemsize
         if stored.inflated_bytes != channel.count * dtype.itemsize:
-            problem = f"the snapshot counts {length} and the channel header {channel.count}"
+            problem = f"{length} samples are stored, but its header counts {channel.count}"
             length = min(length, channel.count) or max(length, channel.count)
             source.damage(label, stored.offset, problem, f"At most {length} are read.")
         streams.append(Stream(label, stored.offset, stored.n_bytes, dtype, length))

@@ -134,3 +134,20 @@ def test_a_row_for_no_input_is_reported(session, tmp_path):
             tmp_path,
             runs=table(session, "run,start,file\na,1,P07.acq\nb,2,P70.acq\n"),
         )
+
+
+def test_recordings_of_one_name_are_told_by_their_folders(session, tmp_path):
+    (tmp_path / "anna").mkdir()
+    path = session.rename(tmp_path / "anna/physio.acq")
+    runs = table(
+        path, "run,start,file\nhers,1,D:\\raw\\anna\\physio.acq\nhis,2,D:\\raw\\ben\\physio.acq\n"
+    )
+    assert [p.name for p in convert(path, "fif", tmp_path, runs=runs)[0].outputs] == [
+        "physio_hers_raw.fif"
+    ]
+    assert (
+        "No row"
+        in convert(
+            path, "fif", tmp_path, runs=table(path, "run,start,file\na,1,sub-02/physio.acq\n")
+        )[0].error
+    )
