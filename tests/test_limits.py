@@ -23,7 +23,8 @@ in_use = 1024 * int(re.search(r"VmSize:\\s*(\\d+)", open("/proc/self/status").re
 resource.setrlimit(resource.RLIMIT_AS, (in_use + 2**29,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 path = sys.argv[1]
-(io,) = [io for io in neo.io.iolist if issubclass(io, identify(path).rawio)]
+rawio = identify(path).rawio
+(io,) = [io for io in neo.io.iolist if issubclass(io, rawio)]
 for read in (lambda: io(path, on_damage="warn").read_block(), lambda: read_raw(path, on_damage="warn", preload=True, verbose="error")):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -62,7 +62,7 @@ def test_every_version_gives_the_same_recording(name):
 
 
 def test_shifted_marker_table_is_damage():
-    with pytest.warns(FormatWarning, match="34304 ticks off"):
+    with pytest.warns(FormatWarning, match="34304 samples apart"):
         BiopacIO(real(f"acq/{SHIFTED}"))
     with pytest.raises(FormatError, match="marker section at byte 9790"):
         BiopacIO(real(f"acq/{SHIFTED}"), on_damage="raise")
