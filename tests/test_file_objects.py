@@ -84,6 +84,11 @@ def test_damaged_gzip(tmp_path):
         read_raw(io.BytesIO(packed[:50_000] + b"xy" + packed[50_002:]))
 
 
+def test_gzip_without_its_checksum_is_reported():
+    with pytest.warns(FormatWarning, match="gzip stream.*cut short"):
+        read_raw(io.BytesIO(gzip.compress(sample_path("acq").read_bytes())[:-8]))
+
+
 def test_closed_and_unpicklable_objects():
     with sample_path("acq").open("rb") as file:
         lazy, loaded = read_raw(file), read_raw(file, preload=True)

@@ -332,6 +332,28 @@ def test_a_thinned_table_among_binary_sweeps_is_left_out(tmp_path):
     assert any("Sweep 1 is left out" in text for text in warned)
 
 
+@pytest.mark.parametrize(
+    ("extensions", "size", "warning", "n_sweeps"),
+    [
+        (["CFG"], 100, "It is not used", 2),
+        (["TIM"], 20, "That sweep has no start time", 2),
+        (["002", "T02"], 0, "sweeps [2] are empty", 1),
+    ],
+)
+def test_cut_records_and_empty_sweeps(tmp_path, extensions, size, warning, n_sweeps):
+    write_study(tmp_path, [random_sweep(number, 20, 5) for number in (1, 2)])
+    for extension in extensions:
+        cut(tmp_path / f"TEST.{extension}", size)
+    reader, warned = open_warned(tmp_path / "TEST.001", sampling_rate=250)
+    assert warning in warned
+    assert reader.segment_count(0) == n_sweeps
+
+
+def test_an_impossible_time_of_day_is_reported(tmp_path):
+    path = write_study(tmp_path, [random_sweep(1, 20, 5, start=(25, 0, 0, 0))])
+    assert "no possible time of day" in open_warned(path, sampling_rate=250)[1]
+
+
 def test_a_rate_from_the_audio_alone_comes_with_its_range(tmp_path):
     path = carstens.write_study(tmp_path, [carstens.smooth_sweep(1, 400, 16_128)], period=0)
     with pytest.warns(FormatWarning, match=r"396\.825 Hz is inexact.*389\.7 to 404\.3 Hz"):

@@ -84,6 +84,17 @@ def test_companion_audio(tmp_path, subtype, folder, container):
     assert_array_equal(np.transpose(channel_data(reader, scaled=True)[-2:]), soundfile.read(wav)[0])
 
 
+def test_audio_that_is_cut_short_or_of_an_unknown_kind(tmp_path):
+    path, wav = write_pos(tmp_path / "a.pos", random_positions(5, 1)), tmp_path / "a.wav"
+    soundfile.write(wav, np.zeros(960), 48_000, "PCM_16")
+    cut(wav, -200)
+    with pytest.warns(FormatWarning, match="cut short. 860 are kept"):
+        assert len(channel_data(AG50xIO(path))[-1]) == 860
+    soundfile.write(wav, np.zeros(960), 48_000, "ULAW")
+    with pytest.warns(FormatWarning, match="not supported"):
+        assert len(names(AG50xIO(path))) == 6
+
+
 def test_broken_audio_costs_only_the_audio(tmp_path):
     (tmp_path / "a.wav").write_bytes(b"RIFF")
     with pytest.warns(FormatWarning, match="audio is left out"):

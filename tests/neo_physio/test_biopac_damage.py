@@ -206,6 +206,25 @@ def test_nonsense_journal_length(path, dialect, compressed, length):
     assert io.event_count() == 3
 
 
+def test_nonsense_length_inside_the_journal(path):
+    built = build()
+    patched(built.write(path), marker_offset(built) + len(built.marker_section()) + 6, b"\x7f")
+    assert not read_warned(path, "lengths inside it").read_block().annotations["journal"]
+
+
+def test_a_stream_of_another_length_than_its_header_says(path):
+    built = build(compressed=True)
+    built.channels[0].stated_count = 50
+    io = read_warned(built.write(path), "40 samples are stored, but its header counts 50")
+    assert_channels_equal(channel_data(io), samples_of(built))
+
+
+def test_late_type_table_that_no_markers_confirm(path):
+    built = build(late_table=bytes(3))
+    io = read_warned(cut(built.write(path), marker_offset(built)), "not at its stated place")
+    assert_channels_equal(channel_data(io), samples_of(built))
+
+
 def test_nonsense_marker_position_and_date(path):
     built = build()
     built.markers = [Marker(-3, "early"), Marker(5, "kept"), Marker(2**31 - 1, "late")]

@@ -216,11 +216,48 @@ def test_overwriting_removes_what_we_wrote_and_nobody_edited(tmp_path, datatype,
     assert ("are kept" in str(result.warnings)) == bool(edited)
 
 
-def test_overwriting_leaves_a_recording_of_another_label(tmp_path):
+@pytest.mark.parametrize("is_old", [False, True])
+def test_overwriting_leaves_a_recording_of_another_label(tmp_path, is_old):
     path, root = session(tmp_path, dividers=(1, 4)), tmp_path / "data"
     other = beside(path, root, recording="belt").outputs
+    for sidecar in (file for file in other if is_old and file.suffix == ".json"):
+        as_version_0_2_wrote_it(sidecar)
     assert beside(path, root, overwrite=True).status == "converted"
     assert all(file.exists() for file in other)
+
+
+def test_an_old_sidecar_that_an_editor_saved_is_kept(tmp_path):
+    root = tmp_path / "data"
+    beside(session(tmp_path, dividers=(1, 4)), root)
+    as_version_0_2_wrote_it(sidecar := root / f"{RUN}_recording-25Hz_physio.json")
+    sidecar.write_text(json.dumps(json.loads(sidecar.read_text()) | {"StartTime": 3}, indent=4))
+    assert beside(session(tmp_path), root, overwrite=True).status == "converted"
+    assert sidecar.exists()
+
+
+def test_events_stay_with_the_edited_table_that_times_them(tmp_path):
+    root = tmp_path / "data"
+    beside(session(tmp_path, dividers=(1, 4)), root)
+    put(root, {f"{RUN}_recording-100Hz_physio.tsv.gz": "1\n"})
+    assert beside(session(tmp_path), root, overwrite=True).status == "converted"
+    assert (root / f"{RUN}_recording-100Hz_physioevents.tsv.gz").exists()
+
+
+def test_skipping_keeps_our_tables_of_other_rates(tmp_path):
+    root = tmp_path / "data"
+    beside(session(tmp_path, dividers=(1, 4)), root)
+    before = contents(root)
+    result = beside(session(tmp_path), root, skip_existing=True)
+    assert (result.status, contents(root)) == ("skipped", before)
+
+
+def test_no_table_is_written_beside_an_edited_sidecar(tmp_path):
+    path, root = session(tmp_path), tmp_path / "data"
+    *_, sidecar, table = beside(path, root).outputs
+    table.unlink()
+    sidecar.write_text(json.dumps(GAZE))
+    before = contents(root)
+    assert (beside(path, root, skip_existing=True).status, contents(root)) == ("skipped", before)
 
 
 @pytest.mark.parametrize("has_links", [True, False])
