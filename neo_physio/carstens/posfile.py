@@ -87,7 +87,11 @@ def read_pos_file(source: Source) -> PosFile:
             raise source.error("header", 0, "an .amp file holds amplitudes, not positions", advice)
         if not head.startswith(SIGNATURE):
             if not looks_like_ag500(head):
-                advice = "Axona and BESA also use the extension .pos."
+                advice = (
+                    "Axona and BESA also use the extension .pos."
+                    if source.path.lower().endswith(".pos")
+                    else "A text export must begin with numbers, or with the names from Ch1_X on."
+                )
                 raise source.error(
                     "header", 0, "this is not an AG500 or AG501 position file", advice
                 )

@@ -1,11 +1,12 @@
-"""Full loads against bioread and the floor; windows; ATC files."""
+"""Full loads against bioread and the floor; windows; ATC files and reports."""
 
 from functools import partial
 
 import bioread
 import numpy as np
+import pypdf
 
-from mne_physio import read_raw_acq
+from mne_physio import read_raw_acq, read_raw_atc
 from neo_physio import AliveCorRawIO, BiopacIO, BiopacRawIO
 
 from .workloads import MIXED, RATE, best_times, report
@@ -53,6 +54,10 @@ def sum_bytes(paths):
         np.frombuffer(path.read_bytes(), np.uint8).sum()
 
 
+def pdf_text(path):
+    return [page.extract_text() for page in pypdf.PdfReader(path).pages]
+
+
 def run(workloads):
     for label, path, load, target in [
         ("16 int16 channels, MNE", workloads.acq((1,) * 16), load_raw, 20),
@@ -98,3 +103,9 @@ def run(workloads):
         at_most=15,
         detail=f"{ours * 1e3:.0f} us a file",
     )
+
+    path = workloads.kardia_report()
+    ours, theirs = best_times(
+        partial(read_raw_atc, path, preload=True), partial(pdf_text, path), repeats=3
+    )
+    report("Kardia report, MNE", theirs / ours, "x pypdf's text", detail=f"{ours:.2f} s")

@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from ..builders import acq, atc, carstens
+from ..builders import report as kardia
 
 RATE = 2000
 MIXED = (1, 1, 2, 2, 4, 8, 512, 1)
@@ -101,6 +102,11 @@ class Workloads:
             elif not path.exists():
                 path.hardlink_to(first)
         return paths
+
+    def kardia_report(self):
+        """Six leads of 30 s, in Android's layout, which is the larger."""
+        leads = kardia.six_leads(*(acq.noise(9000, seed=seed) // 100 for seed in (1, 2)))
+        return kardia.write(self.folder / "report.pdf", kardia.pages(leads, system="android"))
 
     def ag100(self, n_sweeps, seconds):
         """Fifteen sensors at 250 Hz, with audio."""
