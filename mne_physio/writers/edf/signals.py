@@ -48,15 +48,15 @@ def survey(recording: Recording, timeline: Timeline, delay: float) -> Iterator[S
     probes, stride = [], max(timeline.n_times // _PROBES, 1)
     for start in range(0, timeline.n_times, step):
         block = read_on_time(timeline, delay, start, min(start + step, timeline.n_times))
-        low, high = block.min(axis=1), block.max(axis=1)
-        for row in np.flatnonzero(~((low > -LARGEST) & (high < LARGEST))).tolist():
+        least, most = block.min(axis=1), block.max(axis=1)
+        for row in np.flatnonzero(~((least > -LARGEST) & (most < LARGEST))).tolist():
             fits = np.abs(block[row]) < LARGEST
             unfit[row].append(start + true_stretches(~fits))
-            low[row], high[row] = (
+            least[row], most[row] = (
                 block[row, fits].min(initial=np.inf),
                 block[row, fits].max(initial=-np.inf),
             )
-        lows, highs = np.minimum(lows, low), np.maximum(highs, high)
+        lows, highs = np.minimum(lows, least), np.maximum(highs, most)
         probes.append(block[:, ::stride].copy())
     for row, channel in enumerate(timeline.channels):
         low, high = (float(lows[row]), float(highs[row])) if lows[row] <= highs[row] else (0.0, 0.0)
