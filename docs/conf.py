@@ -19,7 +19,7 @@ html_title = f"{project} {release}"
 html_show_copyright = html_show_sourcelink = False
 html_theme_options = {
     "header_links_before_dropdown": 6,
-    "secondary_sidebar_items": {"**": ["page-toc"], "auto_tutorials/*": []},
+    "secondary_sidebar_items": {"*": ["page-toc"], "auto_tutorials/*": []},
 }
 mne.set_log_level("warning")
 # Without the paths of the computer that builds the site.
