@@ -34,7 +34,8 @@ raw = mne_physio.read_raw(
     stim_events=True,
     preload=True,
 )
-raw.filter(20, None, picks=[muscle]).apply_function(np.abs, picks=[muscle])
+raw.filter(20, None, picks=[muscle])
+raw.apply_function(lambda values: np.abs(values), picks=[muscle])
 raw.filter(None, 3, picks=[muscle, skin])
 print(dict(zip(raw.ch_names, raw.get_channel_types(), strict=True)))
 

@@ -18,6 +18,7 @@ FIFF_UNITS = {
     "S": FIFF.FIFF_UNIT_S,
     "degC": FIFF.FIFF_UNIT_CEL,
 }
+_SYMBOLS = {"degC": "°C", "uS": "µS"}
 # FIF keeps a date as an int32 of seconds.
 _FIF_YEARS = range(1902, 2038)
 
@@ -31,19 +32,18 @@ class OriginalUnit(str):
     text: str
 
 
-def unit_symbols(channels: Sequence[Channel]) -> dict[str, str]:
-    """Return the file's units as MNE spells them."""
-    return {c.name: {"degC": "°C", "uS": "µS"}.get(c.unit, c.unit) for c in channels}
-
-
-def with_texts(
-    accepted: Mapping[str, str], stored: Sequence[Channel], converted: Sequence[Channel]
-) -> dict[str, str]:
-    """Add to the units that MNE has accepted the unit of each channel's values."""
-    units = {name: OriginalUnit(symbol) for name, symbol in accepted.items()}
-    for before, after in zip(stored, converted, strict=True):
-        units[before.name].text = after.unit if after.unit != before.unit else after.original_unit
-    return dict(units)
+def original_units(stored: Sequence[Channel], converted: Sequence[Channel]) -> dict[str, str]:
+    """Return the units of channels before and after their conversion to MNE's."""
+    # Only a Raw tells which units MNE accepts. This one's channels are numbered, because MNE 1.10
+    # fails on the units of a Raw that has STI 014 and no file.
+    symbols = {str(n): _SYMBOLS.get(c.unit, c.unit) for n, c in enumerate(stored)}
+    info, zeros = mne.create_info(list(symbols), 1), np.zeros((len(stored), 1))
+    accepted = mne.io.BaseRaw(info, zeros, orig_units=symbols, verbose="error")._orig_units
+    units: dict[str, str] = {}
+    for number, before, after in zip(symbols, stored, converted, strict=True):
+        units[before.name] = unit = OriginalUnit(accepted[number])
+        unit.text = after.unit if after.unit != before.unit else after.original_unit
+    return units
 
 
 def set_locked(info: Any, entries: Mapping[str, object]) -> None:

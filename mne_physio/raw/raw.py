@@ -21,7 +21,7 @@ from ..recording.units import mne_timeline
 from .browser import plot_scaled
 from .epochs import mend_epochs
 from .fif_text import fit_for_fif
-from .info import FIFF_UNITS, make_info, picked_names, set_locked, unit_symbols, with_texts
+from .info import FIFF_UNITS, make_info, original_units, picked_names, set_locked
 from .spectra import Spectrum, default_picks
 from .stand_in import stand_in, true_to_units
 from .time_axis import SPARING, TimeAxis, sparing_times
@@ -94,7 +94,6 @@ class RawPhysio(BaseRaw):
                 last_samps=[timeline.n_times - 1],
                 filenames=[recording.files[0] if recording.files else None],
                 raw_extras=[{"timeline": timeline, "anonymous": anonymous, "files": stamps}],
-                orig_units=unit_symbols(recording.channels),
             )
             annotations = mne.Annotations(
                 onset=[mark.onset for mark in marks],
@@ -104,9 +103,7 @@ class RawPhysio(BaseRaw):
                 extras=[mark.extras for mark in marks],
             )
             self.set_annotations(annotations, emit_warning=False)
-        self._orig_units: dict[str, str] = with_texts(
-            self._orig_units, recording.channels, timeline.channels
-        )
+        self._orig_units = original_units(recording.channels, timeline.channels)
         self._init_kwargs = dict(arguments or {})
 
     def __getstate__(self) -> dict[str, Any]:

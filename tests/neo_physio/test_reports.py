@@ -4,6 +4,7 @@ import contextlib
 import io
 import pickle
 import re
+import zlib
 from datetime import datetime
 
 import neo
@@ -117,6 +118,16 @@ def test_fuzzed_bytes_give_our_error_or_a_reading(data):
     assert AliveCorReportRawIO.recognizes(io.BytesIO(content)) in (True, False)
     with no_format_warnings(), contextlib.suppress(FormatError):
         assert_array_equal(read(io.BytesIO(content)), signal(1, 1200))
+
+
+def test_a_changed_sample_fails_the_pages_checksum(tmp_path):
+    counts = signal(1, 1200)
+    checksum = zlib.compress(report.pages(counts)[1].encode())[-4:]
+    counts[0, 50] += 1
+    cover, page = report.pages(counts)
+    path = report.write(tmp_path / "a.pdf", [cover, zlib.compress(page.encode())[:-4] + checksum])
+    with pytest.raises(FormatError, match="page 2 is damaged"):
+        mne_physio.read_raw(path)
 
 
 def broken(kind):

@@ -4,6 +4,7 @@ import contextlib
 import io
 import re
 import unicodedata
+import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -98,6 +99,8 @@ class Pdf:
                 raise refusal(
                     self.source, f"page {index + 1} is over the limit of {MAX_PAGE_BYTES} bytes"
                 )
+            if not _passes_checksum(stream.get_object()):
+                raise refusal(self.source, f"page {index + 1} is damaged: its checksum fails")
         return content
 
     @contextlib.contextmanager
@@ -118,6 +121,18 @@ class Pdf:
             raise refusal(
                 self.source, f"it is damaged or over a limit ({type(error).__name__})"
             ) from error
+
+
+def _passes_checksum(stream: Any) -> bool:
+    """Check a deflated stream, since pypdf returns what it can of a damaged one."""
+    from pypdf.generic import StreamObject
+
+    if stream.get("/Filter") not in ("/FlateDecode", ["/FlateDecode"]):
+        return True
+    inflater = zlib.decompressobj()
+    with contextlib.suppress(zlib.error):
+        inflater.decompress(StreamObject.get_data(stream), MAX_PAGE_BYTES + 1)
+    return inflater.eof
 
 
 def _segments(operations: list[tuple[Any, bytes]], runs: list[bytes]) -> NDArray[np.float64]:

@@ -154,8 +154,12 @@ def test_edf_starts_at_its_fraction_of_a_second(tmp_path):
 
 def test_bci2000_is_refused():
     path = real("neo/bci2000.dat")
-    assert not parsed(BCI2000RawIO, str(path)).header["signal_channels"]["gain"].any(), MENDED
-    with pytest.raises(FormatError, match="misreads the gains"):
+    try:
+        assert not parsed(BCI2000RawIO, str(path)).header["signal_channels"]["gain"].any(), MENDED
+        reason = "misreads the gains"
+    except TypeError:  # Neo's reader uses a data type that NumPy 2.5 no longer has
+        reason = "BCI2000RawIO.*'a64' not understood"
+    with pytest.raises(FormatError, match=reason):
         read_raw(path)
 
 
