@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from subprocess import PIPE, STDOUT
 
 import pytest
 
@@ -44,7 +45,7 @@ def test_mistakes_are_found(tmp_path):
         tmp_path / "cache",
         tmp_path / "script.py",
     ]
-    report = subprocess.run(command, capture_output=True, text=True, cwd=ROOT).stdout
+    report = subprocess.run(command, stdout=PIPE, stderr=STDOUT, text=True, cwd=ROOT).stdout
     first = RIGHT.count("\n") + 1
     lines = {int(number) for number in re.findall(r"script\.py:(\d+): error", report)}
     assert lines == set(range(first, first + len(WRONG.strip().splitlines()))), report
