@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from .names import Name
 from .placing import MatchRow, Placement, unplaced_row
+from .run_table import NOT_MATCHED
 
 
 class Claim(NamedTuple):
@@ -27,7 +28,7 @@ def among_others(placement: Placement, others: Sequence[Claim]) -> Placement:
     elsewhere = {claim.name.without("recording").stem for claim in others if claim.is_placed}
     elsewhere -= {placed.run for placed in placement.placed}
     notes = {
-        run: f"not matched: {source.name} fits it too. State the right file in runs= or, if "
+        run: f"{NOT_MATCHED}: {source.name} fits it too. State the right file in runs= or, if "
         "both are right, give their names a recording- label"
         for run, source in contested.items()
     }

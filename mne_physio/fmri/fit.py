@@ -61,7 +61,7 @@ def fit_train(run: Run, scan: Scan, align: Align) -> Fit | None:
         return _fit_by_timing(run, scan)
     if not scan.repetition_time:
         return (
-            Fit(Grade.NEAR, run.start, _unreadable(scan))
+            Fit(Grade.NEAR, run.start, unreadable(scan))
             if run.until or run.train.interval
             else None
         )
@@ -70,7 +70,7 @@ def fit_train(run: Run, scan: Scan, align: Align) -> Fit | None:
     if (beats := _beats(run, scan, scan.repetition_time)) is None:
         return None
     if scan.image.problem:
-        return Fit(Grade.NEAR, run.start + scan.lead_in, _unreadable(scan))
+        return Fit(Grade.NEAR, run.start + scan.lead_in, unreadable(scan))
     fit = _fit_count(beats, scan, align)
     # A button press that falls near the beat, just before or after a train, lengthens it.
     trimmed = _without_strays(beats, run.resolution)
@@ -82,7 +82,8 @@ def fit_train(run: Run, scan: Scan, align: Align) -> Fit | None:
     return fit
 
 
-def _unreadable(scan: Scan) -> str:
+def unreadable(scan: Scan) -> str:
+    """Say why a scan's length or pace is unknown, and what to do."""
     problem = scan.image.problem or "its sidecar has no RepetitionTime"
     return f"{problem}. Fetch or mend it"
 
@@ -100,14 +101,14 @@ def _fit_by_timing(run: Run, scan: Scan) -> Fit | None:
         fits = lasts or (run.mode == "start" and run.until - run.start > scan.duration)
     else:
         fits = fits_timing(run.train.times, scan, run.resolution)
-    doubt = _unreadable(scan) if scan.image.problem else ""
+    doubt = unreadable(scan) if scan.image.problem else ""
     return Fit(Grade.EXACT, float(run.train.times[0]), doubt) if fits else None
 
 
 def _fit_start(run: Run, scan: Scan, period: float) -> Fit:
     zero = run.start + scan.image.discarded_by_user * period
     if scan.image.problem:
-        return Fit(Grade.NEAR, zero, _unreadable(scan))
+        return Fit(Grade.NEAR, zero, unreadable(scan))
     if run.stop < zero + scan.duration - period:
         if run.stop < run.acquisition.stop:
             return Fit(Grade.PACE, zero, "another pulse comes before its end")

@@ -11,7 +11,7 @@ from ..recording.acquisitions import Acquisition
 from ..triggers.runs import Run
 from ..triggers.trains import Train
 from .clock import pair_by_clock
-from .fit import NEAR_PULSES, Fit, Grade, fit_train, fits_timing
+from .fit import NEAR_PULSES, Fit, Grade, fit_train, fits_timing, unreadable
 from .order import Order, order_of
 from .scans import Scan
 from .sequence import pair_by_order
@@ -117,9 +117,9 @@ def _contradicts(pair: tuple[int, int], others: Iterable[tuple[int, int]]) -> bo
 
 def _identify(session: _Session, fits: Fits) -> dict[tuple[int, int], str]:
     """Return the pairs, each with any remark: first by counts that fit, then by rougher ones."""
-    unreadable = {pair for pair in fits if _fits_as_its_siblings(session, fits, *pair)}
+    presumed = {pair for pair in fits if _fits_as_its_siblings(session, fits, *pair)}
     strict = {
-        p: fit._replace(grade=Grade.EXACT) if p in unreadable else fit for p, fit in fits.items()
+        p: fit._replace(grade=Grade.EXACT) if p in presumed else fit for p, fit in fits.items()
     }
     pairs = _pair(session, strict, Grade.EXACT)
     rough = {
@@ -195,8 +195,8 @@ def _doubts_of_discards(
 
 
 def _why_free(session: _Session, fits: Fits, scan: int, taken: Container[int]) -> str:
-    if problem := session.scans[scan].image.problem:
-        return f"{problem}. Fetch or mend it"
+    if session.scans[scan].image.problem:
+        return unreadable(session.scans[scan])
     runs = enumerate(session.runs)
     alike = [run for t, run in runs if t not in taken and _grade(fits, t, scan) >= Grade.NEAR]
     if not alike:

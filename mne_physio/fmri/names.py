@@ -102,7 +102,7 @@ def bids_name(base: Path, labels: Labels) -> Name:
         if key in ENTITIES[labels.datatype] and valid and not repeated:
             in_name[key] = value
         elif piece != "physio":
-            free_text += re.sub("[^A-Za-z0-9]", "", to_ascii(piece))
+            free_text += as_label(piece)
             misfits += [piece] if _ENTITY_LIKE.fullmatch(piece) else []
     given = {"sub": labels.subject, "ses": labels.session, "recording": labels.recording}
     entities = {"task": labels.task} | in_name | {k: v for k, v in given.items() if v}
@@ -137,6 +137,16 @@ def is_within(general: Mapping[str, str], specific: Mapping[str, str]) -> bool:
 
 def _comparable(entities: Mapping[str, str]) -> set[tuple[str, str]]:
     return {(key, value.lstrip("0") if key == "run" else value) for key, value in entities.items()}
+
+
+def only(entities: Mapping[str, str], *keys: str) -> dict[str, str]:
+    """Return those of these entities that a name has."""
+    return {key: entities[key] for key in keys if key in entities}
+
+
+def as_label(text: str) -> str:
+    """Keep the letters and digits of a text, without accents."""
+    return re.sub("[^A-Za-z0-9]", "", to_ascii(text))
 
 
 def loosely(label: str) -> str:

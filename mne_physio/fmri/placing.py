@@ -13,11 +13,12 @@ from ..recording.model import Recording
 from ..triggers.runs import RunRow, Runs, warn_of_useless
 from .identity import bold_images, named_scans, session_name
 from .matching import Match, match_runs
-from .names import Labels, Name
+from .names import Labels, Name, only
+from .run_table import NOT_MATCHED
 from .scans import Image, Scan, read_scans
 
 _STATE_THEM = "To state where it is, correct the table from `mne-physio runs` and pass runs="
-_NOT_MATCHED = "not matched"
+NO_IMAGES = "no BOLD runs"
 _TRAINS_LISTED = 20
 
 
@@ -60,7 +61,7 @@ class Placement(NamedTuple):
         """Say what was found, and why nothing is placed."""
         trains = [_describe(row) for row in self.rows if row["interval"]]
         found = f" The trigger has {'; '.join(trains[:_TRAINS_LISTED])}." * bool(trains)
-        reasons = [text for run, text in self.messages if run or _NOT_MATCHED not in text]
+        reasons = [text for run, text in self.messages if run or NOT_MATCHED not in text]
         return " ".join([f"No run is placed.{found}", *reasons])
 
 
@@ -83,7 +84,7 @@ def place_runs(
         _add(placement, match, name, bool(advice))
     unplaced = [match for match in matches if match.run and match.zero is None]
     likely = [s for m in unplaced for s in ([m.scan] if m.scan else _likely_scans(m))]
-    label = {key: name.entities[key] for key in ("recording",) if key in name.entities}
+    label = only(name.entities, "recording")
     return placement._replace(suspected=[scan.image.name.having(**label) for scan in likely])
 
 
@@ -105,13 +106,9 @@ def _numbered(recording: Recording, found: Runs, name: Name, dataset: Path) -> P
     for number, run in enumerate(found.runs, 1):
         keeps_number = "run" in name.entities and len(found.runs) == 1
         numbered, row = name if keeps_number else name.having(run=f"{number:02}"), run.row()
-        placement.placed.append(
-            Placed(
-                numbered, Stretch(run.acquisition, run.start, run.stop, run.start), numbered.stem
-            )
-        )
+        placement.placed.append(Placed(numbered, run.stretch, numbered.stem))
         placement.rows.append(
-            {**row, "run": numbered.stem, "zero": row["start"], "note": "no BOLD runs"}
+            {**row, "run": numbered.stem, "zero": row["start"], "note": NO_IMAGES}
         )
     return placement
 
@@ -138,14 +135,14 @@ def _add(placement: Placement, match: Match, name: Name, is_explained: bool) -> 
     if run:
         about = f"it seems to be {scan.label}, but {note}" if scan else note
         placement.rows.append(
-            {**run.row(), "run": None, "zero": None, "note": f"{_NOT_MATCHED}: {about}"}
+            {**run.row(), "run": None, "zero": None, "note": f"{NOT_MATCHED}: {about}"}
         )
     if scan:
-        advice = "" if is_explained or "ass align=" in note else f". {_STATE_THEM}"
-        placement.rows.append(unplaced_row(scan.label, f"{_NOT_MATCHED}: {note}{advice}"))
-        placement.messages.append((scan.label, f"{scan.label}: {_NOT_MATCHED}: {note}{advice}."))
+        advice = "" if is_explained or "pass align=" in note.lower() else f". {_STATE_THEM}"
+        placement.rows.append(unplaced_row(scan.label, f"{NOT_MATCHED}: {note}{advice}"))
+        placement.messages.append((scan.label, f"{scan.label}: {NOT_MATCHED}: {note}{advice}."))
     elif run and not (is_explained or match.alike) and (run.until or len(run.train.times) > 1):
-        placement.messages.append(("", f"{_describe(run.row())}: {_NOT_MATCHED}: {note}."))
+        placement.messages.append(("", f"{_describe(run.row())}: {NOT_MATCHED}: {note}."))
 
 
 def unplaced_row(label: str, note: str) -> MatchRow:
@@ -167,7 +164,7 @@ def beside_images(
     scan: Scan, images: Sequence[Image], name: Name, stretch: Stretch
 ) -> tuple[list[Placed], list[str]]:
     """Give each reconstruction its time zero, from the first one's, and say what was assumed."""
-    label = {key: name.entities[key] for key in ("recording",) if key in name.entities}
+    label = only(name.entities, "recording")
     placed, remarks, first = [], [], images[0]
     for image in images:
         later = image.discarded_by_user - first.discarded_by_user

@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 from .._options import StrPath
 
+# How a note begins if its row is not placed. Users' saved tables have it.
+NOT_MATCHED = "not matched"
 _COLUMNS = ("run", "zero", "start", "stop", "file", "note")
 _EMPTY = ("", "n/a", "na", "nan", "none", "-")
 _GROUPED = re.compile(r"-?[1-9]\d{,2}([., '\xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
@@ -72,7 +74,7 @@ def read_run_table(path: StrPath) -> tuple[StatedRun, ...]:
             for key in ("zero", "start", "stop")
         )
         if zero is None and start is None:
-            if cells.get("note", "").startswith("not matched"):
+            if cells.get("note", "").startswith(NOT_MATCHED):
                 continue
             raise ValueError(f"{where}: {run} has neither zero nor start.")
         if stop is not None and stop <= max(time for time in (zero, start) if time is not None):

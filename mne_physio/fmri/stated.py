@@ -8,7 +8,7 @@ from pathlib import Path
 from ..recording.acquisitions import Stretch, acquisitions
 from ..recording.model import Recording
 from .identity import bold_images, in_dataset
-from .names import ENTITIES, LABEL, Labels, Name, entities_in, is_within, loosely
+from .names import ENTITIES, LABEL, Labels, Name, entities_in, is_within, loosely, only
 from .placing import Placement, beside_images, unplaced_row
 from .run_table import StatedRun
 from .scans import SUFFIXES, Image, Scan, read_scans
@@ -129,9 +129,7 @@ def _session_of(row: StatedRun, name: Name, labels: Labels, dataset: Path) -> Na
         if key in entities and given not in (None, entities[key]):
             raise ValueError(f"{row.where}: {row.run} is not of {key}-{given}.")
     try:
-        return in_dataset(
-            name.having(**{k: entities[k] for k in ("sub", "ses") if k in entities}), dataset
-        )
+        return in_dataset(name.having(**only(entities, "sub", "ses")), dataset)
     except ValueError as error:
         raise ValueError(f"{row.where}: {error}") from None
 
@@ -142,8 +140,7 @@ def _image_of(row: StatedRun, session: Name, scans: list[Scan]) -> tuple[Scan, I
     if not all(map(LABEL.fullmatch, entities.values())):
         raise ValueError(f"{row.where}: {row.run} is no BIDS name, such as task-rest_run-1.")
     if not scans and "task" in entities:  # the images are yet to come
-        kept = {key: value for key, value in session.entities.items() if key in ("sub", "ses")}
-        image = Image(Name(Path(), "func", kept | entities), "bold")
+        image = Image(Name(Path(), "func", only(session.entities, "sub", "ses") | entities), "bold")
         return Scan((image,)), image
     words = {
         word for word in re.split(r"[/\\_]", row.run.partition(".")[0]) if word and "-" not in word
@@ -154,13 +151,8 @@ def _image_of(row: StatedRun, session: Name, scans: list[Scan]) -> tuple[Scan, I
             datatype, own = image.name.datatype, image.name.entities
             wanted = {k: v for k, v in entities.items() if k in own or k not in ("echo", "part")}
             if is_within(wanted, own) and words <= {image.suffix, datatype, "physio"}:
-                found.append(
-                    (
-                        scan,
-                        image,
-                        is_within(own, wanted | {k: own[k] for k in ("sub", "ses") if k in own}),
-                    )
-                )
+                is_full_name = is_within(own, wanted | only(own, "sub", "ses"))
+                found.append((scan, image, is_full_name))
     exact = [one for one in found if one[2] and entities.keys() - {"sub", "ses"}]
     found = exact or found
     if len({scan for scan, *_ in found}) != 1:

@@ -36,6 +36,11 @@ class Format(NamedTuple):
         """What messages call it."""
         return "that Neo reads" if self.rawio.rawmode is None else str(self.rawio.name)
 
+    def lacks(self, options: Mapping[str, object]) -> list[str]:
+        """List the options that have a value, and are not this format's."""
+        own = self.options.__annotations__
+        return [name for name, value in options.items() if value is not None and name not in own]
+
     def original_of(self, path: Path) -> "Format | None":
         """Return the format of which a file is an export, if it is one."""
         is_text = "pos" in self.rawio.extensions and path.suffix[1:].lower() in TEXT_SUFFIXES
@@ -53,9 +58,8 @@ class OptionError(TypeError, ValueError):
 
 def refuse_other_options(options: Mapping[str, object], known: Format) -> None:
     """Raise if an option has a value, and is not the format's."""
-    for name, value in options.items():
-        if value is not None and name not in known.options.__annotations__:
-            raise OptionError(f"{name}= does not apply to the format {known.name}.")
+    if others := known.lacks(options):
+        raise OptionError(f"{others[0]}= does not apply to the format {known.name}.")
 
 
 def parsed(rawio: Any) -> Any:

@@ -89,8 +89,7 @@ def open_recording(fname: File, options: ReaderOptions, known: Format | None = N
     """Open a file, and warn of options that its format lacks: a batch can mix formats."""
     check_options(options)
     known = known or identify(fname)
-    given = (name for name, value in options.items() if value is not None)
-    if unused := sorted(set(given) - set(known.options.__annotations__)):
+    if unused := sorted(known.lacks(options)):
         message = (
             f"{fname}: ignoring {', '.join(unused)}, which the format {known.name} does not have."
         )

@@ -20,13 +20,9 @@ _MANY_MARKS = 100
 _LINE, _TEXT, _APPEND = "tab:orange", "#9a4d00", "black"
 
 
-def _begins_acquisition(mark: Mark) -> bool:
-    return mark.kind in ("append", "sweep")
-
-
 def draw_marks(ax: Axes, marks: list[Mark]) -> None:
     """Draw a line for each, and shade bad stretches."""
-    colors = [_APPEND if _begins_acquisition(mark) else _LINE for mark in marks]
+    colors = [_APPEND if mark.begins_acquisition else _LINE for mark in marks]
     alpha = 1 if len(marks) < _MANY_MARKS else 0.3
     onsets, full_height = [mark.onset for mark in marks], ax.get_xaxis_transform()
     ax.vlines(
@@ -49,12 +45,12 @@ def label_marks(
 ) -> None:
     """Label a channel's markers on its own trace, and the others above all traces."""
     top, width = axes[0], limits[1] - limits[0]
-    marks = [mark for mark in marks if mark.onset >= limits[0] or _begins_acquisition(mark)]
+    marks = [mark for mark in marks if mark.onset >= limits[0] or mark.begins_acquisition]
     for mark in _readable(
         [mark for mark in marks if not mark.ch_names], width / _LABELS_ACROSS, width
     ):
         # Its line goes on up to the text, so that no neighbour's can be taken for it.
-        color, x = _APPEND if _begins_acquisition(mark) else _TEXT, max(mark.onset, limits[0])
+        color, x = _APPEND if mark.begins_acquisition else _TEXT, max(mark.onset, limits[0])
         place: dict[str, Any] = {"transform": top.get_xaxis_transform(), "color": color}
         top.vlines(x, 1, 1.08, linewidth=0.9, clip_on=False, **place)
         top.text(
@@ -93,9 +89,9 @@ def _readable(marks: list[Mark], room: float, width: float) -> list[Mark]:
     chosen: list[Mark] = []
     for mark, _ in sorted(
         zip(marks, kinds, strict=True),
-        key=lambda one: (not _begins_acquisition(one[0]), counts[one[1]]),
+        key=lambda one: (not one[0].begins_acquisition, counts[one[1]]),
     ):
-        apart = width * _REPEAT_AFTER if crowded and not _begins_acquisition(mark) else room
+        apart = width * _REPEAT_AFTER if crowded and not mark.begins_acquisition else room
         if all(
             abs(mark.onset - other.onset)
             >= (apart if mark.description == other.description else room)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from .._text import label
+from ..fmri.placing import NO_IMAGES
 from ..recording.model import Mark, Recording
 from ..triggers.trigger import trigger_source
 from .traces import traces_figure
@@ -21,7 +22,7 @@ def labelled_runs(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
     labelled = []
     for number, row in enumerate(rows, 1):
         kind, name = "train", f"run-{number:02}"
-        if "run" in row and row["note"] != "no BOLD runs":
+        if "run" in row and row["note"] != NO_IMAGES:
             kind = "matched" if row["run"] else "not matched"
             name = row["run"][row["run"].find("task-") :] if row["run"] else kind
         labelled.append({**row, "kind": kind, "name": name})

@@ -128,7 +128,7 @@ def _conditions(recording: Recording) -> list[ConditionRow]:
     if not recording.channels:
         return []
     marks = [mark for mark in with_conditions(recording).marks if mark.is_condition]
-    if len(marks) == 1 and not any(mark.kind in ("append", "sweep") for mark in recording.marks):
+    if len(marks) == 1 and not any(mark.begins_acquisition for mark in recording.marks):
         return []
     placed = placed_marks(recording, segment_edges(recording), marks)
     return [{"label": m.description, "onset": m.onset, "duration": m.duration} for m in placed]

@@ -17,7 +17,7 @@ COLUMN = "condition"
 def with_conditions(recording: Recording) -> Recording:
     """Let each acquisition's label last as long as it does, and add one where there is none."""
     marks = list(recording.marks)
-    starts = [(index, mark) for index, mark in enumerate(marks) if mark.kind in ("append", "sweep")]
+    starts = [(index, mark) for index, mark in enumerate(marks) if mark.begins_acquisition]
     for number, part in enumerate(acquisitions(recording), 1):
         own = [
             (_is_typed(m), i)
@@ -44,13 +44,17 @@ class Conditions(NamedTuple):
     firsts: list[int]
     labels: list[str]
 
+    def edges(self, start: int, count: int) -> list[int]:
+        """Return where each begins among so many samples from ``start``, and then their end."""
+        return [min(max(first - start, 0), count) for first in self.firsts] + [count]
+
     def categorical(self, start: int, count: int) -> Any:
         """Return the labels of so many samples, as categories in the order of the recording."""
         import pandas as pd
 
         categories = list(dict.fromkeys(self.labels))
         codes = np.array([categories.index(label) for label in self.labels], np.int32)
-        lengths = np.diff(np.clip([*self.firsts, start + count], start, start + count))
+        lengths = np.diff(self.edges(start, count))
         return pd.Categorical.from_codes(np.repeat(codes, lengths), categories)
 
 

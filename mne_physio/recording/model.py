@@ -31,6 +31,11 @@ class Mark(NamedTuple):
     # Whether it was made to last as long as the acquisition that it labels.
     is_condition: bool = False
 
+    @property
+    def begins_acquisition(self) -> bool:
+        """Whether it is the label of an append or a sweep."""
+        return self.kind in ("append", "sweep")
+
     def anonymized(self) -> "Mark":
         """Return the event without dates or serial numbers."""
         extras = {k: v for k, v in (self.extras or {}).items() if k not in DATED_EXTRAS}

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from .._options import TriggerMode
-from ..recording.acquisitions import Acquisition
+from ..recording.acquisitions import Acquisition, Stretch
 from ..recording.model import Recording
 from ..recording.upsample import Floats
 from .modes import mode_advice
@@ -45,6 +45,11 @@ class Run(NamedTuple):
         """The end of the interval that its last pulse begins."""
         length = max(self.train.interval, self.resolution)
         return self.until or min(float(self.train.due[-1]) + length, self.acquisition.stop)
+
+    @property
+    def stretch(self) -> Stretch:
+        """Its part of the recording, with its first pulse as time zero."""
+        return Stretch(self.acquisition, self.start, self.stop, self.start)
 
     def row(self) -> RunRow:
         """Describe it on the recording's time axis."""

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 
-from .._text import to_ascii
+from ..fmri.names import as_label
 from ..fmri.run_table import StatedRun
 from ..fmri.stated import rows_for, stretch_of
 from ..recording.acquisitions import Stretch, acquisitions
@@ -53,7 +53,7 @@ def _stretches(recording: Recording, cutting: Cutting) -> list[Stretch]:
         require_pulses(found, cutting.trigger)
         if cutting.split == "triggers":
             warn_of_useless(recording, found, are_written=True)
-            return [Stretch(run.acquisition, run.start, run.stop, run.start) for run in found.runs]
+            return [run.stretch for run in found.runs]
         firsts = {part: float(times[0]) for part, times in found.pulses.items() if len(times)}
     return [Stretch(p, p.start, p.stop, firsts.get(p)) for p in acquisitions(recording)]
 
@@ -64,11 +64,7 @@ def _condition_labels(recording: Recording, numbered: list[str], *, is_bids: boo
     marks = placed_marks(recording, segment_edges(recording), list(conditions))
     labels, taken = [], set()
     for mark, number in zip(marks, numbered, strict=True):
-        text = (
-            re.sub("[^A-Za-z0-9]", "", to_ascii(mark.description))
-            if is_bids
-            else mark.description.replace("_", " ")
-        )
+        text = as_label(mark.description) if is_bids else mark.description.replace("_", " ")
         label = plain = _safe_label(text) or number
         for repeat in itertools.count(2):
             if (key := label.casefold().replace("-", "")) not in taken:

@@ -41,10 +41,14 @@ def publish(
     return [folder / name for name in names]
 
 
+def _hidden_in(folder: Path) -> Path:
+    return folder / f".mne-physio-{secrets.token_hex(6)}"
+
+
 @contextlib.contextmanager
 def _staging(folder: Path) -> Iterator[Path]:
     """Make an ordinary folder. On Windows, files from a temporary one stay private."""
-    staging = folder / f".mne-physio-{secrets.token_hex(6)}"
+    staging = _hidden_in(folder)
     try:
         staging.mkdir(parents=True)
         yield staging
@@ -87,7 +91,7 @@ def _move_all(names: list[Path], old: set[Path], staging: Path, folder: Path) ->
 @contextlib.contextmanager
 def _undoing(folder: Path) -> Iterator[tuple[Path, dict[Path, Path | None]]]:
     """Yield a folder for backups, and a dict for each changed file's backup, if it existed."""
-    backups = folder / f".mne-physio-{secrets.token_hex(6)}"
+    backups = _hidden_in(folder)
     changed: dict[Path, Path | None] = {}
     lost = []
     try:

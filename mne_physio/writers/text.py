@@ -48,7 +48,7 @@ def _with_labels(
 ) -> memoryview:
     """End each row, of which the first is sample ``start``, with its condition."""
     lines, parts = bytes(text).split(b"\n")[:-1], []
-    edges = np.clip([*conditions.firsts, start + len(lines)], start, None) - start
+    edges = conditions.edges(start, len(lines))
     for label, (first, stop) in zip(conditions.labels, itertools.pairwise(edges), strict=True):
         if own := lines[first:stop]:
             ending = word_rows([["", cell(label)]], delimiter)

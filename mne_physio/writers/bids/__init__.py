@@ -8,7 +8,7 @@ import numpy as np
 from neo_physio import __version__
 
 from ...fmri.claims import among_others
-from ...fmri.names import Name, bids_name, part_name
+from ...fmri.names import Name, bids_name, only, part_name
 from ...fmri.placing import place_runs
 from ...fmri.stated import place_stated
 from ...recording.timeline import require_samples
@@ -53,7 +53,7 @@ def _on_its_own(request: Request) -> Plan:
                 f"{trigger.name!r} has no pulse in {name.stem}, so its StartTime is 0."
             )
         # The other inputs may be split as this one is.
-        own = {key: name.entities[key] for key in ("run",) if key in name.entities and part.part}
+        own = only(name.entities, "run") if part.part else {}
         others = [claim.name.having(**own) for claim in request.others]
         neighbours = Neighbours(name, settings.out, [*names, *others], [])
         sets += physio_sets(part.recording, neighbours, Standard({}), settings)

@@ -10,8 +10,7 @@ import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ..._text import to_ascii
-from ...fmri.names import Name, applying_to, entities_in, is_within
+from ...fmri.names import Name, applying_to, as_label, entities_in, is_within
 from .earlier import earlier_files, is_unedited, table_of
 from .files import sidecar_of
 
@@ -29,6 +28,8 @@ class Neighbours:
         shared = {path for twin in twins for path in itertools.chain(*earlier_files(twin, out))}
         known = {out / path for path in self.earlier.unedited | shared}
         self._files = [path for path in sorted(self.folder.glob("sub-*")) if path not in known]
+        self._physio = [p for p in self._files if re.search(r"_physio(events)?\.tsv", p.name)]
+        self._unproven = {out / path for path in self.earlier.unproven}
         beside = (other for other in planned if other.path().parent == name.path().parent)
         self._planned_heirs = {other.stem for other in beside if _is_below(other.entities, name)}
 
@@ -45,10 +46,8 @@ class Neighbours:
         if not self._planned_heirs and not self._heirs(tables_of(name)):
             return name
         # Of names within each other, the shorter has more heirs, and so takes another number.
-        word, first = (
-            re.sub("[^a-z0-9]", "", to_ascii(maker).lower()) or "physio",
-            max(len(self._planned_heirs), 1),
-        )
+        first = max(len(self._planned_heirs), 1)
+        word = as_label(maker).lower() or "physio"
         labelled = (
             name.having(recording=f"{word}{n if n > 1 else ''}") for n in itertools.count(first)
         )
@@ -57,15 +56,13 @@ class Neighbours:
     def _heirs(self, tables: list[Name], or_namesakes: bool = False) -> list[str]:
         """List the physiology that would inherit from the sidecars of these tables."""
         stems = {table.stem for table in tables}
-        replaceable = {self.out / path for path in self.earlier.unproven}
         return [
             path.name
-            for path in self._files
-            if re.search(r"_physio(events)?\.tsv", path.name)
-            and any(is_within(table.entities, entities_in(path.name)) for table in tables)
+            for path in self._physio
+            if any(is_within(table.entities, entities_in(path.name)) for table in tables)
             and (
                 path.name.rpartition("_")[0] not in stems
-                or (or_namesakes and path not in replaceable)
+                or (or_namesakes and path not in self._unproven)
             )
         ]
 
@@ -81,9 +78,7 @@ class Neighbours:
     def removable(self) -> frozenset[Path]:
         """Return our earlier files, but for those whose sidecar another's table depends on."""
         kept: set[Path] = set()
-        for table in (
-            path for path in self._files if re.search(r"_physio(events)?\.tsv", path.name)
-        ):
+        for table in self._physio:
             sidecars = self.inherited(table, sidecar_of(table).name.rpartition("_")[2])
             if (own := {path.relative_to(self.out) for path in sidecars}) <= self.earlier.unedited:
                 kept |= own | set(map(table_of, own))
@@ -111,8 +106,7 @@ class Neighbours:
             return False
         if self.general_sidecars(self.name, "events.json") and not self.inherits_our_events():
             return False
-        replaced = {self.out / path for path in self.earlier.unproven}
-        others = (path for path in self._files if path not in replaced and path.suffix != ".json")
+        others = (p for p in self._files if p not in self._unproven and p.suffix != ".json")
         return not self._planned_heirs and not any(
             is_within(self.name.entities, entities_in(path.name)) for path in others
         )
