@@ -179,11 +179,12 @@ def convert(
 def _with_claims(items: list[Input], settings: Settings, executor: Executor | None) -> list[Input]:
     """Tell each input of the others' names, so that its result is the same in any order."""
     usable = [item for item in items if not item.error and not item.passed_over]
-    claims = [[Claim(item.path, bids_name(item.base, settings.labels))] for item in usable]
     if settings.labels.datatype == "func":  # only matching tells the names
         claims = list(
             (executor.map if executor else map)(claims_of, usable, [settings] * len(usable))
         )
+    else:
+        claims = [[Claim(item.path, bids_name(item.base, settings.labels))] for item in usable]
     by_subject: dict[str, list[Claim]] = {}
     for claim in itertools.chain(*claims):
         by_subject.setdefault(claim.name.entities["sub"], []).append(claim)

@@ -19,9 +19,9 @@ def session_name(recording: Recording, name: Name, labels: Labels, dataset: Path
     if "sub" in above and not labels.subject and "sub" not in name.in_name:
         name = name.having(sub=above["sub"])
     subject = dataset / f"sub-{name.entities['sub']}"
-    if "ses" in above and "ses" not in name.entities and _sessions(subject):
+    if "ses" in above and "ses" not in name.entities and (sessions := _sessions(subject)):
         name = name.having(ses=above["ses"])
-        if loosely(above["ses"]) not in map(loosely, _sessions(subject)):
+        if loosely(above["ses"]) not in map(loosely, sessions):
             raise ValueError(
                 f"It lies in a folder ses-{above['ses']}, and {subject.name} has no images of that "
                 f"session. {_STATE_IT}"
@@ -68,8 +68,8 @@ def _labels_in(folder: Path, key: str) -> list[str]:
 
 def _sessions(subject: Path) -> list[str]:
     """List those with BOLD images or, if none has any, with other images."""
+    labels = _labels_in(subject, "ses")
     for datatypes in (["func"], list(SUFFIXES)):
-        labels = _labels_in(subject, "ses")
         if found := [
             s for s in labels if any(image_paths(subject / f"ses-{s}", d) for d in datatypes)
         ]:

@@ -137,9 +137,9 @@ def _identify(session: _Session, fits: Fits) -> dict[tuple[int, int], str]:
 
 def _fits_as_its_siblings(session: _Session, fits: Fits, train: int, scan: int) -> bool:
     """Take an image that cannot be read to be as long as the other runs of its task."""
-    tasks = [one.image.name.entities.get("task") for one in session.scans]
     if not session.scans[scan].image.problem:
         return False
+    tasks = [one.image.name.entities.get("task") for one in session.scans]
     readable = (s for s, one in enumerate(session.scans) if not one.image.problem)
     siblings = [s for s in readable if tasks[s] == tasks[scan]]
     return not siblings or any(_grade(fits, train, s) == Grade.EXACT for s in siblings)

@@ -39,8 +39,9 @@ def make_spans(graph_file: GraphFile, split: bool) -> tuple[list[Span], SampleRe
     end = max((samples.size(0, c) * divider for c, divider in enumerate(dividers)), default=0)
     # Of two appends at one tick, the earlier recorded nothing.
     in_utc = graph_file.graph.dialect is Dialect.MODERN
-    told = {m.tick: append_annotations(m, in_utc) for m in appends(graph_file.markers)}
-    labels = {marker.tick: marker.text.strip() for marker in appends(graph_file.markers)}
+    appended = appends(graph_file.markers)
+    told = {marker.tick: append_annotations(marker, in_utc) for marker in appended}
+    labels = {marker.tick: marker.text.strip() for marker in appended}
     boundaries = [tick for tick in told if 0 < tick < end]
     ticks = (0, *(boundaries if split else ()), end)
     times = [tick * tick_ms / 1000 for tick in ticks]

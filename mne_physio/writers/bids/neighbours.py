@@ -8,6 +8,7 @@ import itertools
 import os
 import re
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from pathlib import Path
 
 from ...fmri.names import Name, applying_to, as_label, entities_in, is_within
@@ -75,8 +76,9 @@ class Neighbours:
                 "in recording=. To replace it, pass --overwrite."
             )
 
+    @cached_property
     def removable(self) -> frozenset[Path]:
-        """Return our earlier files, but for those whose sidecar another's table depends on."""
+        """Our earlier files, but for those whose sidecar another's table depends on."""
         kept: set[Path] = set()
         for table in self._physio:
             sidecars = self.inherited(table, sidecar_of(table).name.rpartition("_")[2])
@@ -91,7 +93,7 @@ class Neighbours:
     def general_sidecars(self, table: Name, ending: str) -> list[str]:
         """List those in the same folder that would apply to a table beside its own."""
         found = self.inherited(table.path(f"_{ending}"), ending)
-        gone = {self.out / path for path in [*self.removable(), table.path(f"_{ending}")]}
+        gone = {self.out / path for path in [*self.removable, table.path(f"_{ending}")]}
         return [path.name for path in found if path.parent == self.folder and path not in gone]
 
     def may_write_events(self) -> bool:

@@ -34,10 +34,8 @@ def physio_sets(
         m._replace(onset=round(m.onset - zero, 9)) for m in marks if m.description not in BOUNDARIES
     ]
     tables_of = partial(_table_names, [timeline.rate for timeline in timelines])
-    name, seal = (
-        neighbours.with_free_label(tables_of, recording.manufacturer),
-        Seal(neighbours.name.stem),
-    )
+    name = neighbours.with_free_label(tables_of, recording.manufacturer)
+    seal = Seal(neighbours.name.stem)
     tables, delays = tables_of(name), delays_by_rate(recording)
     events = _events(recording, marks, name, tables[0], neighbours)
     found = []
@@ -69,7 +67,7 @@ def physio_sets(
         write = partial(_write_table, timeline, start_time, timestamps)
         outputs = seal.pair(table.path("_physio.tsv.gz"), about | described, write)
         found.append(
-            FileSet((events if table is tables[0] else {}) | outputs, neighbours.removable())
+            FileSet((events if table is tables[0] else {}) | outputs, neighbours.removable)
         )
         for general in neighbours.general_sidecars(table, "physio.json"):
             recording.warn(
@@ -127,7 +125,7 @@ def _describe(column: str, channel: Channel) -> dict[str, str]:
 
 
 def _warn_of_leftovers(recording: Recording, neighbours: Neighbours, sets: list[FileSet]) -> None:
-    left = neighbours.earlier.unproven | neighbours.earlier.unedited - neighbours.removable()
+    left = neighbours.earlier.unproven | neighbours.earlier.unedited - neighbours.removable
     left -= {path for one in sets for path in one.outputs}
     # A study's own events are expected there.
     left -= {
