@@ -28,7 +28,7 @@ from .._options import (
 from ..recording.channels import Channel
 from ..recording.model import Mark, Recording
 from ..recording.rawio import OwnRawIO, block_details, segment_details, stored_channels
-from .opening import Format, parsed, selected, to_raw
+from .opening import TEXT_SUFFIXES, Format, parsed, selected, to_raw
 
 if TYPE_CHECKING:
     from ..raw.raw import RawPhysio
@@ -307,4 +307,11 @@ def _channels(rawio: OwnRawIO, audio: bool | StrPath | None, audio_files: str) -
 
 
 AG100 = Format(AG100RawIO, _open_study, _describe_study, AG100Options)
-AG50X = Format(AG50xRawIO, _open_positions, _describe_positions, AG50xOptions, refuses=("amp",))
+AG50X = Format(
+    AG50xRawIO,
+    _open_positions,
+    _describe_positions,
+    AG50xOptions,
+    refuses=("amp",),
+    own_exports=TEXT_SUFFIXES,
+)

@@ -30,11 +30,15 @@ class Format(NamedTuple):
     refuses: tuple[str, ...] = ()
     # The format of which its files are exports.
     original: "Format | None" = None
+    # Extensions of the exports that it reads beside its own files.
+    own_exports: tuple[str, ...] = ()
+    # What messages call it, if not by its reader's name.
+    title: str = ""
 
     @property
     def name(self) -> str:
         """What messages call it."""
-        return "that Neo reads" if self.rawio.rawmode is None else str(self.rawio.name)
+        return self.title or str(self.rawio.name)
 
     def lacks(self, options: Mapping[str, object]) -> list[str]:
         """List the options that have a value, and are not this format's."""
@@ -43,8 +47,7 @@ class Format(NamedTuple):
 
     def original_of(self, path: Path) -> "Format | None":
         """Return the format of which a file is an export, if it is one."""
-        is_text = "pos" in self.rawio.extensions and path.suffix[1:].lower() in TEXT_SUFFIXES
-        return self if is_text else self.original
+        return self if path.suffix[1:].lower() in self.own_exports else self.original
 
     @property
     def is_many_files(self) -> bool:

@@ -34,7 +34,9 @@ def _open_foreign(fname: Any, options: ReaderOptions) -> Recording:
 
 
 # For a file that is named and is none of ours. No search looks for these.
-FOREIGN = Format(neo.rawio.baserawio.BaseRawIO, _open_foreign, describe, NeoOptions)
+FOREIGN = Format(
+    neo.rawio.baserawio.BaseRawIO, _open_foreign, describe, NeoOptions, title="that Neo reads"
+)
 
 
 def _suffix(fname: File) -> str:
