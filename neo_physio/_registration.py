@@ -41,9 +41,8 @@ def _by_content(path: File, readers: list[Reader]) -> tuple[list[Reader], bool]:
     # A format of many files is told by their names, some as generic as ".cfg".
     claims = {reader: reader._claim(path) for reader in readers if reader.rawmode == "one-file"}
     sure = [reader for reader, claim in claims.items() if claim == "sure"]
-    return sure or [reader for reader, claim in claims.items() if claim], bool(sure) or is_object(
-        path
-    )
+    possible = [reader for reader, claim in claims.items() if claim]
+    return sure or possible, bool(sure) or is_object(path)
 
 
 def _ios_last(original: Callable[..., list[Any]], ours: list[Reader]) -> Callable[..., list[Any]]:

@@ -53,10 +53,8 @@ def match_runs(
     ``named`` are the scans that the recording's name allows.
     """
     runs = _joined_by_timing(runs, scans)
-    session, wanted = (
-        _Session(parts, runs, scans, order_of(scans), align),
-        set(map(scans.index, named)),
-    )
+    session = _Session(parts, runs, scans, order_of(scans), align)
+    wanted = set(map(scans.index, named))
     fits = {
         (t, s): fit
         for t, run in enumerate(runs)

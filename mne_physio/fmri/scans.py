@@ -161,17 +161,15 @@ def _described(scan: Scan, sidecar: dict[str, Any], listed: str | None) -> Scan:
     texts = {"acq_time": listed} | {key: sidecar.get(key) for key in _TIME_KEYS}
     series = re.fullmatch(r"(\d+)(\.0*)?", str(sidecar.get("SeriesNumber")))
     timing = tuple(map(float, sidecar.get("VolumeTiming") or ()))
-    period, steps = float(sidecar.get("RepetitionTime") or 0), np.diff(timing)
+    period, steps = float(sidecar.get("RepetitionTime") or 0) or None, np.diff(timing)
     is_uneven = len(timing) > 1 and np.ptp(steps) > 0.01 * steps.mean()
+    if len(steps):
+        period = float(steps.mean())
     by_user = int(sidecar.get("NumberOfVolumesDiscardedByUser") or 0)
     return replace(
         scan,
         images=(scan.image._replace(discarded_by_user=by_user),),
-        repetition_time=None
-        if is_uneven
-        else float(steps.mean())
-        if len(steps)
-        else period or None,
+        repetition_time=None if is_uneven else period,
         volume_timing=timing if is_uneven else (),
         discarded_by_scanner=int(sidecar.get("NumberOfVolumesDiscardedByScanner") or 0),
         times={key: time for key, text in texts.items() if (time := parse_time(text))},

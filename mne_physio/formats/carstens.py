@@ -257,10 +257,8 @@ def _describe_positions(rawio: OwnRawIO, audio: bool | StrPath | None = False) -
 
 def _labels(rawio: OwnRawIO, segment: int, channels: Sequence[Channel]) -> Iterator[Mark]:
     """Yield a TextGrid's labels as tier/label, which lets MNE select a whole tier."""
-    origin, end = (
-        rawio.segment_t_start(0, segment),
-        max(c.sizes[segment] / c.rate for c in channels),
-    )
+    origin = rawio.segment_t_start(0, segment)
+    end = max(c.sizes[segment] / c.rate for c in channels)
     for index, tier in enumerate(segment_details(rawio)[segment]["events"]):
         times, durations, labels = rawio.get_event_timestamps(0, segment, index)
         starts = (times - origin).round(12)

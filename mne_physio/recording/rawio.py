@@ -85,10 +85,8 @@ def stream_positions(rawio: RawIO) -> dict[int, tuple[int, int]]:
 
 def stream_sizes(rawio: RawIO, block: int = 0) -> list[tuple[int, ...]]:
     """Return each stream's number of samples in each segment."""
-    segments, used = (
-        range(rawio.segment_count(block)),
-        set(rawio.header["signal_channels"]["stream_id"]),
-    )
+    segments = range(rawio.segment_count(block))
+    used = set(rawio.header["signal_channels"]["stream_id"])
     return [
         tuple(int(rawio.get_signal_size(block, s, stream)) if name in used else 0 for s in segments)
         for stream, name in enumerate(rawio.header["signal_streams"]["id"])

@@ -73,13 +73,9 @@ class AG50xRawIO(PhysioRawIO):
         from .pos_text import has_names
         from .posfile import is_pos_file
 
-        return (
-            "possible"
-            if is_pos_file(filename)
-            else "sure"
-            if has_names(first_bytes(filename, 256))
-            else ""
-        )
+        if is_pos_file(filename):
+            return "possible"
+        return "sure" if has_names(first_bytes(filename, 256)) else ""
 
     def _read_contents(self) -> "Contents":
         from .pos_contents import pos_contents

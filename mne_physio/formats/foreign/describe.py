@@ -159,11 +159,8 @@ def _marks(
 
 def _is_within(event: Event, span: _Span) -> bool:
     is_cut = span.origin - span.stated_start > _LONGEST_LEAD_SECONDS
-    return (
-        min(span.origin, span.origin if is_cut else span.stated_start) - 1e-9
-        <= event.time
-        <= span.end + 1e-9
-    )
+    first = span.origin if is_cut else min(span.origin, span.stated_start)
+    return first - 1e-9 <= event.time <= span.end + 1e-9
 
 
 def _warn_of_other_clock(

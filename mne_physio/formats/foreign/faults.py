@@ -67,11 +67,8 @@ def _brainvision_markers(rawio: Any, contents: Contents) -> Contents:
     lines = _brainvision_section(
         path if path.exists() else header.with_suffix(".vmrk"), "Marker Infos"
     )
-    types, rate, events = (
-        list(rawio.header["event_channels"]["name"]),
-        contents.channels[0].rate,
-        [],
-    )
+    types = list(rawio.header["event_channels"]["name"])
+    rate, events = contents.channels[0].rate, []
     for kind, label, position, size, *_ in lines.values():
         label = f"{kind}/{label}" if label and kind.lower().startswith("bad") else label
         time, duration = max(int(position) - 1, 0) / rate, int(size or 0) / rate

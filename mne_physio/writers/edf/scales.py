@@ -44,10 +44,8 @@ def own_counts(channel: Channel, low: float, high: float) -> Scale | None:
     ):
         return None
     # Any two counts around the values can be the limits. Some have values that need no rounding.
-    below, above = (
-        min(round(least), _HIGHEST - 1),
-        max(round(most), min(round(least) + 1, _HIGHEST)),
-    )
+    below = min(round(least), _HIGHEST - 1)
+    above = max(round(most), below + 1)
     digital, physical = [], []
     for counts in (np.arange(_LOWEST, below + 1), np.arange(_HIGHEST, above - 1, -1)):
         values = counts * gain + offset

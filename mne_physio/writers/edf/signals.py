@@ -52,10 +52,8 @@ def survey(recording: Recording, timeline: Timeline, delay: float) -> Iterator[S
         for row in np.flatnonzero(~((least > -LARGEST) & (most < LARGEST))).tolist():
             fits = np.abs(block[row]) < LARGEST
             unfit[row].append(start + true_stretches(~fits))
-            least[row], most[row] = (
-                block[row, fits].min(initial=np.inf),
-                block[row, fits].max(initial=-np.inf),
-            )
+            usable = block[row, fits]
+            least[row], most[row] = usable.min(initial=np.inf), usable.max(initial=-np.inf)
         lows, highs = np.minimum(lows, least), np.maximum(highs, most)
         probes.append(block[:, ::stride].copy())
     for row, channel in enumerate(timeline.channels):

@@ -113,9 +113,6 @@ def _dates(line: str) -> set[datetime]:
     found = set()
     for year, month, number in days:
         with contextlib.suppress(ValueError):
-            found |= (
-                {datetime(year, month, number, hour, minute, second)}
-                if 2010 <= year < 2100
-                else set()
-            )
+            if 2010 <= year < 2100:
+                found.add(datetime(year, month, number, hour, minute, second))
     return found
