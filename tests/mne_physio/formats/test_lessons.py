@@ -33,7 +33,7 @@ def command(*words):
     ("name", "labels"),
     [
         ("lessons/eog-conditions-L10", EOG),
-        ("lessons/heart-rate-L05", None),
+        ("lessons/heart-rate-L05", ["Supine", "Seated"]),
         ("lessons/big5-emg-L01", ["前臂1", "前臂2"]),
         ("ag100", ["sweep 1", "sweep 2"]),
     ],
@@ -44,11 +44,7 @@ def test_the_conditions_are_the_whole_recording(tmp_path, name, labels):
     conditions = raw.annotations[raw.annotations.duration > 0]
     parts = [part.get_data() for part in raw.crop_by_annotations(conditions)]
     assert_array_equal(np.hstack(parts), raw.get_data())
-    assert (
-        list(conditions.description)
-        == list(frame["condition"].cat.categories)
-        == (labels or list(conditions.description))
-    )
+    assert list(conditions.description) == list(frame["condition"].cat.categories) == labels
     assert frame["condition"].value_counts(sort=False).tolist() == [part.shape[1] for part in parts]
     for to, read in [("csv", pd.read_csv), ("parquet", pd.read_parquet)]:
         table = read(convert(path, to, tmp_path, conditions=True)[0].outputs[-1])
