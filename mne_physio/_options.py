@@ -81,6 +81,7 @@ class ArticulographOptions(CommonOptions, total=False):
     # None takes the sound if there is any.
     audio: bool | StrPath | None
     sampling_rate: float | None
+    n_sensors: int | None
     sensor_names: Mapping[int, str] | None
     textgrid: bool | StrPath
 
@@ -89,7 +90,6 @@ class AG100Options(ArticulographOptions, total=False):
     """For an AG100 study."""
 
     sweep: int | Sequence[int] | None
-    n_sensors: int | None
     audio_codec: Literal["oki"] | None
     encoding: str | None
 

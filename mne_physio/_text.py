@@ -46,3 +46,8 @@ def describe_error(error: BaseException) -> str:
     """Say what went wrong, naming the kind of error where its text alone would not do."""
     expected = isinstance(error, OSError | ValueError | ImportError) and str(error)
     return str(error) if expected else f"{type(error).__name__}: {error}"
+
+
+def naming(path: object, message: str) -> str:
+    """Put a file's path before a message, unless the message has it."""
+    return message if str(path) in message else f"{path}: {message}"

@@ -3,6 +3,7 @@
 from ._bundled import sample_path
 from ._errors import FormatError, FormatWarning
 from ._registration import register as _register
+from ._text import decode_text
 from ._units import known_unit
 from ._version import __version__ as __version__
 from .alivecor.io import AliveCorIO, AliveCorReportIO
@@ -30,6 +31,7 @@ __all__ = [
     "BiopacRawIO",
     "FormatError",
     "FormatWarning",
+    "decode_text",
     "known_unit",
     "sample_path",
 ]

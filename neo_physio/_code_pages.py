@@ -6,7 +6,7 @@ tested for being Western, and only other text is weighed against each code page.
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from ._errors import warn
@@ -95,24 +95,40 @@ _SCRIPTS = (
 )
 
 
-def choose_encoding(texts: Iterable[bytes], western: str, path: str) -> str:
-    """Return ``western``, unless the texts are clearly in another code page. Warn if in doubt."""
-    pieces = [text[:_MOST_BYTES] for text in dict.fromkeys(texts) if not text.isascii()][:1000]
+def candidates(texts: Iterable[bytes], western: str) -> list[str]:
+    """Return the one encoding that the texts are clearly in, or else several, likeliest first.
+
+    Several end with an empty name, which stands for those that are not known here.
+    """
+    pieces = _telling_pieces(texts)
     if _is_western(pieces, western):
-        return western
+        return [western]
     if _decoded(pieces, "utf-8"):
-        return "utf-8"
+        return ["utf-8"]
     scores = _scores(pieces, western)
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     if ranked[0] and scores[ranked[0]] - scores[ranked[1]] > math.log(_CLEAR_ODDS):
-        return ranked[0]
-    readings = [f'"{name}" ({_decoded(pieces, name)[0][:12]})' for name in ranked if name][:3]
-    readings.append('"cp1253" for Greek, "cp1250" for Central Europe')
+        return ranked[:1]
+    return [*filter(None, ranked), western, ""]
+
+
+def choose_encoding(texts: Collection[bytes], western: str, path: str) -> str:
+    """Return ``western``, unless the texts are clearly in another code page. Warn if in doubt."""
+    found = candidates(texts, western)
+    if len(found) == 1:
+        return found[0]
+    pieces, likeliest = _telling_pieces(texts), found[:-2][:3]
+    examples = [f'"{name}" ({_decoded(pieces, name)[0][:12]})' for name in likeliest]
+    examples.append('"cp1253" for Greek, "cp1250" for Central Europe')
     warn(
         f"{path}: its text is not Western, and it is not clear which code page it is in, so names "
-        f"and labels are garbled. Pass encoding= with the right one: {', '.join(readings)}."
+        f"and labels are garbled. Pass encoding= with the right one: {', '.join(examples)}."
     )
     return western
+
+
+def _telling_pieces(texts: Iterable[bytes]) -> list[bytes]:
+    return [text[:_MOST_BYTES] for text in dict.fromkeys(texts) if not text.isascii()][:1000]
 
 
 def _is_western(pieces: list[bytes], western: str) -> bool:
@@ -137,6 +153,8 @@ def _could_be_western(run: str) -> bool:
         sorted(letters) == list(letters) or len(set(letters.lower())) <= (len(letters) + 1) / 2
     ):
         return True
+    if len(letters) > 3 and len(set(letters)) > 2:  # no Western word has so many in a row
+        return False
     plain = letters.replace("ß", "")
     in_one_case = plain[1:] == plain[1:].lower() or plain.isupper()
     return in_one_case and any(set(letters.lower()) <= set(alphabet) for alphabet in _ALPHABETS)

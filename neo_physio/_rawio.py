@@ -57,6 +57,21 @@ class PhysioRawIO(BaseRawIO):
         raise NotImplementedError
 
     @classmethod
+    def resembles(cls, filename: File) -> bool:
+        """Tell whether a file that does not show its format is laid out as this one's exports.
+
+        Parameters
+        ----------
+        filename : path-like or file object
+            Any path, existing or not.
+
+        Returns
+        -------
+        bool
+        """
+        return False
+
+    @classmethod
     def recordings_in(cls, folder: StrPath) -> list[Path]:
         """List the recordings of this format directly inside a folder, one path for each.
 

@@ -2,6 +2,10 @@
 
 import codecs
 
+from ._errors import warn
+
+_DOS_END_OF_FILE = "\x1a"
+
 
 def decode(data: bytes, encoding: str, *, maybe_cut: bool = False) -> str:
     """Decode text up to its first NUL, without dropping what does not decode.
@@ -29,17 +33,53 @@ def wide_encoding(data: bytes) -> str | None:
     return "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
 
 
-def decode_document(data: bytes, legacy_encoding: str) -> str:
-    """Decode a text file that an editor or a spreadsheet may have saved again."""
-    if encoding := wide_encoding(data):
-        text = data.decode(encoding, errors="replace").removeprefix("\ufeff")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode(legacy_encoding, errors="replace")
-    dos_end_of_file = "\x1a"
-    return unify_newlines(text.partition(dos_end_of_file)[0].replace("\0", ""))
+def decode_text(data: bytes, name: str = "", encoding: str | None = None) -> str:
+    """Decode a text file that an editor or a spreadsheet may have saved, as the readers do.
+
+    Parameters
+    ----------
+    data : bytes
+        The whole file.
+    name : str
+        What a warning calls the file.
+    encoding : str or None
+        The code page, if the text is not Unicode. By default the text itself shows it, and a
+        warning says if it does not.
+
+    Returns
+    -------
+    str
+        The text, with lines that end in a newline alone.
+    """
+    found = unicode_encoding(data) or encoding or _legacy_encoding(data, name)
+    text = data.decode(found, errors="replace").removeprefix("\ufeff")
+    return unify_newlines(text.partition(_DOS_END_OF_FILE)[0].replace("\0", ""))
+
+
+def unicode_encoding(data: bytes, *, maybe_cut: bool = False) -> str | None:
+    """Return the form of Unicode that a file is in, if any. ``maybe_cut`` is for its beginning."""
+    if wide := wide_encoding(data):
+        return wide
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data, final=not maybe_cut)
+    except UnicodeDecodeError:
+        # The mark settles it, even if a later byte is damaged.
+        return "utf-8" if data.startswith(codecs.BOM_UTF8) else None
+    return "utf-8"
+
+
+def _legacy_encoding(data: bytes, name: str) -> str:
+    """Return the likeliest code page of a file that is not Unicode, and warn if in doubt."""
+    from ._code_pages import candidates
+
+    likeliest, *others = candidates(data.splitlines(), "cp1252")
+    if others:
+        warn(
+            f"{name}: it is not Unicode, and its text does not clearly show its code page. It is "
+            f"read as {likeliest}, so check its names and labels. If they are garbled, save it as "
+            "UTF-8."
+        )
+    return likeliest
 
 
 def unify_newlines(text: str) -> str:

@@ -7,43 +7,60 @@ import re
 
 DIMENSIONLESS = "dimensionless"
 
-# Symbols whose meaning depends on their case.
-_SYMBOLS = {"S": "S", "mS": "mS", "uS": "uS", "nS": "nS", "s": "s", "ms": "ms", "us": "us"} | {
-    "C": "degC",
-    "F": "degF",
+# Symbols whose meaning depends on their case: pA is no Pa, and MV no mV.
+_CASED_SPELLINGS = {
+    "S": "S",
+    "mS": "mS",
+    "uS": "uS microS MicroS",
+    "nS": "nS",
+    "s": "s",
+    "ms": "ms",
+    "us": "us",
+    "degC": "C",
+    "degF": "F",
     "K": "K",
     "N": "N",
     "m": "m",
+    "cm": "cm CM Cm",
     "mm": "mm",
-    "g": "g_0",
+    "m/s": "m/s m/sec m/Sec",
+    "g_0": "g",
+    "kg": "kg Kg KG",
+    "mV": "mV mv",
+    "mA": "mA ma",
+    "uA": "uA",
+    "nA": "nA",
+    "pA": "pA",
+    "Pa": "Pa",
+    "mL": "mL ml",
+    "mL/s": "mL/s ml/s mL/sec ml/sec mL/Sec ml/Sec",
+    "mL/min": "mL/min ml/min mL/Min ml/Min",
 }
 
 # Every other spelling, in lower case and without spaces, dots or a plural s.
 _SPELLINGS = {
     "V": "v volt",
-    "mV": "mv millivolt mvolt milliv",
+    "mV": "millivolt mvolt milliv",
     "uV": "uv microvolt uvolt microv",
     "S": "siemen mho",
     "mS": "millisiemen msiemen millimho mmho",
-    "uS": "microsiemen usiemen micromho umho micros microsieman",
+    "uS": "microsiemen usiemen micromho umho microsieman",
     "nS": "nanosiemen",
     "degC": "degc °c degreec degreesc celsius degreecelsius degreescelsius",
     "degF": "degf °f degreef degreesf fahrenheit degreefahrenheit degreesfahrenheit",
     "K": "kelvin",
     "mmHg": "mmhg",
     "cmH2O": "cmh2o cmh20",
-    "Pa": "pa pascal",
+    "Pa": "pascal",
     "kPa": "kpa",
     "psi": "psi",
     "1/min": "bpm beats/min breaths/min",
     "Hz": "hz hertz",
     "percent": "% percent",
     "L": "l liter litre",
-    "mL": "ml milliliter millilitre",
+    "mL": "milliliter millilitre",
     "L/s": "l/s l/sec liter/sec liters/sec litres/sec",
     "L/min": "l/min liter/min liters/min litres/min",
-    "mL/s": "ml/s ml/sec",
-    "mL/min": "ml/min",
     "ohm": "ohm ω",
     "kiloohm": "kohm kω",
     "ohm/s": "ohm/s ohms/s ohm/sec ohms/sec",
@@ -51,13 +68,11 @@ _SPELLINGS = {
     "deg/s": "deg/s deg/sec degrees/sec °/s",
     "s": "sec second",
     "ms": "msec millisecond",
-    "cm": "cm",
-    "m/s": "m/s m/sec",
     "N": "newton",
-    "kg": "kg kgs kilogram",
+    "kg": "kgs kilogram",
     "gram": "gram",
-    "mA": "ma",
 }
+_SYMBOLS = {symbol: unit for unit, text in _CASED_SPELLINGS.items() for symbol in text.split()}
 _WORDS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _LOOKALIKES = str.maketrans({"µ": "u", "μ": "u", "º": "°"})
 # After a symbol an s is seconds, as in "Vs". Only after a word is it a plural.

@@ -3,7 +3,7 @@ Tongue movement for each word
 =============================
 
 An articulograph follows sensors on the tongue, and a Praat TextGrid says when each word was
-spoken. Here you draw the path of one sensor during each word. This needs the extra ``textgrid``.
+spoken. Here you draw the path of one sensor during each word.
 
 **For your own file**, change ``path``, ``sensor`` and ``tier``, and put the TextGrid beside the
 recording under the same name. For an AG100, change ``axes`` to ``"xy"``.

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import logging
 import multiprocessing
 import os
 import signal
@@ -14,7 +15,7 @@ from typing import Literal, Unpack
 
 from .._extras import require
 from .._options import Align, ReaderOptions, StrPath, TriggerMode, Units
-from .._text import describe_error
+from .._text import describe_error, naming, one_line
 from ..fmri.claims import Claim
 from ..fmri.names import Labels, bids_name
 from ..fmri.run_table import read_run_table, warn_of_unused_rows
@@ -26,6 +27,8 @@ from .checks import check_settings
 from .inputs import Input, find_inputs, told_apart
 from .job import Conversion, claims_of, run_job
 from .progress import bar
+
+_LOGGER = logging.getLogger("mne_physio")
 
 
 def convert(
@@ -111,7 +114,8 @@ def convert(
     Returns
     -------
     list of Conversion
-        One for each recording. Failures are not raised, so check each one's ``status``.
+        One for each recording. A failure is logged to the logger ``mne_physio`` and not raised, so
+        check each one's ``status``.
     """
     labels = Labels(
         datatype=datatype, task=task, subject=subject, session=session, recording=recording
@@ -123,7 +127,7 @@ def convert(
         split=split,
         padding=padding,
         align=align,
-        runs=() if runs is None else read_run_table(runs),
+        runs=None if runs is None else read_run_table(runs),
     )
     settings = Settings(
         to=to,
@@ -155,7 +159,8 @@ def convert(
     )
     if datatype != "func":
         items = told_apart(items, lambda b: bids_name(b, labels).path() if to == "bids" else b)
-    warn_of_unused_rows(cutting.runs, [item.path for item in items])
+    if cutting.runs:
+        warn_of_unused_rows(cutting.runs.rows, [item.path for item in items])
     if not dry_run:
         with contextlib.suppress(OSError):  # each job reports it
             settings.out.mkdir(parents=True, exist_ok=True)
@@ -173,6 +178,8 @@ def convert(
     for result in results:
         for warning in result.warnings:
             warnings.warn(warning, stacklevel=2)
+        if result.status == "failed":
+            _LOGGER.error("%s", one_line(naming(result.source, result.error)))
     return results
 
 

@@ -9,13 +9,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..fmri.claims import Claim
-from ..fmri.names import stem_of
 from ..formats.opening import Format
-from ..formats.table import FORMATS, recognize
+from ..formats.table import recognize, recordings_among, stem_of
 
 # What writers add to a stem: "a_events.acq" must not take the events file of "a.acq".
 _ADDED = re.compile(r"(_events|_sweep-\d+)+$")
-_ONE_FILE = [known for known in FORMATS if not known.is_many_files]
 
 
 class Input(NamedTuple):
@@ -48,11 +46,12 @@ def find_inputs(paths: Sequence[Path]) -> list[Input]:
         nothing = Input(folder, Path(), "There is no recording in it.")
         found += list(_walk(folder, relative)) or [nothing]
     # Files that were named go in the output folder itself, unless only folders tell them apart.
-    stems = {(path.parent, stem_of(path).casefold()) for path in files}
+    formats = {path: recognize(path) for path in files}
+    stems = {(path.parent, stem_of(path, formats[path]).casefold()) for path in files}
     apart = len({stem for _, stem in stems}) < len(stems)
     parents = _below_common_folder([p.parent for p in files]) if apart else [Path()] * len(files)
     for path, parent in zip(files, parents, strict=True):
-        found.append(Input(path, parent / stem_of(path), known=recognize(path)))
+        found.append(Input(path, parent / stem_of(path, formats[path]), known=formats[path]))
 
     unique: dict[tuple[str, str], Input] = {}
     for item in found:
@@ -83,39 +82,22 @@ def _walk(top: Path, relative: Path) -> Iterator[Input]:
         subfolders[:] = sorted(folder for folder in subfolders if not folder.startswith("."))
         folder = Path(name)
         try:
-            found = _recordings_among(folder, files)
+            found = recordings_among(folder, files)
         except OSError as error:
             yield Input(folder, Path(), str(error))
             continue
         stems = {
-            (known, stem_of(path).casefold())
+            (known, stem_of(path, known).casefold())
             for path, known in found.items()
             if not (known and known.original_of(path))
         }
         # By name: paths compare without their case on Windows.
         for path in sorted(found, key=lambda path: path.name):
-            known, stem = found[path], stem_of(path)
+            known, stem = found[path], stem_of(path, found[path])
             beside = known is not None and (known.original_of(path) or "", stem.casefold()) in stems
             yield Input(path, relative / folder.relative_to(top) / stem, "", known, beside)
     for failure in errors:
         yield Input(Path(failure.filename), Path(), str(failure))
-
-
-def _recordings_among(folder: Path, names: list[str]) -> dict[Path, Format | None]:
-    """Return those that content shows, and those that only have a format's extension."""
-    found: dict[Path, Format | None] = {}
-    for known in (known for known in FORMATS if known.is_many_files):
-        found |= dict.fromkeys(known.rawio.recordings_in(folder), known)
-    for path in (folder / name for name in names):
-        plain = path.name.lower().removesuffix(".gz")
-        if shown := recognize(path, _ONE_FILE):
-            if not shown.rawio.is_template(path):
-                found[path] = shown
-        elif (
-            any(Path(plain).suffix[1:] in k.rawio.extensions for k in _ONE_FILE) and path.is_file()
-        ):
-            found[path] = None
-    return {path: known for path, known in found.items() if not path.name.startswith(".")}
 
 
 def told_apart(inputs: list[Input], place: Callable[[Path], Path]) -> list[Input]:

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import io
 import json
+import logging
 import signal
 import sys
 import threading
@@ -19,7 +20,7 @@ import mne_physio
 
 from .._extras import require
 from .._options import ReaderOptions, TriggerMode
-from .._text import cell, describe_error, one_line, safe_row
+from .._text import cell, describe_error, naming, one_line, safe_row
 from ..writers import WRITERS
 from .options import Command, ReaderCommand, reader_options
 from .output import (
@@ -88,6 +89,10 @@ def _as_a_program() -> Iterator[None]:
     with warnings.catch_warnings(), contextlib.ExitStack() as stack:
         warnings.simplefilter("always", RuntimeWarning)
         warnings.showwarning = lambda message, *_, **__: complain("warning", message)
+        # The commands print each failure themselves, with its advice as flags.
+        logger, silence = logging.getLogger("mne_physio"), logging.NullHandler()
+        logger.addHandler(silence)
+        stack.callback(logger.removeHandler, silence)
         if threading.current_thread() is threading.main_thread():
             previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
             stack.callback(signal.signal, signal.SIGTERM, previous)
@@ -138,7 +143,7 @@ def _print_rows(rows: Iterable[Iterable[Any]]) -> None:
 
 
 def _complain_about(path: Path, cause: str) -> None:
-    complain("error", cause if str(path) in cause else f"{path}: {cause}")
+    complain("error", naming(path, cause))
 
 
 @main.command()

@@ -107,7 +107,7 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "AG100: read this sweep. Repeat it for more.",
         {"multiple": True, "type": int},
     ),
-    "n_sensors": ("--n-sensors", "AG100: the number of sensors in use.", {"type": int}),
+    "n_sensors": ("--n-sensors", "Carstens: the number of sensors.", {"type": int}),
     "audio_codec": ("--audio-codec", "AG100: decode .Ann files.", {"type": click.Choice(["oki"])}),
     "orientation": (
         "--orientation",

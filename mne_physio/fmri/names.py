@@ -169,8 +169,3 @@ def applying_to(path: Path, root: Path, ending: str) -> list[Path]:
         inherited = [file for file in named if is_within(entities_in(file.name), entities)]
         found += sorted(inherited, key=lambda file: len(entities_in(file.name)))
     return found
-
-
-def stem_of(path: Path) -> str:
-    """Return an input's name without its extension, as its outputs begin."""
-    return Path(re.sub(r"(?i)(?<=.)\.gz$", "", path.name)).stem.strip(".") or "recording"

@@ -1,6 +1,6 @@
 """The images that a dataset holds for a subject, as scans: one for each acquisition."""
 
-import csv
+import contextlib
 import json
 import re
 from dataclasses import dataclass, field, replace
@@ -9,13 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from neo_physio import decode_text
+
 from .._extras import require
+from .._sheets import NoNamesError, read_sheet
 from .names import ENTITIES, Name, applying_to, entities_in
 from .times import ClockTime, parse_time
 
 # The images that BIDS allows physiology for, by folder. Others in these folders share their names.
 SUFFIXES = {"func": "bold|cbv", "dwi": "dwi", "perf": "asl|m0scan", "anat": r"\w+", "pet": "pet"}
 _TIME_KEYS = ("AcquisitionDateTime", "AcquisitionTime")
+_LISTED = frozenset(["filename", "acq_time"])
 
 
 class Image(NamedTuple):
@@ -122,11 +126,13 @@ def _same_acquisition(longer: Scan, other: Scan) -> bool:
 
 
 def _listed_times(folder: Path) -> dict[str, str]:
-    found = {}
+    found: dict[str, str] = {}
     for path in (path for path in folder.glob("sub-*_scans.tsv") if path.exists()):
-        with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-            for row in csv.DictReader(file, delimiter="\t"):
-                found[Path(row.get("filename") or "").name] = row.get("acq_time") or ""
+        # A table that lacks either column has no times.
+        with contextlib.suppress(NoNamesError):
+            sheet = read_sheet(path, _LISTED.issubset, "filename and acq_time")
+            file, time = sheet.names.index("filename"), sheet.names.index("acq_time")
+            found |= {Path(row.cells[file]).name: row.cells[time] for row in sheet.rows}
     return found
 
 
@@ -138,7 +144,7 @@ def _read_scan(path: Path, root: Path, name: Name, listed: str | None) -> Scan:
     try:
         sidecar: dict[str, Any] = {}
         for file in applying_to(path, root, f"{image.suffix}.json"):
-            sidecar |= json.loads(file.read_text("utf-8-sig"))
+            sidecar |= json.loads(decode_text(file.read_bytes(), encoding="cp1252"))
         scan = _described(scan, sidecar, listed)
         shape = (*nibabel.load(path).shape, 1, 1, 1)
         slices = shape["ijk".index(str(sidecar.get("SliceEncodingDirection", "k"))[0])]

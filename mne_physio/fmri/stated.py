@@ -2,23 +2,65 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..recording.acquisitions import Stretch, acquisitions
 from ..recording.model import Recording
+from ..recording.timeline import segment_edges
 from .identity import bold_images, in_dataset
 from .names import ENTITIES, LABEL, Labels, Name, entities_in, is_within, loosely, only
 from .placing import Placement, beside_images, unplaced_row
-from .run_table import StatedRun
+from .run_table import RunTable, StatedRun
 from .scans import SUFFIXES, Image, Scan, read_scans
 
 # Rounding in a spreadsheet can put the last run's stop a little past the end.
 _PAST_THE_END_SECONDS = 1.0
 
 
-def rows_for(recording: Recording, table: Sequence[StatedRun]) -> list[StatedRun]:
+def rows_for(recording: Recording, table: RunTable) -> list[StatedRun]:
     """Return the rows that are about a recording."""
+    rows = _own_rows(recording, table.rows)
+    if table.other_rows and (others := _own_rows(recording, table.other_rows)) != rows:
+        rows = _settled_by_length(recording, rows, others, table.doubtful_cell)
+    counts = Counter(loosely(row.run) for row in rows)
+    if blank := [row for row in rows if row.has_placeholder and counts[loosely(row.run)] > 1]:
+        recording.warn(
+            f"{blank[0].where}: {len(blank)} rows have a label such as {blank[0].run}, and are "
+            "taken to name no run. If they are parts, give each a label of its own."
+        )
+        rows = [row for row in rows if not (row.has_placeholder and counts[loosely(row.run)] > 1)]
+    seen: set[str] = set()
+    for row in rows:
+        if loosely(row.run) in seen:
+            raise ValueError(f"{row.where}: {row.run} is stated twice.")
+        seen.add(loosely(row.run))
+    return rows
+
+
+def _settled_by_length(
+    recording: Recording, likelier: list[StatedRun], other: list[StatedRun], doubtful_cell: str
+) -> list[StatedRun]:
+    """Choose between the two meanings of a mark, by which of them stays within the recording."""
+    end = segment_edges(recording)[-1] + _PAST_THE_END_SECONDS
+    inside = [
+        rows
+        for rows in (likelier, other)
+        if all(max(row.zero or 0, row.start or 0, row.stop or 0) <= end for row in rows)
+    ]
+    if len(inside) == 2:
+        row = next(row for row, twin in zip(likelier, other, strict=True) if row != twin)
+        until = f" to {row.stop:.10g}" if row.stop else ""
+        recording.warn(
+            f"{doubtful_cell} could have a decimal mark or a mark of thousands. {row.run} is taken "
+            f"to be from {row.begins:.10g}{until} s. Write thousands without a mark, and decimals "
+            "with a fourth digit."
+        )
+    return inside[0] if inside else likelier
+
+
+def _own_rows(recording: Recording, table: Sequence[StatedRun]) -> list[StatedRun]:
     path = Path(recording.files[0] if recording.files else recording.name)
     if not (rows := [row for row in table if row.is_for(path)]):
         raise ValueError(f"No row of the table of runs has {path.name} in the column file.")
@@ -29,11 +71,6 @@ def rows_for(recording: Recording, table: Sequence[StatedRun]) -> list[StatedRun
         raise ValueError(
             f"The table of runs has several files called {path.name}. Give their full paths."
         )
-    seen: set[str] = set()
-    for row in rows:
-        if loosely(row.run) in seen:
-            raise ValueError(f"{row.where}: {row.run} is stated twice.")
-        seen.add(loosely(row.run))
     return rows
 
 
@@ -72,10 +109,12 @@ def stretch_of(
 
 
 def place_stated(
-    recording: Recording, table: Sequence[StatedRun], name: Name, labels: Labels, dataset: Path
+    recording: Recording, table: RunTable, name: Name, labels: Labels, dataset: Path
 ) -> Placement:
     """Put each stated run beside the image that it names."""
-    rows, placement = rows_for(recording, table), Placement([], [], [])
+    # No image is called "n/a".
+    rows = [row for row in rows_for(recording, table) if not row.has_placeholder]
+    placement = Placement([], [], [])
     sessions: dict[Path, list[Scan]] = {}
     chosen: dict[str, tuple[StatedRun, Name, Scan, Image]] = {}
     for row in rows:

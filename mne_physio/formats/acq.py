@@ -27,6 +27,7 @@ from ..recording.rawio import OwnRawIO, block_details, segment_details, stored_c
 from ..recording.units import infer_type
 from ..triggers.code import CODE_NAME, Code, Line
 from .acq_labels import anonymous_label
+from .choosing import choose
 from .opening import Format, parsed, refuse_other_options, selected, to_raw
 
 if TYPE_CHECKING:
@@ -36,7 +37,6 @@ _DIGITAL_NUMBERS = range(20, 36)
 _FIRST_STP_NUMBER = 28
 _FIRST_CALCULATED_NUMBER = 40
 _APPEND = "apnd"
-_EXPORT_SUFFIXES = (".txt", ".csv", ".tsv", ".mat")
 
 
 def read_raw_acq(
@@ -92,7 +92,8 @@ def read_raw_acq(
     upsample : {"linear", "hold"}
         How slower channels are filled between their samples. Stim channels always hold.
     sampling_rate : float or None
-        For an export, the rate in Hz, in place of that of its header or time column.
+        For an export, the rate in Hz, in place of that of its header or time column. A table
+        of numbers that has neither needs it.
     encoding, on_damage, snapshot, max_threads
         As in :class:`neo_physio.BiopacRawIO`.
     preload : bool or path-like
@@ -129,10 +130,7 @@ def read_raw_acq(
         snapshot=snapshot,
         max_threads=max_threads,
     )
-    is_export = not BiopacRawIO.recognizes(fname) and (
-        BiopacExportRawIO.recognizes(fname) or str(fname).lower().endswith(_EXPORT_SUFFIXES)
-    )
-    known = EXPORT if is_export else GRAPH
+    known = choose(fname, (GRAPH, EXPORT)) or (EXPORT if sampling_rate else GRAPH)
     refuse_other_options(options, known)
     return to_raw(known.open(fname, options), fname, options, preload, verbose)
 
@@ -200,8 +198,12 @@ def _breaks(marks: list[Mark], joins: list[float]) -> Iterator[Break]:
 
 def _describe_export(rawio: OwnRawIO) -> Recording:
     # A selection begins later than the recording.
-    date, later = block_details(rawio).get("rec_datetime"), rawio.segment_t_start(0, 0)
-    return Recording.of(rawio, _typed_channels(rawio), start=date and date + timedelta(0, later))
+    details, later = block_details(rawio), rawio.segment_t_start(0, 0)
+    date = details.get("rec_datetime")
+    found = Recording.of(rawio, _typed_channels(rawio), start=date and date + timedelta(0, later))
+    if details["export"] == "table":
+        return replace(found, format="text table", manufacturer="")
+    return found
 
 
 def _typed_channels(rawio: OwnRawIO) -> list[Channel]:

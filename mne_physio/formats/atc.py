@@ -14,12 +14,14 @@ from .._options import (
     File,
     Names,
     Preload,
+    ReaderOptions,
     Renames,
     Verbose,
 )
 from ..recording.channels import Channel, Stored, Timestamped
 from ..recording.model import Mark, Recording
 from ..recording.rawio import block_details, stored_channels
+from .choosing import choose
 from .opening import Format, parsed, selected, to_raw
 
 if TYPE_CHECKING:
@@ -67,7 +69,7 @@ def read_raw_atc(
     neo_physio.FormatError
         If the file is in another format, has no samples, or is damaged.
     """
-    options = CommonOptions(
+    options = ReaderOptions(
         include=include, exclude=exclude, ch_types=ch_types, rename=rename, on_damage=on_damage
     )
     return to_raw(_open(fname, options), fname, options, preload, verbose)
@@ -128,11 +130,8 @@ def read_evokeds_atc(
     return [make_evoked(recording, volts, kind, verbose) for (kind, _), volts in groups.items()]
 
 
-def _open(fname: File, options: CommonOptions) -> Recording:
-    is_pdf = str(fname).lower().endswith(".pdf") and not AliveCorRawIO.recognizes(fname)
-    if is_pdf or AliveCorReportRawIO.recognizes(fname):
-        return _open_report(fname, options)
-    return _open_atc(fname, options)
+def _open(fname: File, options: ReaderOptions) -> Recording:
+    return (choose(fname, (ATC, REPORT)) or ATC).open(fname, options)
 
 
 def _open_report(fname: File, options: CommonOptions) -> Recording:

@@ -1,6 +1,5 @@
 """Carstens articulograph recordings in MNE."""
 
-import contextlib
 import os
 import re
 import warnings
@@ -128,6 +127,7 @@ def read_raw_ag50x(
     rename: Renames = None,
     upsample: Upsample = "linear",
     sampling_rate: float | None = None,
+    n_sensors: int | None = None,
     sensor_names: Mapping[int, str] | None = None,
     orientation: Literal["auto", "angles", "vector"] = "auto",
     on_damage: Literal["warn", "raise"] = "warn",
@@ -148,7 +148,7 @@ def read_raw_ag50x(
         for one of the same stem. A path names the file, or its folder.
     include, exclude, ch_types, rename, upsample, preload, verbose
         As in :func:`read_raw_ag100`.
-    sampling_rate, sensor_names, orientation, on_damage
+    sampling_rate, n_sensors, sensor_names, orientation, on_damage
         As in :class:`neo_physio.AG50xRawIO`.
 
     Returns
@@ -170,6 +170,7 @@ def read_raw_ag50x(
         rename=rename,
         upsample=upsample,
         sampling_rate=sampling_rate,
+        n_sensors=n_sensors,
         sensor_names=sensor_names,
         orientation=orientation,
         on_damage=on_damage,
@@ -202,6 +203,7 @@ def _open_positions(fname: File, options: AG50xOptions) -> Recording:
     rawio = AG50xRawIO(
         fname,
         sampling_rate=options.get("sampling_rate"),
+        n_sensors=options.get("n_sensors"),
         sensor_names=options.get("sensor_names"),
         orientation=options.get("orientation", "auto"),
         on_damage=options.get("on_damage", "warn"),
@@ -269,14 +271,6 @@ def _labels(rawio: OwnRawIO, segment: int, channels: Sequence[Channel]) -> Itera
                 yield Mark(
                     segment, onset, min(stop, end) - onset, f"{tier['name']}/{label}", kind="label"
                 )
-
-
-def is_bare_export(path: Path) -> bool:
-    """Tell whether a file of bare numbers has the columns of an export of eight sensors or more."""
-    with contextlib.suppress(FormatError):
-        rawio = parsed(AG50xRawIO(path, sampling_rate=1, on_damage="raise"))
-        return any(name == "Ch8_x" for name in rawio.header["signal_channels"]["name"])
-    return False
 
 
 def _channels(rawio: OwnRawIO, audio: bool | StrPath | None, audio_files: str) -> list[Channel]:

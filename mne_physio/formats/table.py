@@ -1,9 +1,10 @@
-"""The table of formats, and choosing among them."""
+"""The table of formats, and opening a file in whichever it has."""
 
 import errno
+import functools
 import os
+import re
 import warnings
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -15,6 +16,7 @@ from neo_physio import FormatError
 from .._options import File, NeoOptions, Preload, ReaderOptions, Verbose
 from ..recording.model import Recording
 from . import acq, atc, carstens
+from .choosing import by_content, by_extension, by_shape, extension_of
 from .foreign.describe import describe
 from .foreign.readers import mne_advice, neo_readers, open_rawio
 from .opening import TEXT_SUFFIXES, Format, refuse_other_options, selected, to_raw
@@ -39,52 +41,84 @@ FOREIGN = Format(
 )
 
 
-def _suffix(fname: File) -> str:
-    return str(fname).lower().removesuffix(".gz").rpartition(".")[2]
+# What is cut from the name of a recording of ours, beside its format's own extensions.
+_COMMON_EXTENSIONS = (*TEXT_SUFFIXES, "mat", "pdf", "gtl", "dat", "asc", "bin")
+_ONE_FILE = tuple(known for known in FORMATS if not known.is_many_files)
 
 
-def recognize(fname: File, among: Sequence[Format] = FORMATS) -> Format | None:
+def recognize(fname: File) -> Format | None:
     """Return the format that a file's content shows, if any."""
-    suffix = _suffix(fname)
-    # What the name suggests is tried first, which mostly saves opening the file again.
-    likeliest = sorted(among, key=lambda k: k.is_many_files or suffix not in k.rawio.extensions)
-    return next((known for known in likeliest if known.rawio.recognizes(fname)), None)
+    return by_content(fname, FORMATS)
+
+
+def recordings_among(folder: Path, names: list[str]) -> dict[Path, Format | None]:
+    """Return the files that content shows to be ours, and those that only have our extension."""
+    found: dict[Path, Format | None] = {}
+    for known in FORMATS:
+        if known.is_many_files:
+            found |= dict.fromkeys(known.rawio.recordings_in(folder), known)
+    for path in (folder / name for name in names):
+        if shown := by_content(path, _ONE_FILE):
+            if not shown.rawio.is_template(path):
+                found[path] = shown
+        elif any(extension_of(path) in k.rawio.extensions for k in _ONE_FILE) and path.is_file():
+            found[path] = None
+    return {path: known for path, known in found.items() if not path.name.startswith(".")}
 
 
 def identify(fname: File) -> Format:
-    """Choose a format by content, then by name."""
-    if found := recognize(fname):
-        return found
-    names = ", ".join(known.rawio.name for known in FORMATS)
+    """Return the format of a file that the user has named, or say why it has none."""
     if hasattr(fname, "seek") or not isinstance(fname, str | os.PathLike):
-        return acq.GRAPH  # its reader has the words for an object that is closed, or open as text
+        # The reader of graphs has the words for an object that is closed, or open as text.
+        return recognize(fname) or by_shape(fname, FORMATS) or acq.GRAPH
     path = Path(fname)
+    if found := recognize(path):
+        return found
     if not path.exists():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(fname))
     if path.is_dir():
-        advice = " In Python, mne_physio.read_raw_neo may open it." * bool(neo_readers(path))
+        advice = " In Python, mne_physio.read_raw_neo may open it." if neo_readers(path) else ""
         raise FormatError(f"{path} is a folder, not a recording. Pass a file inside it.{advice}")
-    for known in FORMATS:
-        if _suffix(path) in (*known.rawio.extensions, *known.refuses):
-            return known
+    if found := by_extension(path, FORMATS):
+        return found
     if path.is_file() and not path.stat().st_size:
         raise FormatError(f"{path} is empty. Check that it was copied whole.")
-    advice = mne_advice(path)
-    if _suffix(path) in TEXT_SUFFIXES and carstens.is_bare_export(path):
-        advice = (
-            " It could be a Carstens export without its line of names. If so, read it in Python "
-            "with mne_physio.read_raw_ag50x, or add that line: Ch1_X, Ch1_Y, and so on."
-        )
-    elif _suffix(path) in TEXT_SUFFIXES:
-        advice = (
-            " An AcqKnowledge export needs its header, or above its numbers a line such as "
-            '"sec,CH1,CH2": bare numbers tell no rate.'
-        )
+    # The text headers of Neo's formats can have rows of numbers too.
+    extension = extension_of(path)
+    may_be_table = extension in _COMMON_EXTENSIONS or extension not in _neo_extensions()
+    if may_be_table and (found := by_shape(path, FORMATS)):
+        return found
+    if extension in TEXT_SUFFIXES:
+        advice = " It has no rows of numbers, as an export would."
     elif neo_readers(path):
         return FOREIGN
+    else:
+        advice = mne_advice(path)
+    names = ", ".join(known.name for known in FORMATS)
     raise FormatError(
         f"{path} is in none of the formats read here ({names}), nor in Neo's.{advice}"
     )
+
+
+def stem_of(path: Path, known: Format | None) -> str:
+    """Return an input's name as its outputs begin. Only a known extension is cut.
+
+    ``known`` is the format that its content shows. A lesson such as ``A.One-L05`` has no extension.
+    """
+    name, extension = re.sub(r"(?i)(?<=.)\.gz$", "", path.name), extension_of(path)
+    if known is None:
+        is_known = extension in _neo_extensions() or by_extension(path, _ONE_FILE) is not None
+    else:
+        is_known = known.is_many_files or by_extension(path, _ONE_FILE) is not None
+    if is_known or extension in _COMMON_EXTENSIONS:
+        name = Path(name).stem
+    return name.strip(".") or "recording"
+
+
+@functools.cache
+def _neo_extensions() -> set[str]:
+    theirs = (r for r in neo.rawio.rawiolist if not r.__module__.startswith("neo_physio"))
+    return {extension.lower() for reader in theirs for extension in reader.extensions} - {""}
 
 
 def open_recording(fname: File, options: ReaderOptions, known: Format | None = None) -> Recording:

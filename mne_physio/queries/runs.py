@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Unpack, cast, overload
 
 from .._options import Align, File, ReaderOptions, StrPath, TriggerMode, check_choice
-from ..fmri.names import Labels, bids_name, stem_of
+from ..fmri.names import Labels, bids_name
 from ..fmri.placing import place_runs
-from ..formats.table import open_recording
+from ..formats.table import open_recording, recognize, stem_of
 from ..recording.model import Recording
 from ..triggers.runs import RunRow, runs_of, warn_of_useless
 from ..triggers.trigger import Trigger
@@ -94,7 +94,8 @@ def list_runs(
     if dataset is None:
         warn_of_useless(recording, found, are_written=False)
         return [run.row() for run in found.runs]
-    name = bids_name(Path(stem_of(Path(recording.name))), labels)
+    path = Path(recording.name)
+    name = bids_name(Path(stem_of(path, recognize(path))), labels)
     placement = place_runs(recording, found, name, labels, Path(dataset), align)
     for _, message in placement.messages:
         recording.warn(message)

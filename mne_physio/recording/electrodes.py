@@ -4,12 +4,15 @@ import re
 from dataclasses import replace
 
 from .model import Recording
+from .muscles import names_muscle
 from .units import TO_MNE
 
 # The sites of the 10-05 system, as in MNE's montage standard_1005.
 _ROWS = "fp|af[pf]?|ff[ct]|fcc|ftt|f[ct]?|ccp|ttp|[ct]p?p?|ppo|po?o?|oi?|i"
 _SITE = rf"(?:{_ROWS})(?:z|(?:10|[1-9])h?)|[am][12]"
-_LEAD_WORD = r"(?:l|d|lead|ableitung|d[eé]rivation|derivaci[oó]n|derivazione|derivação|afleiding)"
+_LEAD_WORD = (
+    r"(?:l|d|lead|einthoven|ableitung|d[eé]rivation|derivaci[oó]n|derivazione|derivação|afleiding)"
+)
 _LEAD = r"(?:i{1,3}|av[rlf]|v[1-6])"
 # The start of a name up to its amplifier or a remark, as in "Lead II (filtered)".
 _END = r"(?: *[,(]| +- | raw\b|$)"
@@ -18,11 +21,7 @@ _NAMES = {
         rf"^(?:{_LEAD_WORD}[ _-]?{_LEAD}|lead ?[123]|{_LEAD}){_END}"
         r"|[eé]le[ck]tro[ck]ardio|elettrocardio|экг|心[电電]|심전도"
     ),
-    "emg": (
-        r"^(?:corr(?:ug\w*)?|zygo\w*|eye ?blink|ebr|startle|orbicularis|levator|frontalis"
-        r"|masseter|trapezius|biceps|triceps)(?![a-z])"
-        r"|[eé]le[ck]trom[iy]o|elettromio|эмг|[肌筋][电電]|근전도"
-    ),
+    "emg": r"[eé]le[ck]trom[iy]o|elettromio|эмг|[肌筋][电電]|근전도",
     "eog": r"[eé]le[ck]tro-?o[ck]ulo|elettrooculo|эог|眼[电電]|안전도",
     "eeg": r"[eé]le[ck]troen[cz][eé](?:ph|f)alo|elettroencefalo|ээг|[脑腦][电電]|脳波|뇌파",
     "resp": r"atmung|\batem|respira[cçz]|respiro\b|ademhaling|дыхани|呼吸|호흡",
@@ -53,6 +52,8 @@ def inferred_types(recording: Recording) -> dict[str, str]:
             found[channel.name] = "eeg"
         elif kind := next((kind for kind, words in _NAMES.items() if re.search(words, name)), ""):
             found[channel.name] = kind
+        elif names_muscle(name):
+            found[channel.name] = "emg"
     return found
 
 

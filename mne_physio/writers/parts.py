@@ -1,7 +1,6 @@
 """Cutting a recording into the parts that are each written on their own."""
 
 import itertools
-import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,7 +15,7 @@ from ..recording.timeline import require_samples, segment_edges
 from ..triggers.runs import require_pulses, runs_of, warn_of_useless
 from .request import Cutting, FileSet, Outputs, Plan, Request
 
-_LONGEST_LABEL = 60
+_LONGEST_LABEL, _LONGEST_LABEL_BYTES = 60, 180
 
 
 def parts_of(request: Request) -> list[Request]:
@@ -25,7 +24,12 @@ def parts_of(request: Request) -> list[Request]:
     require_samples(recording)
     if cutting.runs:
         rows = rows_for(recording, cutting.runs)
-        stretches = {_stated_label(row): stretch_of(recording, row, rows) for row in rows}
+        labels = [_stated_label(row) for row in rows]
+        if request.settings.to == "bids":
+            labels = _in_bids_letters(recording, labels)
+        stretches = {
+            label: stretch_of(recording, row, rows) for label, row in zip(labels, rows, strict=True)
+        }
         if len({label.casefold() for label in stretches}) < len(rows):
             raise ValueError(
                 f"Two of the runs {[row.run for row in rows]} would share a file name."
@@ -82,10 +86,30 @@ def _stated_label(row: StatedRun) -> str:
     return f"run-{label}" if label.isdigit() else label
 
 
+def _in_bids_letters(recording: Recording, labels: list[str]) -> list[str]:
+    """Give a number to a part whose label is in a script that BIDS does not allow."""
+    renamed = {}
+    for number, label in enumerate(labels, 1):
+        lost = [letter for letter in label if letter.isalpha() and not as_label(letter)]
+        if any(not unicodedata.name(letter, "").startswith("LATIN") for letter in lost):
+            renamed[label] = f"run-{number:02}"
+        elif lost:
+            renamed[label] = label
+    if renamed:
+        names = (f"{old} is {as_label(new) if new == old else new}" for old, new in renamed.items())
+        recording.warn(f"BIDS allows only the letters A to Z in a name, so {', '.join(names)}.")
+    return [renamed.get(label, label) for label in labels]
+
+
 def _safe_label(text: str) -> str:
-    """Keep what every file system allows in a name."""
-    words = re.findall(r"[\w+]+", unicodedata.normalize("NFC", text))
-    return "-".join(words).encode()[:_LONGEST_LABEL].decode(errors="ignore").strip("-")
+    """Keep the letters and digits of any script, which every file system allows in a name."""
+    # Many scripts write vowels as marks on a letter, and some need the two joiners.
+    spaced = "".join(
+        c if unicodedata.category(c)[0] in "LMN" or c in "_+\u200c\u200d" else " "
+        for c in unicodedata.normalize("NFC", text)
+    )
+    label = "-".join(spaced.split())[:_LONGEST_LABEL]
+    return label.encode()[:_LONGEST_LABEL_BYTES].decode(errors="ignore").strip("-")
 
 
 def part_by_part(outputs: Callable[[Request], Outputs]) -> Callable[[Request], Plan]:

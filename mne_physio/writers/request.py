@@ -9,7 +9,7 @@ from .._options import Align, ReaderOptions, Units
 from ..fmri.claims import Claim
 from ..fmri.names import Labels, Name
 from ..fmri.placing import MatchRow
-from ..fmri.run_table import StatedRun
+from ..fmri.run_table import RunTable
 from ..recording.model import Recording
 from ..triggers.trigger import Trigger
 
@@ -27,8 +27,8 @@ class Cutting:
     split: Split
     padding: float
     align: Align
-    # The rows of the user's table, which take the place of our own matching.
-    runs: tuple[StatedRun, ...]
+    # The user's table, which takes the place of our own matching.
+    runs: RunTable | None
 
 
 @dataclass(frozen=True, kw_only=True)

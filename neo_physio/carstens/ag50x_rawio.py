@@ -20,6 +20,8 @@ class AG50xRawIO(PhysioRawIO):
     sampling_rate : float or None
         The rate in Hz. The default is the header's, or 200 for the headerless AG500. A text
         export takes that of the ``.pos`` file of the same stem.
+    n_sensors : int or None
+        The number of sensors in a file without a header. The default is the AG500's 12.
     sensor_names : dict or None
         Names by sensor number, such as ``{1: "tongue_tip"}``.
     orientation : {"auto", "angles", "vector"}
@@ -44,6 +46,7 @@ class AG50xRawIO(PhysioRawIO):
         filename: File,
         *,
         sampling_rate: float | None = None,
+        n_sensors: int | None = None,
         sensor_names: SensorNames = None,
         orientation: Orientation = "auto",
         on_damage: OnDamage = "warn",
@@ -56,6 +59,9 @@ class AG50xRawIO(PhysioRawIO):
                 f'orientation must be "auto", "angles" or "vector", not {orientation!r}.'
             )
         self.sampling_rate = check_rate(sampling_rate)
+        if n_sensors is not None and n_sensors < 1:
+            raise ValueError(f"n_sensors must be at least 1, not {n_sensors}.")
+        self.n_sensors = n_sensors
         self.sensor_names = sensor_names
         self.orientation = orientation
         self.audio = named_path(audio)
@@ -68,14 +74,22 @@ class AG50xRawIO(PhysioRawIO):
         return bool(cls._claim(filename))
 
     @classmethod
-    def _claim(cls, filename: File) -> Literal["", "possible", "sure"]:
+    def resembles(cls, filename: File) -> bool:
+        """Tell whether a file has bare numbers like those of eight sensors or more."""
         from .._source import first_bytes
-        from .pos_text import has_names
+        from .._table.head import HEAD_BYTES
+        from .pos_text import is_shaped_as_export
+
+        return is_shaped_as_export(first_bytes(filename, HEAD_BYTES))
+
+    @classmethod
+    def _claim(cls, filename: File) -> Literal["", "possible", "sure"]:
+        from .pos_columns import has_names
         from .posfile import is_pos_file
 
         if is_pos_file(filename):
             return "possible"
-        return "sure" if has_names(first_bytes(filename, 256)) else ""
+        return "sure" if has_names(filename) else ""
 
     def _read_contents(self) -> "Contents":
         from .pos_contents import pos_contents
@@ -84,13 +98,12 @@ class AG50xRawIO(PhysioRawIO):
         from .textgrid import labelled_positions
 
         source = self._source()
-        with source.open() as file:
-            is_export = is_text(file.read(0, 512)) and not source.path.lower().endswith(".pos")
-        pos = (
-            read_pos_text(source, self.sampling_rate, not self._borrowed)
-            if is_export
-            else read_pos_file(source)
-        )
+        if is_text(source):
+            pos = read_pos_text(source, self.sampling_rate, not self._borrowed)
+        else:
+            pos = read_pos_file(source, self.n_sensors)
+        if self.n_sensors not in (None, pos.n_sensors):
+            raise ValueError(f"n_sensors is {self.n_sensors}, but the file has {pos.n_sensors}.")
         contents = pos_contents(
             source,
             pos,

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._limits import MAX_TEXT_BYTES
 from .._samples import DecodedTable
 from .._source import Source
-from .._text import decode_document
+from .._text import decode_text
 from .sensors import MAX_SENSORS
 
 # Sensor number, and "x", "y" or "t".
@@ -55,7 +55,7 @@ def is_usual(steps_ms: NDArray[np.float64]) -> NDArray[np.bool_]:
 
 
 def _parse(source: Source, *, report: bool) -> _Parsed:
-    text = decode_document(source.read_all(MAX_TEXT_BYTES), "cp437")
+    text = decode_text(source.read_all(MAX_TEXT_BYTES), encoding="cp437")
     lines = enumerate(text.lower().split("\n"), 1)
     names = _find_header(source, lines)
     time_column = names.index("tim")

@@ -4,6 +4,7 @@ import contextlib
 from datetime import datetime
 from typing import Any
 
+from .._errors import warn
 from .._model import Channel, Contents, Span
 from .._samples import Column, ColumnReader
 from .._source import Source
@@ -20,6 +21,7 @@ _VALUES = {
     "vector": _POSITION | dict.fromkeys(["ox", "oy", "oz", "rms"], DIMENSIONLESS),
 }
 _MAX_HEADER_KEYS = 1000
+_SLACK_SECONDS, _SLACK_SHARE = 0.1, 0.1
 
 
 def pos_contents(
@@ -53,6 +55,7 @@ def pos_contents(
                 Channel(name, wav.rate, wav.dtype, DIMENSIONLESS, wav.gain, wav.offset, "Audio")
             )
             columns.append(Column(wav.table, number))
+        _warn_of_other_length(source.path, duration, wav.table.n_rows / wav.rate, rate)
         duration = max(duration, wav.table.n_rows / wav.rate)
         files.append(path)
 
@@ -74,6 +77,16 @@ def pos_contents(
         annotations[annotation_key(key, annotations)] = value
     span = Span(0.0, duration, annotations=date)
     return Contents(channels, [span], ColumnReader([columns]), annotations, tuple(files))
+
+
+def _warn_of_other_length(path: str, positions: float, sound: float, rate: float) -> None:
+    """Frames and sound need not end together, but a wrong rate shows in their lengths."""
+    if abs(positions - sound) > _SLACK_SECONDS + _SLACK_SHARE * max(positions, sound):
+        warn(
+            f"{path}: at {rate:g} Hz its positions last {positions:.4g} s, but its sound "
+            f"{sound:.4g} s. Check that they belong together. If the frames were thinned out, "
+            "pass their rate in sampling_rate=."
+        )
 
 
 def _recorded(pos: PosFile) -> dict[str, Any]:

@@ -1,44 +1,65 @@
 """The text exports of the AG500 and AG501: a row a frame, seven values a sensor, and no rate."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import FormatError, warn
-from .._limits import MAX_CHANNELS, MAX_POSITIONS_TEXT_BYTES
+from .._limits import MAX_POSITIONS_TEXT_BYTES
 from .._samples import HeldTable
 from .._source import Source
+from .._table.head import HEAD_BYTES, Head, find_first_row
 from .._table.layout import PADDING, TableLayout, cells
 from .._table.rows import Block, Rows
-from .._text import decode_document
-from .posfile import VALUES_A_SENSOR, PosFile, read_pos_file
+from .._text import decode_text
+from .pos_columns import PosColumns, find_columns
+from .posfile import SIGNATURE, VALUES_A_SENSOR, PosFile, looks_like_ag500, read_pos_file
 
-_VALUE_NAMES = ("x", "y", "z", "phi", "theta", "rms", "extra")
-_FIRST_NAMES = re.compile(r"\W*Ch\d+_X\W+Ch\d+_Y\W+Ch\d+_Z\W", re.IGNORECASE)
-_NUMBERS = re.compile(r"[-+\u2212\d.,;|\s\"eEnNaA]{64}")
 # A bad cell sends only its own block through the slow parser.
 _BLOCK_LINES = 500
+_FEWEST_SENSORS = 8
+_ROWS_PROBED = 50
+
+Problems = list[tuple[int, str]]
 
 
-def has_names(head: bytes) -> bool:
-    """Tell whether a file begins with an export's line of names."""
-    return bool(_FIRST_NAMES.match(decode_document(head, "latin-1").removeprefix("ï»¿")))
+def is_text(source: Source) -> bool:
+    """Tell an export from a ``.pos`` file. Other programs' ``.pos`` files are text too."""
+    with source.open() as file:
+        data = file.read(0, HEAD_BYTES)
+    if source.path.lower().endswith(".pos") or data.startswith(SIGNATURE) or looks_like_ag500(data):
+        return False
+    return find_first_row(Head(data)) is not None
 
 
-def is_text(head: bytes) -> bool:
-    """Tell whether a file begins as an export does, with its names or without."""
-    return has_names(head) or bool(_NUMBERS.match(decode_document(head, "latin-1")))
+def is_shaped_as_export(data: bytes) -> bool:
+    """Tell whether a file begins with columns of positions, angles and their errors."""
+    head = Head(data)
+    row = find_first_row(head)
+    if row is None or row.width % VALUES_A_SENSOR or row.width < _FEWEST_SENSORS * VALUES_A_SENSOR:
+        return False
+    lines = [head[index] for index in head.filled(row.line, row.line + _ROWS_PROBED)]
+    values, _ = _parse_rows(lines[:-1] or lines, 0, row.separator, row.width)
+    sensors = np.nan_to_num(values).reshape(-1, VALUES_A_SENSOR)
+    orientation, last = np.abs(sensors[:, 3:5]), sensors[:, 5:]
+    # The error is the sixth value after angles, and the seventh after a unit vector.
+    has_error = (last[:, 0] >= 0).all() or ((orientation <= 1).all() and (last[:, 1] >= 0).all())
+    # Unlike signals, sensors lie centimetres apart.
+    are_apart = np.ptp(sensors[:, :3]) > 10
+    return bool(has_error and are_apart and (orientation <= 360).all())
 
 
 def read_pos_text(source: Source, sampling_rate: float | None, has_path: bool) -> PosFile:
     """Read all the rows, and settle the rate."""
-    values, problems = _parse(source)
+    columns = _columns(source)
+    columns.report_unused(source.path)
+    values, problems = _parse(source, columns)
     if problems:
         line, problem = min(problems)
-        more = f", and {len(problems) - 1} more lines are bad" * (len(problems) > 1)
-        source.damage(f"line {line}", 0, problem + more, "Values that cannot be read are NaN.")
+        if len(problems) > 1:
+            problem += f", and {len(problems) - 1} more lines are bad"
+        source.damage(f"line {line}", 0, problem, "Values that cannot be read are NaN.")
     rate = sampling_rate or (_rate_of_pos_file(source, values) if has_path else None)
     if not rate:
         advice = "Pass sampling_rate= in Hz, or put its .pos file beside it."
@@ -55,52 +76,55 @@ def read_pos_text(source: Source, sampling_rate: float | None, has_path: bool) -
 
 
 def _values(source: Source) -> NDArray[np.float64]:
-    return _parse(source)[0]
+    return _parse(source, _columns(source))[0]
 
 
-def _parse(source: Source) -> tuple[NDArray[np.float64], list[tuple[int, str]]]:
-    text = decode_document(source.read_all(MAX_POSITIONS_TEXT_BYTES), "latin-1")
-    lines = text.split("\n")
-    first = next((i for i, line in enumerate(lines) if line.strip(PADDING)), 0)
-    separator = next((mark for mark in "\t;|" if mark in lines[first]), "")
-    separator = separator or (" " if re.search(r"[\w\"] +[-\w\"]", lines[first]) else ",")
-    names = cells(lines[first].rstrip(PADDING.replace('"', "")), separator)
-    _check_columns(source, names, is_named := bool(_FIRST_NAMES.match(lines[first])))
-    first += is_named
-    rows = Rows(TableLayout("latin-1", "\n", separator, 0, 0, False, names, None))
-    rows = rows.with_decimal("\n".join(lines[first : first + _BLOCK_LINES]).encode())
-    parts = [np.empty((0, len(names)))]
-    problems: list[tuple[int, str]] = []
-    for start in range(first, len(lines), _BLOCK_LINES):
+def _columns(source: Source) -> PosColumns:
+    with source.open() as file:
+        return find_columns(source, Head(file.read(0, HEAD_BYTES)))
+
+
+def _parse(source: Source, columns: PosColumns) -> tuple[NDArray[np.float64], Problems]:
+    # Only the numbers are wanted here, and they are the same in any code page.
+    data = source.read_all(MAX_POSITIONS_TEXT_BYTES)[columns.offset :]
+    lines = decode_text(data, encoding="latin-1").split("\n")
+    separator = columns.first_row.separator
+    if columns.order != list(range(columns.first_row.width)):
+        lines, separator = [_in_order(line, columns) for line in lines], "\t"
+    return _parse_rows(lines, columns.first_row.line, separator, len(columns.order))
+
+
+def _in_order(line: str, columns: PosColumns) -> str:
+    """Keep the sensors' cells, in the usual order. In a row of another width none is known."""
+    if not line.strip(PADDING):
+        return ""
+    found, width = cells(line, columns.first_row.separator), columns.first_row.width
+    if len(found) < width or any(found[width:]):
+        return "0"
+    return "\t".join(found[index] for index in columns.order)
+
+
+def _parse_rows(
+    lines: list[str], n_above: int, separator: str, width: int
+) -> tuple[NDArray[np.float64], Problems]:
+    rows = Rows(TableLayout("latin-1", "\n", separator, 0, 0, False, [""] * width, None))
+    rows = rows.with_decimal("\n".join(lines[:_BLOCK_LINES]).encode())
+    pieces = [np.empty((0, width))]
+    problems: Problems = []
+    for start in range(0, len(lines), _BLOCK_LINES):
         own = lines[start : start + _BLOCK_LINES]
-        block = Block(0, 0, 0, sum(bool(line.strip(PADDING)) for line in own), start + 1)
-        if block.n_rows:
-            columns, numbers, blank, found = rows.parse(
-                "\n".join(own).encode(), block, list(range(len(names)))
-            )
-            parts.append(np.column_stack(list(columns.values())))
-            problems += found
-            if blank is not None and numbers:
-                parts[-1][blank[-1]] = np.nan  # any cell may be the missing one
-                problems += [
-                    (numbers[i], "a cell is empty or missing")
-                    for i in np.flatnonzero(blank.any(axis=0))
-                ]
-    if len(parts) == 1:
-        raise source.error("rows", 0, "there are no samples")
-    return np.vstack(parts), problems
-
-
-def _check_columns(source: Source, names: list[str], is_named: bool) -> None:
-    n_sensors, spare = divmod(len(names), VALUES_A_SENSOR)
-    due = [f"ch{sensor + 1}_{value}" for sensor in range(n_sensors) for value in _VALUE_NAMES]
-    if (
-        spare
-        or not 0 < len(names) <= MAX_CHANNELS
-        or (is_named and [name.lower() for name in names] != due)
-    ):
-        problem = f"its {len(names)} columns are not seven for each sensor, from Ch1_X on"
-        raise source.error("first line", 0, problem, "Export it again with all columns.")
+        n_rows = sum(bool(line.strip(PADDING)) for line in own)
+        if not n_rows:
+            continue
+        block = Block(0, 0, 0, n_rows, n_above + start + 1)
+        parsed = rows.parse("\n".join(own).encode(), block, list(range(width)))
+        pieces.append(np.column_stack(list(parsed.columns.values())))
+        problems += parsed.problems
+        if parsed.blank is not None and parsed.lines:
+            pieces[-1][parsed.blank[-1]] = np.nan  # any cell may be the missing one
+            incomplete = np.flatnonzero(parsed.blank.any(axis=0))
+            problems += [(parsed.lines[i], "a cell is empty or missing") for i in incomplete]
+    return np.vstack(pieces), problems
 
 
 def _rate_of_pos_file(source: Source, values: NDArray[np.float64]) -> float | None:

@@ -19,6 +19,7 @@ _HEADER_START = re.compile(re.escape(SIGNATURE) + rb"([0-9]{3})\r?\n([0-9]{8})\r
 _KNOWN_VERSIONS = (2, 3)
 _AG500_SENSORS = 12
 _AG500_RATE = 200.0
+_MOST_SENSORS_TRIED = 48
 PROBE_BYTES = 1 << 15
 
 
@@ -56,15 +57,39 @@ def holds_amplitudes(name: str, head: bytes) -> bool:
         return b"\nCalf_Channel_" in head.partition(b"\0")[0]
     if not looks_like_ag500(head) or len(head) <= 4 * VALUES_A_SENSOR * _AG500_SENSORS + 4:
         return False
+    values = _values(head)
+    six, seven = (_change(values, count * _AG500_SENSORS) for count in (6, VALUES_A_SENSOR))
+    return six < seven / 3
+
+
+def _values(head: bytes) -> NDArray[np.float64]:
     with np.errstate(invalid="ignore"):
         values = np.frombuffer(head, "<f4", len(head) // 4).astype(float)
-    values = np.nan_to_num(values, posinf=0, neginf=0).clip(-1e5, 1e5)
-    # A value is close to the same one of the frame before, and unlike any other.
-    six, seven = (
-        np.abs(values[frame:] - values[:-frame]).mean()
-        for frame in (6 * _AG500_SENSORS, VALUES_A_SENSOR * _AG500_SENSORS)
-    )
-    return bool(six < seven / 3)
+    finite: NDArray[np.float64] = np.nan_to_num(values, posinf=0, neginf=0)
+    return finite.clip(-1e5, 1e5)
+
+
+def _change(values: NDArray[np.float64], frame_length: int) -> float:
+    """Return how far values move in a frame. That is little only for the true length of a frame."""
+    return float(np.abs(values[frame_length:] - values[:-frame_length]).mean())
+
+
+def _warn_of_other_sensors(path: str, head: bytes) -> None:
+    """Warn if the frames of a file without a header are plainly not of twelve sensors."""
+    values = _values(head)
+    counts = range(1, min(_MOST_SENSORS_TRIED, len(values) // VALUES_A_SENSOR // 2) + 1)
+    changes = {count: _change(values, count * VALUES_A_SENSOR) for count in counts}
+    if _AG500_SENSORS not in changes:
+        return
+    # A multiple of the true number fits too.
+    least = min(changes.values())
+    likeliest = next(count for count, change in changes.items() if change <= 2 * least)
+    if likeliest != _AG500_SENSORS and changes[likeliest] < np.median(list(changes.values())) / 3:
+        warn(
+            f"{path}: it has no header, and is read as an AG500's {_AG500_SENSORS} sensors. But "
+            f"its values repeat every {likeliest} sensors, so the channels are likely mixed up. "
+            f"Pass n_sensors={likeliest}, and its rate in sampling_rate=."
+        )
 
 
 def is_pos_file(filename: File) -> bool:
@@ -78,7 +103,7 @@ def is_pos_file(filename: File) -> bool:
     return is_ours and not holds_amplitudes(name, head)
 
 
-def read_pos_file(source: Source) -> PosFile:
+def read_pos_file(source: Source, n_headerless_sensors: int | None = None) -> PosFile:
     """Read the header, or make sure that a file without one is from an AG500."""
     with source.open() as file:
         head = file.read(0, PROBE_BYTES)
@@ -90,14 +115,15 @@ def read_pos_file(source: Source) -> PosFile:
                 advice = (
                     "Axona and BESA also use the extension .pos."
                     if source.path.lower().endswith(".pos")
-                    else "A text export must begin with numbers, or with the names from Ch1_X on."
+                    else "A text export must have rows of numbers."
                 )
                 raise source.error(
                     "header", 0, "this is not an AG500 or AG501 position file", advice
                 )
-            return PosFile(
-                None, {}, "", _AG500_SENSORS, _AG500_RATE, _frames(source, 0, _AG500_SENSORS)
-            )
+            if n_headerless_sensors is None:
+                _warn_of_other_sensors(source.path, head)
+            count = n_headerless_sensors or _AG500_SENSORS
+            return PosFile(None, {}, "", count, _AG500_RATE, _frames(source, 0, count))
         start = _HEADER_START.match(head)
         if not start or not start.end() <= int(start[2]) <= min(file.size, MAX_POS_HEADER_BYTES):
             raise source.error(

@@ -9,7 +9,7 @@ from .._errors import FormatError, warn
 from .._files import OnDamage
 from .._limits import MAX_TEXT_BYTES
 from .._source import Source
-from .._text import decode_document
+from .._text import decode_text
 from .sensors import MAX_SENSORS
 from .study_files import StudyFiles
 from .study_records import Timing, read_cfg, read_tim
@@ -50,7 +50,7 @@ def read_study(
     cfg = read_cfg(sources["cfg"], encoding) if "cfg" in sources else {}
     timings = read_tim(sources["tim"]) if "tim" in sources else {}
     protocol = (
-        decode_document(sources["prt"].read_all(MAX_TEXT_BYTES), encoding)
+        decode_text(sources["prt"].read_all(MAX_TEXT_BYTES), encoding=encoding)
         if "prt" in sources
         else ""
     )

@@ -1,23 +1,18 @@
 """Praat's TextGrids: finding them, and their labels as events."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._errors import warn
 from .._files import StrPath
-from .._limits import MAX_TEXT_BYTES
 from .._model import Contents, Events, Span
 from .._source import Source
-from .._text import decode_document
+from .praat_text import parse_textgrid
 
-# In Praat's long form as in its short one, only texts in quotes and free-standing numbers count.
-_TOKEN = re.compile(r'"[^"]*(?:""[^"]*)*"|(?<![^\s=])-?\.?\d[\d.]*(?:[eE][-+]?\d+)?(?!\S)')
-_TIER_HEAD = 5
 # Frames and sound need not end together.
 _SLACK_SECONDS, _SLACK_SHARE = 0.1, 0.02
 
@@ -54,65 +49,17 @@ def find_textgrid(folders: Sequence[Path], stems: Sequence[str]) -> Path | None:
 
 
 def read_textgrid(path: StrPath) -> Grid:
-    """Read either of Praat's text forms, in any of its encodings."""
-    try:
-        from praatio.utilities.textgrid_io import parseTextgridStr
-    except ImportError as error:
-        raise ImportError(
-            'TextGrids need praatio. Install it with: pip install "mne-physio[textgrid]"'
-        ) from error
-
+    """Read a TextGrid, and keep the entries that have a label."""
     source = Source.at(str(path), "raise")
-    tokens = _TOKEN.findall(decode_document(source.read_all(MAX_TEXT_BYTES), "latin-1"))
-    try:
-        # praatio's reader of the long form drops minus signs and fails on 1e-05.
-        values = [t if t[0] == '"' else f"{float(t):.15f}" for t in tokens[2:]]
-        short = "\n".join(
-            [
-                'File type = "ooTextFile short"',
-                '"TextGrid"',
-                "",
-                *values[:2],
-                "<exists>",
-                *values[2:],
-                "",
-            ]
-        )
-        tiers = parseTextgridStr(short, includeEmptyIntervals=True)["tiers"]
-        if tokens[1] != '"TextGrid"' or not _is_whole(tiers, values):
-            raise ValueError
-        return Grid(source.path, float(values[1]), _tiers(tiers))
-    except (ValueError, IndexError) as error:
-        advice = 'In Praat, choose "Save as text file".'
-        raise source.error(
-            "labels", 0, "this is no TextGrid as text, or it is cut short", advice
-        ) from error
-
-
-def _is_whole(tiers: list[dict[str, Any]], values: list[str]) -> bool:
-    """Hold what was read against the file's counts: praatio stops at a fault in silence."""
-    place = 3
-    for tier in tiers:
-        if float(values[place + _TIER_HEAD - 1]) != len(tier["entries"]):
-            return False
-        place += _TIER_HEAD + sum(map(len, tier["entries"]))
-    return place == len(values) and len(tiers) == float(values[2])
-
-
-def _tiers(tiers: list[dict[str, Any]]) -> list[Events]:
-    found: list[Events] = []
+    end, tiers = parse_textgrid(source)
+    found: dict[str, Events] = {}
     for number, tier in enumerate(tiers, 1):
-        entries = [entry for entry in tier["entries"] if entry[-1]]
-        times, ends = (np.array([float(entry[at]) for entry in entries]) for at in (0, -2))
-        name = tier["name"] or f"Tier {number}"
-        name = f"{name} {number}" if any(name == other.name for other in found) else name
-        labels = np.array([entry[-1] for entry in entries], str)
-        found.append(
-            Events(
-                name, times, labels, {}, ends - times if tier["class"] == "IntervalTier" else None
-            )
-        )
-    return found
+        name = tier.name or f"Tier {number}"
+        name = f"{name} {number}" if name in found else name
+        starts, stops = np.array(tier.starts, float), np.array(tier.stops, float)
+        durations = stops - starts if tier.has_intervals else None
+        found[name] = Events(name, starts, np.array(tier.labels, str), {}, durations)
+    return Grid(source.path, end, list(found.values()))
 
 
 def with_labels(spans: Sequence[Span], tiers: Sequence[Sequence[Events]]) -> list[Span]:

@@ -117,12 +117,6 @@ def test_other_pos_files_are_refused(tmp_path, content):
         AG50xIO(tmp_path / "other.pos")
 
 
-def test_an_export_with_a_title_is_told_what_it_needs(tmp_path):
-    (tmp_path / "a.txt").write_bytes(b"Speaker 1\n" + real("ema/ag500-export.txt").read_bytes())
-    with pytest.raises(FormatError, match="must begin with numbers"):
-        AG50xIO(tmp_path / "a.txt", sampling_rate=200)
-
-
 def test_axona_folder_keeps_its_candidates_first(tmp_path):
     for name in ("a.set", "a.pos", "b.pos", "c.pos"):
         (tmp_path / name).write_text("trial_date Monday\n")

@@ -380,3 +380,96 @@ def test_start_sample_is_a_time(tmp_path, isi, n_warnings):
         )
     assert (rawio.segment_t_start(0, 0), len(texts)) == (3, n_warnings)
     assert rawio.raw_annotations["blocks"][0]["start_sample"] == 3000
+
+
+TRANSLATED = (
+    "Demo\n?????:1970-01-01 00:00:00.000\n???:2024-03-05 10:00:00.250\n{}\n{}\nEEG\nuV\na\nuV\n"
+)
+ROWS = "".join(f"{n / 200:g},{20 - n},1.5,\n" for n in range(50))
+
+
+@pytest.mark.parametrize(
+    ("interval", "count", "columns", "said"),
+    [
+        ("5 ms/???", "2 ??", "sec,CH1,CH40,\n,50 ???,50 ???,\n", None),
+        ("5 毫秒/样本", "2 个通道", "秒,CH1,CH40,\n", None),
+        ("5 ms/???", "Kanäle: 2", "???,CH1,CH40,\n", None),
+        ("5 ??/???", "2 ??", "sec,CH1,CH40,\n", "5 ??/???"),
+        ("x", "y", "sec,CH1,CH40,\n", "'y', 'x'"),
+        ("5 msec/sample,my note,200 Hz", "2 channels,,", "sec,CH1,CH2\n", "my note"),
+        ("5 msec/sample", "2 channels", "", "hardware number"),
+        ("5 msec/sample", "2 channels", "sec,Left,CH2\n,50,50\n", "hardware number of 'EEG'"),
+    ],
+)
+def test_a_header_is_told_by_its_structure(read, interval, count, columns, said):
+    with format_warnings() as warned:
+        rawio = read(TRANSLATED.format(interval, count) + columns + ROWS, on_damage="raise")
+    found = rawio.header["signal_channels"][["name", "units", "sampling_rate"]].tolist()
+    assert found == [("EEG", "uV", 200), ("a", "uV", 200)]
+    assert rawio.raw_annotations["blocks"][0]["rec_datetime"] == datetime(
+        2024, 3, 5, 10, 0, 0, 250_000
+    )
+    assert channel_data(rawio)[0].tolist() == list(range(20, -30, -1))
+    assert [said in text for text in warned] == ([True] if said else [])
+    assert rawio.recognizes(rawio.filename)
+
+
+def test_a_header_that_cannot_be_placed_is_damage(read):
+    with pytest.raises(FormatError, match="not in the order of an export"):
+        read("a\nb\nc\nd\ne\nf\ng\nsec,CH1,CH2\n" + ROWS, on_damage="raise")
+
+
+@pytest.mark.parametrize("name", ["Time (s)", "Zeit [s]", "time_s", "t (sec)"])
+def test_names_of_the_time_column(read, name):
+    rawio = read(f"{name},CH1,CH40,\n{ROWS}")
+    assert rawio.header["signal_channels"][["name", "sampling_rate"]].tolist() == [
+        ("CH1", 200),
+        ("CH40", 200),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("top", "row", "names", "said"),
+    [
+        ("", "{value}\t7", ["Channel 0", "Channel 1"], None),
+        ("", "{seconds},{value},7,", ["Channel 0", "Channel 1"], None),
+        ("", "{ms} {value} 7", ["Channel 0", "Channel 1"], None),
+        ("Lead A;Lead B\n", "{value};7", ["Lead A", "Lead B"], None),
+        ("HR,EMG (L)\n", "{value},7", ["HR", "EMG (L)"], None),
+        ("Time\tECG (mV)\n", "{ms}\t{value}", ["ECG"], None),
+        ("Zeit,ECG\ns,mV\n", "{seconds},{value}", ["ECG"], None),
+        ("Anna, day 2\n\nA\tB\n", "{value}\t7", ["A", "B"], "Anna, day 2"),
+        ("", "{value}\t{ms}", ["Channel 0", "Channel 1"], None),
+        ("Time,A\n", "{count},{value}", ["A"], "is not a time at 200 Hz"),
+    ],
+)
+def test_tables_without_a_header(read, top, row, names, said):
+    values = np.arange(300) % 17 - 8.5
+    lines = (
+        row.format(value=value, seconds=f"{n / 200:g}", ms=5 * n, count=n)
+        for n, value in enumerate(values)
+    )
+    with format_warnings() as warned:
+        rawio = read(top + "\n".join(lines) + "\n", sampling_rate=200)
+    assert rawio.header["signal_channels"]["name"].tolist() == names
+    assert rawio.header["signal_channels"]["units"][0] == ("mV" if "mV" in top else "dimensionless")
+    assert_array_equal(channel_data(rawio)[0], values)
+    assert [said in text for text in warned] == ([True] if said else [])
+    assert (rawio.recognizes(rawio.filename), rawio.resembles(rawio.filename)) == (False, True)
+
+
+def test_a_first_column_that_rises_at_another_rate(read):
+    with pytest.warns(FormatWarning, match="rises evenly, by 0.005 a row"):
+        assert len(channel_data(read(ROWS, sampling_rate=250))) == 3
+
+
+def test_one_column_with_decimal_commas(read):
+    assert_array_equal(
+        channel_data(read("1,5\n2,05\n-0,25\n", sampling_rate=1)), [[1.5, 2.05, -0.25]]
+    )
+    with pytest.warns(FormatWarning, match="two whole numbers"):
+        assert_array_equal(channel_data(read("3,5\n2,7\n", sampling_rate=1)), [[3, 2], [5, 7]])
+
+
+def test_whole_numbers_without_a_header_are_no_counts(read):
+    assert len(channel_data(read("512\t498\n" + "500\t505\n" * 600, sampling_rate=1))[0]) == 601

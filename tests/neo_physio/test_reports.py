@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import itertools
 import pickle
 import re
 import zlib
@@ -14,6 +15,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
+from pypdf.generic import (
+    ArrayObject,
+    DecodedStreamObject,
+    DictionaryObject,
+    FloatObject,
+    NameObject,
+    StreamObject,
+)
 
 import mne_physio
 from neo_physio import AliveCorReportIO, AliveCorReportRawIO, FormatError, FormatWarning
@@ -115,7 +124,7 @@ def test_fuzzed_bytes_give_our_error_or_a_reading(data):
         content = bytearray(report.write(tmp / "a.pdf", report.pages(signal(1, 1200))).read_bytes())
     for at in data.draw(st.lists(st.integers(-400, 900), min_size=1, max_size=4)):
         content[at] = data.draw(st.integers(0, 255))
-    assert AliveCorReportRawIO.recognizes(io.BytesIO(content)) in (True, False)
+    AliveCorReportRawIO.recognizes(io.BytesIO(content))  # it must not raise
     with no_format_warnings(), contextlib.suppress(FormatError):
         assert_array_equal(read(io.BytesIO(content)), signal(1, 1200))
 
@@ -140,7 +149,7 @@ def broken(kind):
         "even steps": [pages[0], *(page.replace("25mm/s", "50mm/s") for page in pages[1:])],
         "no page has an ECG": pages[:1],
         "more pages than": pages[:1] * 101,
-        "drawing operations": ["q Q " * 50_000],
+        "drawing operations": ["q Q " * 150_000],
     }.get(kind, pages)
 
 
@@ -179,6 +188,8 @@ def test_a_password(tmp_path):
         ("Recorded on: 09/17/2025, 1:28 PM", datetime(2025, 9, 17, 13, 28)),
         ("Aufgezeichnet: Montag, 2. März 2026 um 14:05:09", datetime(2026, 3, 2, 14, 5, 9)),
         ("Registrado: martes, 3 de marzo de 2026, 14:05:09", datetime(2026, 3, 3, 14, 5, 9)),
+        ("Recorded: 27/08/2026 2.46 PM", datetime(2026, 8, 27, 14, 46)),
+        ("Optaget: 27.08.26 14.46.05", datetime(2026, 8, 27, 14, 46, 5)),
         ("Recorded: 09/10/2025, 1:28 PM", None),
     ],
 )
@@ -202,3 +213,82 @@ def test_in_mne_and_in_a_folder(tmp_path):
     (result,) = mne_physio.convert(tmp_path, "nix", tmp_path / "out", anonymize=True)
     with neo.io.NixIO(str(result.outputs[0]), "ro") as nix:
         assert not {"recording_uuid", "finding"} & set(nix.read_block().annotations)
+
+
+def as_forms(source, path, depth=1):
+    """Wrap each page in forms that move it and move it back, as a program that stamps one does."""
+    writer = pypdf.PdfWriter(clone_from=source)
+    for page, _ in itertools.product(writer.pages, range(depth)):
+        form = DecodedStreamObject()
+        form.set_data(page.get_contents().get_data())
+        form[NameObject("/Subtype")] = NameObject("/Form")
+        form[NameObject("/Matrix")] = ArrayObject(map(FloatObject, [2, 0, 0, 2, 10, 20]))
+        form[NameObject("/Resources")] = page["/Resources"]
+        forms = DictionaryObject({NameObject("/X"): writer._add_object(form)})
+        page[NameObject("/Resources")] = DictionaryObject({NameObject("/XObject"): forms})
+        stamp = DecodedStreamObject()
+        stamp.set_data(b"q .5 0 0 .5 -5 -10 cm /X Do Q 20 760 200 20 re f")
+        page[NameObject("/Contents")] = writer._add_object(stamp)
+    writer.write(path)
+    return path
+
+
+def test_stamped_pages(tmp_path):
+    original = real("kardia/ios-1-lead.pdf")
+    stamped = as_forms(original, tmp_path / "a.pdf", depth=2)
+    assert_array_equal(read(stamped), read(original))
+    assert neo.io.get_io(stamped).read_block().annotations["finding"] == "Normal Sinus Rhythm"
+    with pytest.raises(FormatError, match="nest deeper"):
+        read(as_forms(original, tmp_path / "a.pdf", depth=9))
+
+
+@pytest.mark.parametrize("other", ["ios-1-lead", "ios-6-leads"])
+def test_several_reports(tmp_path, other):
+    writer = pypdf.PdfWriter(clone_from=real("kardia/ios-1-lead.pdf"))
+    writer.append(as_forms(real(f"kardia/{other}.pdf"), tmp_path / "b.pdf"))
+    writer.write(tmp_path / "a.pdf")
+    with pytest.raises(FormatError, match="several reports"):
+        read(tmp_path / "a.pdf")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "what"),
+    [("13 February", "13 March", "date"), ("-1111-", "-2222-", "identifier")],
+)
+def test_a_page_of_another_recording(tmp_path, old, new, what):
+    uuid = "UUID: 11111111-1111-3333-3333-111111111111"
+    pages = report.pages(signal(6, 6000), private=[uuid])
+    pages[2] = pages[2].replace(old, new)
+    with pytest.raises(FormatError, match=f"page 3 has another {what} than page 2"):
+        read(report.write(tmp_path / "a.pdf", pages))
+
+
+def test_a_damaged_font(tmp_path):
+    original = real("kardia/android-6-leads.pdf")
+    data = bytearray(original.read_bytes())
+    for font in pypdf.PdfReader(original).pages[1]["/Resources"]["/Font"].values():
+        packed = StreamObject.get_data(font.get_object()["/ToUnicode"])
+        data[data.index(packed) + len(packed) - 1] ^= 1
+    (path := tmp_path / "a.pdf").write_bytes(data)
+    with pytest.raises(FormatError, match="font is damaged"):
+        mne_physio.read_raw(path)
+    with pytest.warns(FormatWarning, match="font is damaged"):
+        reader = AliveCorReportIO(path, on_damage="warn")
+    assert "finding" not in reader.read_block().annotations
+    assert_array_equal(channel_data(reader), read(original))
+
+
+def test_the_older_apps_finding(tmp_path):
+    words = ["Recorded: 27/08/2026 14:46", "Duration: 10s", "Finding by AliveCor: Normal"]
+    path = report.write(tmp_path / "a.pdf", report.pages(signal(1), words=words))
+    assert AliveCorReportIO(path).read_block().annotations["finding"] == "Normal"
+
+
+def test_a_row_that_is_cut_short(tmp_path):
+    cover, first, *others = report.pages(signal(1, 9000))
+    lines = first.split("\n")
+    # The last stroke of the second row. The report's duration hides so few samples.
+    ends = [n for n, line in enumerate(lines) if 100 < line.count(" l") < 127]
+    del lines[ends[1]]
+    with pytest.raises(FormatError, match="shorter than the others"):
+        read(report.write(tmp_path / "a.pdf", [cover, "\n".join(lines), *others]))

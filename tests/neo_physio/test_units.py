@@ -1,7 +1,7 @@
 import pytest
 import quantities as pq
 
-from neo_physio import BiopacIO, _units
+from neo_physio import BiopacIO, _units, known_unit
 
 from ..builders.acq import Acq, Channel, noise
 
@@ -57,9 +57,28 @@ def test_unit_texts(tmp_path, text, unit):
 
 
 def test_every_unit_of_ours_is_known_to_quantities():
-    for unit in {*_units._SYMBOLS.values(), *_units._SPELLINGS}:
+    for unit in {*_units._CASED_SPELLINGS, *_units._SPELLINGS}:
         assert pq.Quantity(1, unit).dimensionality.string != "dimensionless"
 
 
 def test_g_on_a_force_transducer_is_no_acceleration():
     assert _units.known_unit("g", "Force - TSD125") == "dimensionless"
+
+
+@pytest.mark.parametrize("prefix", "pnumckMGP")
+@pytest.mark.parametrize("base", ["V", "A", "S", "s", "m", "L", "L/min", "m/s", "Pa", "Hz", "N"])
+def test_a_prefix_keeps_its_meaning(prefix, base):
+    """Each symbol is read as SI defines it, or not at all."""
+    factor = 10.0 ** dict(zip("pnumckMGP", [-12, -9, -6, -3, -2, 3, 6, 9, 15], strict=True))[prefix]
+    if (unit := known_unit(prefix + base)) != "dimensionless":
+        assert float(pq.Quantity(1, unit).rescale(base)) == pytest.approx(factor, rel=1e-9, abs=0)
+
+
+def test_picoamperes_are_no_pressure():
+    assert [known_unit(text) for text in ("pA", "Pa", "pa", "mv", "micro s")] == [
+        "pA",
+        "Pa",
+        "dimensionless",
+        "mV",
+        "dimensionless",
+    ]

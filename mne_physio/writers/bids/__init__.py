@@ -64,11 +64,12 @@ def _beside_images(request: Request, name: Name) -> Plan:
     recording, settings, cutting = request.recording, request.settings, request.settings.cutting
     require_samples(recording)
     found = cutting.trigger and runs_of(recording, cutting.trigger)
-    if cutting.trigger and found and not cutting.runs:
+    if cutting.runs:
+        placement = place_stated(recording, cutting.runs, name, settings.labels, settings.out)
+    else:
+        assert cutting.trigger and found
         require_pulses(found, cutting.trigger)
         placement = place_runs(recording, found, name, settings.labels, settings.out, cutting.align)
-    else:
-        placement = place_stated(recording, cutting.runs, name, settings.labels, settings.out)
     names = [placed.name for placed in placement.placed]
     claims = [(own, True) for own in names] + [(own, False) for own in placement.suspected]
     names += [claim.name for claim in request.others if claim.is_placed]

@@ -1,6 +1,7 @@
 """A report as channels, beats and annotations."""
 
 import contextlib
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +11,10 @@ from ..._files import File
 from ..._model import Channel, Contents, Events, Span
 from ..._samples import Column, ColumnReader, HeldTable
 from ..._source import Source, first_bytes
+from .page_order import check_one_recording, is_order_shown
 from .pages import PDF_SIGNATURE, Page, Pdf, refusal
 from .samples import COUNTS_A_MV, RATE, CheckError, read_traces
-from .words import annotations_in, date_in, durations_in, is_of_report, page_number_in, scale_in
+from .words import annotations_in, date_in, durations_in, is_of_report, scale_in
 
 _LEADS = ("I", "II", "III", "aVR", "aVL", "aVF")
 # The traces begin after a cover, if not at once, and take thousands of lines a page.
@@ -26,19 +28,39 @@ def is_report(filename: File) -> bool:
     with contextlib.suppress(FormatError, OSError):
         pdf = Pdf(Source.of(filename, "raise"))
         probed = range(min(pdf.n_pages, _PAGES_PROBED))
-        return any(
-            pdf.n_lines(i) >= _FEWEST_LINES and is_of_report(pdf.page(i).text) for i in probed
-        )
+        return any(_is_page_of_traces(pdf, index) for index in probed)
+    return False
+
+
+def _is_page_of_traces(pdf: Pdf, index: int) -> bool:
+    # A damaged report must be recognised, or a search of its folder would pass it over.
+    with contextlib.suppress(FormatError):
+        if pdf.may_have_lines(index, _FEWEST_LINES):
+            page = pdf.page(index)
+            is_ours = is_of_report(page.text) or (page.has_damaged_font and scale_in(page.text))
+            return len(page.lines) >= _FEWEST_LINES and bool(is_ours)
     return False
 
 
 def report_contents(source: Source, files: tuple[str, ...]) -> Contents:
     """Read and check a report."""
-    pages, counts, beats = _read(source)
-    first = next(page for page in pages if scale_in(page.text))
-    annotations = {"sampling_rate": RATE, "resolution_nv": 500, **annotations_in(first.text)}
-    date = date_in([page.text for page in pages[: first.number]], source.path)
-    dated = {"rec_datetime": date} if date else {}
+    pages = _pages(source)
+    traces = [page for page in pages if scale_in(page.text)]
+    has_words = _are_words_intact(source, pages)
+    counts_by_page, beats = _checked_samples(source, traces)
+    if not is_order_shown(traces, counts_by_page):
+        warn(
+            f"{source.path}: the order of its pages is unchecked: they have no numbers, and their "
+            "rows do not clearly join. Compare it with the original report."
+        )
+    counts = np.vstack(counts_by_page)
+    annotations: dict[str, Any] = {"sampling_rate": RATE, "resolution_nv": 500}
+    dated = {}
+    if has_words:
+        annotations |= annotations_in(traces[0].text)
+        texts, n_first = [page.text for page in pages], traces[0].number
+        if date := date_in(texts[:n_first], texts[n_first:], source.path):
+            dated = {"rec_datetime": date}
     channels = [
         Channel(lead, RATE, "int16", "mV", 1 / COUNTS_A_MV, 0.0, "ECG", {"damaged": False})
         for lead in _LEADS[: counts.shape[1]]
@@ -54,31 +76,45 @@ def report_contents(source: Source, files: tuple[str, ...]) -> Contents:
 
 
 def _counts(source: Source) -> NDArray[np.int16]:
-    return _read(source)[1]
+    traces = [page for page in _pages(source) if scale_in(page.text)]
+    return np.vstack(_checked_samples(source, traces)[0])
 
 
-def _read(source: Source) -> tuple[list[Page], NDArray[np.int16], list[int]]:
+def _pages(source: Source) -> list[Page]:
     pdf = Pdf(source)
-    pages = [pdf.page(index) for index in range(pdf.n_pages)]
-    traces = [page for page in pages if scale_in(page.text)]
+    return [pdf.page(index) for index in range(pdf.n_pages)]
+
+
+def _are_words_intact(source: Source, pages: list[Page]) -> bool:
+    """Report a damaged font. One that has no checksum shows in the letters of the finding."""
+    for page in pages:
+        finding = annotations_in(page.text).get("finding", "") if scale_in(page.text) else ""
+        if page.has_damaged_font or not finding.isprintable() or "\ufffd" in finding:
+            problem = "a font is damaged, which garbles the text"
+            outcome = "The finding, the filter and the date are left out."
+            source.damage(f"page {page.number}", 0, problem, outcome)
+            return False
+    return True
+
+
+def _checked_samples(
+    source: Source, traces: list[Page]
+) -> tuple[list[NDArray[np.int16]], list[int]]:
     try:
         if not traces:
             raise CheckError(
                 "no page has an ECG drawn as lines, with its scale. A scan holds no samples"
             )
-        counts, beats = read_traces(traces)
-        numbers = [number for page in traces if (number := page_number_in(page.text))]
-        if len(numbers) == len(traces) and (np.diff(numbers) != 1).any():
-            raise CheckError(f"its pages of traces are numbered {numbers}")
-        seconds, printed = len(counts) / RATE, durations_in(traces[0].text)
+        check_one_recording(traces)
+        counts_by_page, beats = read_traces(traces)
+        seconds, printed = sum(map(len, counts_by_page)) / RATE, durations_in(traces[0].text)
+        if not printed:
+            raise CheckError(f"its trace lasts {seconds:g} s, but it states no duration")
         if not any(abs(seconds - duration) < 1 for duration in printed):
-            stated = (
-                f"states {min(printed)} s" if printed else "states no duration to check that by"
-            )
-            raise CheckError(f"its trace lasts {seconds:g} s, but it {stated}")
+            raise CheckError(f"its trace lasts {seconds:g} s, but it states {min(printed)} s")
     except CheckError as error:
         raise refusal(source, str(error)) from None
-    return pages, counts, beats
+    return counts_by_page, beats
 
 
 def _warn_of_other_rate(source: Source, beats: NDArray[np.float64], printed: float | None) -> None:

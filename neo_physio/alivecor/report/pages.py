@@ -4,22 +4,20 @@ import contextlib
 import io
 import re
 import unicodedata
-import zlib
+from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import _limits
 from ..._errors import FormatError
-from ..._limits import (
-    MAX_PAGE_BYTES,
-    MAX_PAGE_TEXT_BYTES,
-    MAX_PDF_BYTES,
-    MAX_PDF_LINES,
-    MAX_PDF_PAGES,
-)
 from ..._source import Source
+from .streams import character_map, count_entries, entry, passes_checksum
+
+Floats = NDArray[np.float64]
 
 PDF_SIGNATURE = b"%PDF-"
 _NUMBER = rb"[-+]?[\d.]{1,20}\s{1,4}"
@@ -28,6 +26,7 @@ _LINES = re.compile(rb"(?<!\S)(?:%b%b[ml]\s{1,4}(?:S\s{1,4})?){1,4096}" % (_NUMB
 _LINE_TO = re.compile(rb" l\s")
 _STAND_IN = b"Lines"
 _TO_NUMBERS = bytes.maketrans(b"mlS", b"01 ")
+_DEEPEST_FORM = 8
 
 
 class Page(NamedTuple):
@@ -36,15 +35,28 @@ class Page(NamedTuple):
     number: int
     text: str
     # A row for each straight line in the order of drawing: x and y of its start, and of its end.
-    segments: NDArray[np.float64]
+    lines: Floats
+    has_damaged_font: bool
+
+
+@dataclass
+class _Drawing:
+    """What has been drawn on a page so far."""
+
+    page_number: int
+    texts: list[str] = field(default_factory=list)
+    # Rows of x, y, and 1 if a line leads to the point.
+    points: list[Floats] = field(default_factory=lambda: [np.empty((0, 3))])
+    has_damaged_font: bool = False
 
 
 class Pdf:
-    """An open PDF."""
+    """An open PDF, with one budget for all that is read of it."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self._n_lines = source, 0
-        data = source.read_all(MAX_PDF_BYTES)
+        self.source = source
+        self._spent: Counter[str] = Counter()
+        data = source.read_all(_limits.MAX_PDF_BYTES)
         if PDF_SIGNATURE not in data[:1024]:
             raise refusal(source, "this is not a PDF file")
         import pypdf
@@ -54,54 +66,113 @@ class Pdf:
             if self._reader.is_encrypted:
                 raise refusal(source, "it has a password", "Export it again without one.")
             tree: Any = self._reader.root_object["/Pages"]
-            if tree["/Count"] > MAX_PDF_PAGES or len(self._reader.pages) > MAX_PDF_PAGES:
-                raise refusal(source, f"it has more pages than the limit of {MAX_PDF_PAGES}")
+            most = _limits.MAX_PDF_PAGES
+            if tree["/Count"] > most or len(self._reader.pages) > most:
+                raise refusal(source, f"it has more pages than the limit of {most}")
             self.n_pages = len(self._reader.pages)
 
-    def n_lines(self, index: int) -> int:
-        """Tell quickly about how many straight lines a page has."""
+    def may_have_lines(self, index: int, count: int) -> bool:
+        """Tell quickly whether a page could have so many straight lines."""
         with self._guarded():
-            return len(_LINE_TO.findall(self._content(index)))
+            page = self._reader.pages[index]
+            objects = entry(entry(page, "/Resources"), "/XObject")
+            if any(_is_form(objects[name]) for name in objects):
+                return True
+            return (
+                len(_LINE_TO.findall(self._content(entry(page, "/Contents"), index + 1))) >= count
+            )
 
     def page(self, index: int) -> Page:
-        """Read a page. That uses it up."""
-        from pypdf.generic import ContentStream, NameObject
+        """Read a page, with the forms on it. Stamping a box over a name makes the page a form."""
+        drawing = _Drawing(index + 1)
+        with self._guarded(), np.errstate(all="ignore"):
+            page = self._reader.pages[index]
+            self._draw(drawing, entry(page, "/Contents"), entry(page, "/Resources"), np.eye(3), 0)
+        points = np.vstack(drawing.points)
+        lines = np.hstack([points[:-1, :2], points[1:, :2]])[points[1:, 2] == 1]
+        text = unicodedata.normalize("NFKC", "\n".join(drawing.texts))
+        return Page(
+            index + 1, text, lines[(np.abs(lines) < 1e6).all(axis=1)], drawing.has_damaged_font
+        )
 
-        runs: list[bytes] = []
+    def _draw(
+        self, drawing: _Drawing, contents: Any, resources: Any, matrix: Floats, depth: int
+    ) -> None:
+        stream, polylines = self._parse(self._content(contents, drawing.page_number))
+        saved = []
+        for operands, operator in stream.operations:
+            if operator == b"q":
+                saved.append(matrix)
+            elif operator == b"Q" and saved:
+                matrix = saved.pop()
+            elif operator == b"cm":
+                matrix = _as_matrix(operands) @ matrix
+            elif operator == _STAND_IN:
+                numbers = polylines[int(operands[-1])].translate(_TO_NUMBERS).split()
+                self._spend("lines", len(numbers) // 3, _limits.MAX_PDF_LINES)
+                points = np.array(numbers, float).reshape(-1, 3)
+                points[:, :2] = points[:, :2] @ matrix[:2, :2] + matrix[2, :2]
+                drawing.points.append(points)
+            elif operator == b"Do" and _is_form(
+                form := entry(entry(resources, "/XObject"), operands[-1])
+            ):
+                self._spend("forms", 1, _limits.MAX_PDF_FORMS)
+                if depth == _DEEPEST_FORM:
+                    raise refusal(self.source, f"its forms nest deeper than the limit of {depth}")
+                own = _as_matrix(entry(form, "/Matrix") or [1, 0, 0, 1, 0, 0]) @ matrix
+                self._draw(drawing, form, entry(form, "/Resources") or resources, own, depth + 1)
+        self._add_text(drawing, stream, resources)
 
-        def set_aside(run: re.Match[bytes]) -> bytes:
-            runs.append(run[0])
-            return b"%d %b\n" % (len(runs) - 1, _STAND_IN)
+    def _parse(self, content: bytes) -> tuple[Any, list[bytes]]:
+        """Return the operations, in which a stand-in has the number of each run of lines."""
+        from pypdf.generic import ContentStream
 
-        with self._guarded():
-            rest = _LINES.sub(set_aside, self._content(index))
-            if len(rest) > MAX_PAGE_TEXT_BYTES:
-                raise refusal(
-                    self.source, f"page {index + 1} has more drawing operations than the limit"
-                )
-            page, stream = self._reader.pages[index], ContentStream(None, self._reader, "bytes")
-            stream.set_data(rest)
-            segments = _segments(stream.operations, runs)
-            self._n_lines += len(segments)
-            if self._n_lines > MAX_PDF_LINES:
-                raise refusal(self.source, f"it has more lines than the limit of {MAX_PDF_LINES}")
-            # A form could hold any amount of text, and no report has one.
+        polylines: list[bytes] = []
+
+        def set_aside(found: re.Match[bytes]) -> bytes:
+            polylines.append(found[0])
+            return b"%d %b\n" % (len(polylines) - 1, _STAND_IN)
+
+        rest = _LINES.sub(set_aside, content)
+        self._spend("bytes of drawing operations", len(rest), _limits.MAX_PDF_OPERATION_BYTES)
+        stream = ContentStream(None, self._reader, "bytes")
+        stream.set_data(rest)
+        return stream, polylines
+
+    def _add_text(self, drawing: _Drawing, stream: Any, resources: Any) -> None:
+        """Have pypdf extract the text, from a page that has only this stream and its fonts."""
+        from pypdf import PageObject
+        from pypdf.generic import DictionaryObject, NameObject
+
+        fonts = entry(resources, "/Font")
+        chosen = (operands[0] for operands, operator in stream.operations if operator == b"Tf")
+        used = DictionaryObject({name: fonts[name] for name in set(chosen) if name in fonts})
+        for name in fonts:
+            self._spend("font entries", count_entries(fonts[name]), _limits.MAX_PDF_FONT_ENTRIES)
+        for font in used.values():
+            if (letters := character_map(font)) is not None and not passes_checksum(letters):
+                drawing.has_damaged_font = True
+        if used:
             stream.operations = [step for step in stream.operations if step[1] != b"Do"]
+            page = PageObject(self._reader)
+            page[NameObject("/Resources")] = DictionaryObject({NameObject("/Font"): used})
             page[NameObject("/Contents")] = stream
-            return Page(index + 1, unicodedata.normalize("NFKC", page.extract_text()), segments)
+            drawing.texts.append(page.extract_text())
 
-    def _content(self, index: int) -> bytes:
-        found = self._reader.pages[index].get("/Contents")
-        found, content = found.get_object() if found is not None else [], b""
-        for stream in found if isinstance(found, list) else [found]:
-            content += stream.get_object().get_data()[: MAX_PAGE_BYTES + 1] + b"\n"
-            if len(content) > MAX_PAGE_BYTES:
-                raise refusal(
-                    self.source, f"page {index + 1} is over the limit of {MAX_PAGE_BYTES} bytes"
-                )
-            if not _passes_checksum(stream.get_object()):
-                raise refusal(self.source, f"page {index + 1} is damaged: its checksum fails")
-        return content
+    def _content(self, contents: Any, page_number: int) -> bytes:
+        pieces = []
+        for stream in contents if isinstance(contents, list) else [contents]:
+            if hasattr(stream, "get_object"):  # a blank page has none
+                pieces.append(stream.get_object().get_data())
+                self._spend("bytes of content", len(pieces[-1]), _limits.MAX_PDF_CONTENT_BYTES)
+                if not passes_checksum(stream.get_object()):
+                    raise refusal(self.source, f"page {page_number} is damaged: its checksum fails")
+        return b"\n".join(pieces) + b"\n"
+
+    def _spend(self, what: str, amount: int, limit: int) -> None:
+        self._spent[what] += amount
+        if self._spent[what] > limit:
+            raise refusal(self.source, f"it has more {what} than the limit of {limit}")
 
     @contextlib.contextmanager
     def _guarded(self) -> Iterator[None]:
@@ -109,7 +180,7 @@ class Pdf:
         import pypdf
 
         try:
-            with pypdf.apply_configuration(zlib_maximum_output_length=MAX_PAGE_BYTES):
+            with pypdf.apply_configuration(zlib_maximum_output_length=_limits.MAX_PDF_STREAM_BYTES):
                 yield
         except FormatError:
             raise
@@ -123,39 +194,12 @@ class Pdf:
             ) from error
 
 
-def _passes_checksum(stream: Any) -> bool:
-    """Check a deflated stream, since pypdf returns what it can of a damaged one."""
-    from pypdf.generic import StreamObject
-
-    if stream.get("/Filter") not in ("/FlateDecode", ["/FlateDecode"]):
-        return True
-    inflater = zlib.decompressobj()
-    with contextlib.suppress(zlib.error):
-        inflater.decompress(StreamObject.get_data(stream), MAX_PAGE_BYTES + 1)
-    return inflater.eof
+def _is_form(item: Any) -> bool:
+    return bool(entry(item, "/Subtype") == "/Form")
 
 
-def _segments(operations: list[tuple[Any, bytes]], runs: list[bytes]) -> NDArray[np.float64]:
-    matrix, saved, found = np.eye(3), [], [np.empty((0, 3))]
-    with np.errstate(all="ignore"):
-        for operands, operator in operations:
-            if operator == b"q":
-                saved.append(matrix)
-            elif operator == b"Q" and saved:
-                matrix = saved.pop()
-            elif operator == b"cm":
-                matrix = (
-                    np.column_stack([np.array(operands, float).reshape(3, 2), [0, 0, 1]]) @ matrix
-                )
-            elif operator == _STAND_IN:
-                points = np.array(
-                    runs[int(operands[-1])].translate(_TO_NUMBERS).split(), float
-                ).reshape(-1, 3)
-                points[:, :2] = points[:, :2] @ matrix[:2, :2] + matrix[2, :2]
-                found.append(points)
-    points = np.vstack(found)
-    segments: NDArray[np.float64] = np.hstack([points[:-1, :2], points[1:, :2]])[points[1:, 2] == 1]
-    return segments[(np.abs(segments) < 1e6).all(axis=1)]
+def _as_matrix(numbers: Any) -> Floats:
+    return np.column_stack([np.array(numbers, float).reshape(3, 2), [0, 0, 1]])
 
 
 def refusal(

@@ -20,7 +20,8 @@ class AliveCorReportRawIO(PhysioRawIO):
     filename : path-like or file object
         The report, under any name.
     on_damage : {"raise", "warn"}
-        Taken as by the other readers. A report that fails a check is refused with either.
+        With "warn", a report with a damaged font gives its samples, without its words. One that
+        fails a check of its samples is refused with either.
     """
 
     name = "AliveCor report"

@@ -37,17 +37,16 @@ class _Strip(NamedTuple):
     may_begin_mirrored: bool
 
 
-def read_traces(pages: Sequence[Page]) -> tuple[NDArray[np.int16], list[int]]:
-    """Return the counts, a column for each lead, and the samples of the beats."""
-    calibrations = find_calibrations(pages[0].segments)
+def read_traces(pages: Sequence[Page]) -> tuple[list[NDArray[np.int16]], list[int]]:
+    """Return each page's counts, a column for each lead, and the samples of the beats."""
+    calibrations = find_calibrations(pages[0].lines)
     if not calibrations:
         raise CheckError("its first page of traces has no calibration pulse")
     n_leads = 6 if len(calibrations) == 6 else 1
     # Android draws no zero lines, and the boldest lines of its grid only look like them.
-    has_lines = any(
-        abs(y - calibrations[0][0]) < 0.01 for y in find_zero_lines(pages[0].segments)[:1]
-    )
-    strips = [s for page in pages for s in _strips(page, calibrations, n_leads, has_lines)]
+    has_lines = any(abs(y - calibrations[0][0]) < 0.01 for y in find_zero_lines(pages[0].lines)[:1])
+    by_page = [list(_strips(page, calibrations, n_leads, has_lines)) for page in pages]
+    strips = list(itertools.chain(*by_page))
     _check_none_is_cut(strips)
     if strips[0].may_begin_mirrored:
         _unmirror_first_samples(strips)
@@ -61,7 +60,8 @@ def read_traces(pages: Sequence[Page]) -> tuple[NDArray[np.int16], list[int]]:
     beats = [
         first + beat for first, strip in zip(firsts, strips, strict=False) for beat in strip.beats
     ]
-    return counts.T.astype(np.int16), sorted(set(beats))
+    lengths = [sum(strip.counts.shape[1] for strip in own) for own in by_page]
+    return np.split(counts.T.astype(np.int16), np.cumsum(lengths)[:-1]), sorted(set(beats))
 
 
 def _strips(
@@ -75,9 +75,9 @@ def _strips(
     points_a_mm = POINTS_A_MM if abs(points_a_mm / POINTS_A_MM - 1) < 1e-4 else points_a_mm
     step, count = speed * points_a_mm / RATE, gain * points_a_mm / COUNTS_A_MV
 
-    rows, own_pulses = find_rows(page.segments), find_calibrations(page.segments)
+    rows, own_pulses = find_rows(page.lines), find_calibrations(page.lines)
     feet = [foot for foot, _ in own_pulses or calibrations]
-    zeros = find_zero_lines(page.segments) if has_lines else feet
+    zeros = find_zero_lines(page.lines) if has_lines else feet
     own_feet = zip(own_pulses, zeros, strict=False)
     if (
         not rows
@@ -86,7 +86,7 @@ def _strips(
         or any(abs(foot - zero) > count / 2 for (foot, _), zero in own_feet)
     ):
         raise CheckError(f"the {len(rows)} traces on page {page.number} do not fit its zero lines")
-    ticks = find_ticks(page.segments, points_a_mm)
+    ticks = find_ticks(page.lines, points_a_mm)
     for first in range(0, len(rows), n_leads):
         own, x = rows[first : first + n_leads], rows[first].x
         due = x[0] + step * np.arange(len(x))

@@ -24,55 +24,50 @@ class Row(NamedTuple):
     is_doubled: bool
 
 
-def find_rows(segments: Floats) -> list[Row]:
+def find_rows(lines: Floats) -> list[Row]:
     """Return the chains of short steps to the right, in the order of drawing."""
-    steps = segments[:, 2] - segments[:, 0]
+    steps = lines[:, 2] - lines[:, 0]
     short = np.flatnonzero((steps > _SAME) & (steps < _LONGEST_STEP))
-    gaps = np.abs(segments[short[1:], :2] - segments[short[:-1], 2:]).max(axis=1, initial=0) > _SAME
+    gaps = np.abs(lines[short[1:], :2] - lines[short[:-1], 2:]).max(axis=1, initial=0) > _SAME
     rows = []
     for chain in np.split(short, np.flatnonzero(gaps) + 1) if len(short) else ():
-        x, y = np.vstack([segments[chain[0], :2], segments[chain, 2:]]).T
-        before = segments[chain[0] - 1]
+        x, y = np.vstack([lines[chain[0], :2], lines[chain, 2:]]).T
+        before = lines[chain[0] - 1]
         rows.append(Row(x, y, bool(np.abs(before[[0, 2, 3]] - [x[0], x[0], y[0]]).max() < _SAME)))
     return rows
 
 
-def find_calibrations(segments: Floats) -> list[tuple[float, float]]:
+def find_calibrations(lines: Floats) -> list[tuple[float, float]]:
     """Return the foot and the height of each pulse of 1 mV: right, up, right, down and right."""
-    if len(segments) < 5:
+    if len(lines) < 5:
         return []
-    moves = segments[:, 2:] - segments[:, :2]
+    moves = lines[:, 2:] - lines[:, :2]
     signs = np.sign(moves) * (np.abs(moves) > 1) + 9 * (
         (np.abs(moves) > _SAME) & (np.abs(moves) <= 1)
     )
     shape = [[1, 0, 1, 0, 1], [0, 1, 0, -1, 0]]
     firsts = np.flatnonzero((sliding_window_view(signs, 5, axis=0) == shape).all(axis=(1, 2)))
     return [
-        (float(segments[first, 1]), float(moves[first + 1, 1]))
+        (float(lines[first, 1]), float(moves[first + 1, 1]))
         for first in firsts
-        if np.abs(segments[first + 1 : first + 5, :2] - segments[first : first + 4, 2:]).max()
-        < _SAME
+        if np.abs(lines[first + 1 : first + 5, :2] - lines[first : first + 4, 2:]).max() < _SAME
     ]
 
 
-def find_zero_lines(segments: Floats) -> list[float]:
+def find_zero_lines(lines: Floats) -> list[float]:
     """Return the heights of three or more long level lines, drawn in turn and a row apart."""
-    is_level = (np.abs(segments[:, 3] - segments[:, 1]) < _SAME) & (
-        segments[:, 2] - segments[:, 0] > 100
-    )
-    drops = -np.diff(segments[:, 1])
+    is_level = (np.abs(lines[:, 3] - lines[:, 1]) < _SAME) & (lines[:, 2] - lines[:, 0] > 100)
+    drops = -np.diff(lines[:, 1])
     follows = is_level[:-1] & is_level[1:] & (drops > 15 * POINTS_A_MM)
     for first in np.flatnonzero(follows)[:100].tolist():
         alike = follows[first:] & (np.abs(drops[first:] - drops[first]) < 5 * _SAME)
         if (count := int(np.argmin(np.append(alike, False)))) > 1:
-            return list(segments[first : first + count + 1, 1].tolist())
+            return list(lines[first : first + count + 1, 1].tolist())
     return []
 
 
-def find_ticks(segments: Floats, points_a_mm: float) -> Floats:
+def find_ticks(lines: Floats, points_a_mm: float) -> Floats:
     """Return x and y of the middle of each upright line of 1 or 2 mm."""
-    mm = np.abs(segments[:, 3] - segments[:, 1]) / points_a_mm
-    is_tick = (np.abs(segments[:, 2] - segments[:, 0]) < _SAME) & (
-        np.abs(np.abs(mm - 1.5) - 0.5) < 0.1
-    )
-    return (segments[is_tick, :2] + segments[is_tick, 2:]) / 2
+    mm = np.abs(lines[:, 3] - lines[:, 1]) / points_a_mm
+    is_tick = (np.abs(lines[:, 2] - lines[:, 0]) < _SAME) & (np.abs(np.abs(mm - 1.5) - 0.5) < 0.1)
+    return (lines[is_tick, :2] + lines[is_tick, 2:]) / 2

@@ -14,10 +14,19 @@ _SPAN = (
     r"(?=\d)(?:(\d{1,2}) ?m(?:in[a-z]*)?\b\.?,? ?)?(?:(\d{1,4}) ?(?:s(?:e[ckg][a-z]*)?\b|秒|초))?"
 )
 _CLOCK = re.compile(r"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d))?(?:\W{,2}([ap])\.? ?m\b)?", re.IGNORECASE)
+# As in "2.46 PM" or "14h46". A date can look the same, so one must come before it.
+_DOTTED_CLOCK = re.compile(
+    r"(?<=\s)(\d\d?)[.h](\d\d)(?:\.(\d\d))?(?!\.?\d)(?:\W{,2}([ap])\.? ?m\b)?", re.IGNORECASE
+)
+_RECORDED = re.compile(r"Recorded(?: on)?:\s*(.*)")
 _FIGURES = re.compile(r"(?<!\d)(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})(?!\d)")
 _WORDED = r"(?:(\d\d?)\w{,2}\.? (?:de )?([^\W\d]+)|([^\W\d]+)\.? (\d\d?))\.?,? (?:de )?(\d{4})"
 # It ends with its line, or where another field begins.
-_FINDING = r"(?:Determination|Instant Analysis)(?:: *| +(?=[A-Z]))(.+?)(?=  |\*|(Heart )?\w+:|$)"
+_FINDING = re.compile(
+    r"(?:Determination|Instant Analysis|Finding(?: by \w+)?)(?:: *| +(?=[A-Z]))"
+    r"(.+?)(?=  |\*|(Heart )?\w+:|$)",
+    re.MULTILINE,
+)
 # How the months begin in English, German, French, Spanish, Italian, Dutch and Portuguese.
 _MONTHS = (
     "jan|jän|enero|genn feb|f[eé]v mar$|mar[csçz]|m[aä]e?rz?$|maart|mrt apr|a[bv]r ma[iy]|magg|mei "
@@ -57,14 +66,7 @@ def annotations_in(text: str) -> dict[str, Any]:
     """Return what a page of traces says about the recording."""
     line = next(line for line in text.splitlines() if _SCALE.search(line))
     searches: dict[str, tuple[re.Match[str] | None, Callable[[str], Any]]] = {
-        "finding": (
-            re.search(
-                _FINDING,
-                text,
-                re.MULTILINE,
-            ),
-            str,
-        ),
+        "finding": (_FINDING.search(text), str),
         "filter": (re.match(r"\s*([^,:]*filt[^,:]*),", line, re.IGNORECASE), str),
         "mains_frequency": (re.search(r"\b([56]0) ?Hz", line), float),
         "heart_rate": (re.search(r":\s*(\d{2,3}) ?bpm", text, re.IGNORECASE), float),
@@ -74,24 +76,54 @@ def annotations_in(text: str) -> dict[str, Any]:
     return {key: kind(found[1].strip()) for key, (found, kind) in searches.items() if found}
 
 
-def date_in(texts: Sequence[str], name: str) -> datetime | None:
+def identity_in(text: str) -> dict[str, set[str]]:
+    """Return what every page of traces of one recording says alike, as far as this page has it."""
+    said = annotations_in(text)
+    names = {"recording_uuid": "identifier", "heart_rate": "heart rate", "finding": "finding"}
+    found = {name: {str(said[key])} for key, name in names.items() if key in said}
+    if dated := _dated_lines(text):
+        # Blacking out a name on some pages changes the rest of its line, and the spaces.
+        found["date"] = {_date_words(line) for line in dated}
+    return found
+
+
+def _date_words(line: str) -> str:
+    dates = _dates(line)
+    return str(sorted(dates)) if dates else "".join(line.split())
+
+
+def _dated_lines(text: str) -> list[str]:
+    """Return the lines that may say when it was recorded."""
+    # In another language, any line with a time of day does: a birth date has none.
+    labelled = [line for line in _RECORDED.findall(text) if _clock_in(line)]
+    return labelled or [line for line in text.splitlines() if _CLOCK.search(line) or _dates(line)]
+
+
+def date_in(first_pages: Sequence[str], later_pages: Sequence[str], name: str) -> datetime | None:
     """Return when it was recorded, unless that would take a guess."""
-    text = "\n".join(texts)
-    # In another language, a line with a time of day: a birth date has none.
-    lines = re.findall(r"Recorded(?: on)?:\s*(.*)", text) or text.splitlines()
+    lines = _dated_lines("\n".join(first_pages)) + _RECORDED.findall("\n".join(later_pages))
     readings = [found for line in dict.fromkeys(lines) if (found := _dates(line))]
     minutes = [{date.replace(second=0) for date in found} for found in readings]
     agreed = set.intersection(*minutes) if minutes else set()
     if len(agreed) == 1:
         return max(date for found in readings for date in found if date.replace(second=0) in agreed)
-    problem = "its day and month could be swapped" if agreed else "its date is not understood"
+    if agreed:
+        problem = "its day and month could be swapped"
+    elif readings:
+        problem = "its pages give different dates, as those of several reports would"
+    else:
+        problem = "its date is not understood"
     warn(f"{name}: {problem}, so no date is set.")
     return None
 
 
+def _clock_in(line: str) -> re.Match[str] | None:
+    return _CLOCK.search(line) or next(reversed(list(_DOTTED_CLOCK.finditer(line))), None)
+
+
 def _dates(line: str) -> set[datetime]:
     """Return each date and time that a line could mean."""
-    if not (clock := _CLOCK.search(line)):
+    if not (clock := _clock_in(line)):
         return set()
     hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
     hour = hour % 12 + 12 * (clock[4] in "pP") if clock[4] else hour

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .time_units import TIME_UNITS
+
 Floats = NDArray[np.float64]
 
 
@@ -59,6 +61,27 @@ def with_first_time(times: Floats) -> Floats:
         return times
     step = np.median(np.diff(times[known]) / np.diff(known))
     return np.concatenate([[round(times[known[0]] - known[0] * step, 9) + 0.0], times[1:]])
+
+
+def is_ramp(values: Floats) -> bool:
+    """Tell whether values rise evenly, but for rounding, as a time or a counter does."""
+    if len(np.unique(values)) < 5 or not np.isfinite(values).all():
+        return False
+    steps = np.diff(values)
+    line = np.linspace(values[0], values[-1], len(values))
+    strays = np.abs(values - line).max()
+    return bool((steps >= 0).all() and strays <= max(quantum_of(values), steps.mean() / 2))
+
+
+def unit_that_fits(values: Floats, rate: float) -> float | None:
+    """Return the unit of time in which a column's first values are the times of this rate."""
+    # Fewer values are tried too, so that a gap is reported as one and does not hide the column.
+    for first in (values, values[:100], values[:10]):
+        if is_ramp(first):
+            for unit in TIME_UNITS:
+                if Clock(first[0], 1 / rate / unit, quantum_of(first)).misfit(0, first) is None:
+                    return unit
+    return None
 
 
 def exact_rate(interval: float) -> float:

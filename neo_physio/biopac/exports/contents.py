@@ -1,11 +1,14 @@
 """Either kind of export as channels and annotations."""
 
 import contextlib
+import re
 
 from ..._errors import FormatError
 from ..._files import File
 from ..._model import Channel, Contents, Span
 from ..._source import Source, first_bytes
+from ..._table.head import HEAD_BYTES, Head, find_first_row
+from ..._text import wide_encoding
 from ..._units import known_unit
 from .header import kind_of_text
 from .matfile import SIGNATURE, has_variables, read_mat_export
@@ -18,8 +21,16 @@ def kind_of_export(filename: File) -> str:
     if not head.startswith(SIGNATURE):
         return kind_of_text(head)
     with contextlib.suppress(FormatError, OSError):
-        return "MATLAB" * has_variables(Source.of(filename, "raise"))
+        if has_variables(Source.of(filename, "raise")):
+            return "MATLAB"
     return ""
+
+
+def is_table(filename: File) -> bool:
+    """Tell whether a file is text with rows of numbers."""
+    data = first_bytes(filename, HEAD_BYTES)
+    is_text = wide_encoding(data) or not re.search(rb"[\0-\x08]", data.rstrip(b"\0"))
+    return bool(is_text and find_first_row(Head(data)))
 
 
 def export_contents(

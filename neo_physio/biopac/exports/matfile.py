@@ -15,8 +15,8 @@ from ..._samples import Column, ColumnReader, Table
 from ..._source import Source
 from .clock import exact_rate
 from .export import Export
-from .header import seconds_in
 from .mat_tags import check_tags
+from .time_units import seconds_in
 
 SIGNATURE = b"MATLAB "
 _VARIABLES = ("data", "labels", "units", "isi", "isi_units")

@@ -15,7 +15,7 @@ class BiopacExportRawIO(PhysioRawIO):
     Parameters
     ----------
     filename : path-like or file object
-        The export, under any name. It may be gzipped.
+        The export, under any name, or any table of numbers as text. It may be gzipped.
     sampling_rate : float or None
         The rate in Hz. The default is the header's or, without one, that of the time column.
     encoding : str or None
@@ -52,6 +52,13 @@ class BiopacExportRawIO(PhysioRawIO):
     def recognizes(cls, filename: File) -> bool:
         """Tell whether a file has an export's header, its column line, or its variables."""
         return bool(cls._claim(filename))
+
+    @classmethod
+    def resembles(cls, filename: File) -> bool:
+        """Tell whether a file is text with rows of numbers, whatever stands above them."""
+        from .contents import is_table
+
+        return is_table(filename)
 
     @classmethod
     def _claim(cls, filename: File) -> Literal["", "possible", "sure"]:

@@ -144,7 +144,7 @@ def read_text_export(
     source: Source, encoding: str | None, sampling_rate: float | None, max_threads: int | None
 ) -> Export:
     """Read the header, count the rows, and report what is wrong with them."""
-    header = read_header(source, encoding)
+    header = read_header(source, encoding, sampling_rate)
     with source.open() as file:
         rows, blocks = Rows(header).counted(source, thread_count(source.size, max_threads))
         if blocks:
@@ -181,7 +181,7 @@ def read_text_export(
     if not rate:
         problem = "neither a header nor an even time column tells the sampling rate"
         raise source.error("header", 0, problem, "Pass sampling_rate= in Hz.")
-    annotations = header.annotations | {"export": "text", "sampling_rate_source": rate_source}
+    annotations = header.annotations | {"sampling_rate_source": rate_source}
     return Export(
         header.names,
         header.units,

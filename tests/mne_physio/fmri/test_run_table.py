@@ -1,5 +1,8 @@
 """The table in which a user states the runs."""
 
+import warnings
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +12,7 @@ from mne_physio import convert
 from mne_physio.cli import main
 
 from ...builders.sessions import beside, train, validator_report, write_bold, write_session, zeros
+from ...support import needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -151,3 +155,116 @@ def test_recordings_of_one_name_are_told_by_their_folders(session, tmp_path):
             path, "fif", tmp_path, runs=table(path, "run,start,file\na,1,sub-02/physio.acq\n")
         )[0].error
     )
+
+
+@pytest.fixture
+def cut(tmp_path):
+    """Cut a recording of 1600 s by a table. Return each part's edges, and the warnings."""
+    path = write_session(tmp_path / "P07.acq", [], 1600, rate=10)
+
+    def cut(content):
+        runs = content if isinstance(content, Path) else table(path, content)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            (result,) = convert(path, "csv", tmp_path / "out", runs=runs, overwrite=True)
+        assert result.error == ""
+        times = {p.stem[4:]: pd.read_csv(p)["PPG (V)"].tolist() for p in result.outputs[1::2]}
+        parts = {name: (own[0], round(own[-1] + 0.1, 6)) for name, own in times.items()}
+        return parts, " ".join(str(warning.message) for warning in caught)
+
+    return cut
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Run,Start (s),End (s)\nrest,5,60\nfaces,100,250\n",
+        "trial_type\tonset\tduration\nrest\t5\t55\nfaces\t100\t150\n",
+        "Condition;StartTime;end_time\nrest;0:05;1:00\nfaces;0:01:40;0:04:10,0\n",
+        "label,from,to\nrest,5 s,1 min\nfaces,1 min 40 s,250000ms\n",
+        "run,onset_ms,Duration [min]\nrest,5000,55 s\nfaces,100000,2.5\n",
+        'Study 3\n\ncondition,run,start,stop,end,note\na,rest,5,60,9,"two\nlines"\nb,faces,100,250,9,\n',
+    ],
+)
+def test_as_people_type_it(cut, content):
+    assert cut(content) == ({"rest": (5, 60), "faces": (100, 250)}, "")
+
+
+@pytest.mark.parametrize(
+    ("rows", "edges", "said"),
+    [
+        ('a,"1,200","1,500"', (1200, 1500), "'1,200' could have"),
+        ('a,990,"1,290"', (990, 1290), ""),
+        ('a,"1,200","1,500"\nb,5.5,60', (1200, 1500), ""),
+        ('a,"1,200","1,500"\nb,"5,5",60', (1.2, 1.5), ""),
+        ("a,1.200,81.500", (1.2, 81.5), ""),
+        ("a,1.200,1.500", (1.2, 1.5), "'1.200' could have"),
+    ],
+)
+def test_a_mark_that_could_mean_thousands(cut, rows, edges, said):
+    parts, warned = cut(f"run,start,stop\n{'c,2,4' + chr(10) if edges[0] > 1000 else ''}{rows}\n")
+    assert (parts["a"], said in warned, bool(warned)) == (edges, True, bool(said))
+
+
+def test_three_decimals_that_runs_printed(cut):
+    assert cut("start\tstop\tpulses\tinterval\trun\n1.205\t\t20\t2\ta\n") == (
+        {"a": (1.2, 1600)},
+        "",
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "labels", "said"),
+    [
+        ("run,start,stop\nnone,5,60\nNA,70,80\n", ["none", "NA"], ""),
+        ("run,start,stop\na,5,60\nNA,70,80\nNA,90,99\n", ["a"], "2 rows have a label such as NA"),
+        ("run,start,stop\na,5,60\nb,100,250\nTotal,105,310\n", ["a", "b"], "sums up"),
+        ("run,start,duration\na,5,60\nb,100,250\nSumme,,310\n", ["a", "b"], "sums up"),
+        (
+            "run,start,stop\na,5,60\nb,100,250\nΣ all,105,310\n",
+            ["a", "b", "Σ-all"],
+            "If it is a sum",
+        ),
+        ("run,start,until about\na,5,60\n", ["a"], "['until about'] are not used"),
+        ("run,start,stop,age\na,5,60,31\n", ["a"], ""),
+        ("run,start\na,5\n,60\nb,100\n", ["a", "b"], "row 3: it names no run"),
+        ("run,start,stop,duration\na,5,60,20\n", ["a"], "disagree"),
+        ("All times in minutes\nrun,start\na,5\n", ["a"], "above the columns' names"),
+        ("run,start\nआराम,5\nพักผ่อน,9\n", ["आराम", "พักผ่อน"], ""),
+        ("run;start\nпокой;5\n".encode("cp1251"), ["покой"], "read as cp1251"),  # noqa: RUF001
+    ],
+)
+def test_every_row_and_column_is_used_or_reported(cut, content, labels, said):
+    parts, warned = cut(content)
+    assert (list(parts), said in warned, bool(warned)) == (labels, True, bool(said))
+
+
+@pytest.mark.parametrize("last", ["ok", '"ok"', 'ok"'])
+def test_a_quote_that_is_not_closed(cut, last):
+    with pytest.raises(ValueError, match="row 2: a quote is not closed"):
+        cut(f'run,start,stop,note\na,5,60,"moved\nb,100,250,ok\nc,300,400,{last}\n')
+
+
+def test_a_workbook(cut, tmp_path):
+    book = needs("xlsxwriter").Workbook(path := tmp_path / "runs.xlsx")
+    book.add_worksheet("About").write(0, 0, "Notes")
+    sheet = book.add_worksheet()
+    for number, row in enumerate([["Run", "Start", "End"], ["a", 1.205, 1.5], [7], ["c", 300]]):
+        sheet.write_row(number, 0, row)
+    # As Excel stores a typed 1:40, and a typed 0:04:10.
+    sheet.write(2, 1, 100 / 1440, book.add_format({"num_format": "h:mm"}))
+    sheet.write(2, 2, 250 / 86_400, book.add_format({"num_format": "h:mm:ss"}))
+    sheet.write_formula(3, 2, "=B4+10", value=310)
+    book.close()
+    assert cut(path) == ({"a": (1.2, 1.5), "run-7": (100, 250), "c": (300, 310)}, "")
+    needs("openpyxl").load_workbook(path).save(path)  # which drops the results of formulas
+    with pytest.raises(ValueError, match="formula in C4"):
+        cut(path)
+
+
+def test_labels_that_bids_does_not_allow(session, tmp_path):
+    with pytest.warns(RuntimeWarning, match="आराम is run-02"):
+        (result,) = convert(
+            session, "bids", tmp_path, runs=table(session, "run,start\na,1\nआराम,5\n")
+        )
+    assert result.outputs[-1].name == "sub-P07_task-physio_run-02_physio.tsv.gz"

@@ -313,7 +313,7 @@ def test_exports_have_digital_lines(path, write):
 def test_bare_numbers_are_refused_with_advice(tmp_path):
     (tmp_path / "a.txt").write_text("0.1\t0.2\n" * 99)
     for read in (read_raw, read_raw_acq):
-        with pytest.raises(FormatError, match="sec,CH1,CH2"):
+        with pytest.raises(FormatError, match="Pass sampling_rate="):
             read(tmp_path / "a.txt")
 
 

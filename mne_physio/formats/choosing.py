@@ -1,0 +1,51 @@
+"""Which format a file has: by its content, then by its extension, and last by its shape."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from .._options import File, ReaderOptions
+from ..recording.model import Recording
+from .opening import Format
+
+
+def extension_of(fname: File) -> str:
+    """Return a file's extension in lower case, without the dot and without ``.gz``."""
+    name = os.path.basename(str(fname)).lower().removesuffix(".gz")  # noqa: PTH119 (any object)
+    return name.rpartition(".")[2] if "." in name else ""
+
+
+def by_content(fname: File, among: Sequence[Format]) -> Format | None:
+    """Return the format that a file's content shows, if any."""
+    extension = extension_of(fname)
+
+    def is_unlikely(known: Format) -> bool:
+        return known.is_many_files or extension not in known.rawio.extensions
+
+    # What the name suggests is tried first, which mostly saves opening the file again.
+    likeliest = sorted(among, key=is_unlikely)
+    return next((known for known in likeliest if known.rawio.recognizes(fname)), None)
+
+
+def by_extension(fname: File, among: Sequence[Format]) -> Format | None:
+    """Return the format whose reader can best say what is wrong with a file of this name."""
+    extension = extension_of(fname)
+    return next((k for k in among if extension in (*k.rawio.extensions, *k.refuses)), None)
+
+
+def by_shape(fname: File, among: Sequence[Format]) -> Format | None:
+    """Return the format that can read a table which does not say where it is from."""
+    known = next((known for known in among if known.rawio.resembles(fname)), None)
+    return known and known._replace(open=partial(_open_without_maker, known))
+
+
+def _open_without_maker(known: Format, fname: File, options: ReaderOptions) -> Recording:
+    recording = known.open(fname, options)
+    info = {key: value for key, value in recording.info.items() if key != "device_info"}
+    return replace(recording, manufacturer="", info=info)
+
+
+def choose(fname: File, among: Sequence[Format]) -> Format | None:
+    """Return the format of a file that the user has named."""
+    return by_content(fname, among) or by_extension(fname, among) or by_shape(fname, among)
