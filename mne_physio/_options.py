@@ -52,6 +52,8 @@ class CommonOptions(ChannelOptions, LevelOptions, total=False):
     """What every format takes. Any channel can be a ``trigger=``, hence the levels."""
 
     on_damage: OnDamage
+    # Whether MNE's annotations have extras.
+    extras: bool
 
 
 class _BiopacOptions(CommonOptions, StimOptions, total=False):

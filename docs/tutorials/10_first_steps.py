@@ -5,7 +5,7 @@ First steps
 Open a recording, see what is in it, filter it, and save it as a table.
 
 **For your own file**, change ``path`` to its name, such as ``"recording.acq"``. To keep what is
-written, change ``out`` to a folder of yours.
+written, change ``out`` to a folder of yours, such as ``"results"``.
 """
 
 # %%
@@ -18,7 +18,7 @@ import mne_physio
 import neo_physio
 
 path = neo_physio.sample_path("acq")
-out = Path(tempfile.mkdtemp())
+out = tempfile.mkdtemp()
 
 # %%
 # What is in the file?
@@ -36,9 +36,10 @@ for channel in info["channels"]:
 # %%
 # A picture shows all channels, and the *markers*: the labelled moments of the recording.
 
-mne_physio.plot(path, out / "overview.png", overwrite=True)
+picture = Path(out, "overview.png")
+mne_physio.plot(path, picture, overwrite=True)
 plt.figure(figsize=(12, 8), layout="constrained")
-plt.imshow(plt.imread(out / "overview.png"))
+plt.imshow(plt.imread(picture))
 plt.axis("off")
 
 # %%
@@ -63,7 +64,8 @@ plt.show()
 # %%
 # Get a table
 # -----------
-# The table for pandas keeps the file's own units. ``convert`` writes one for other programs.
+# The table for pandas keeps the file's own units. ``convert`` writes one for other programs:
+# ``"csv"`` here, or ``"xlsx"`` for Excel.
 
 table = mne_physio.read_dataframe(path)
 print(table.iloc[:3, :3])

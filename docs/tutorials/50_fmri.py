@@ -22,7 +22,8 @@ import neo_physio
 
 path = neo_physio.sample_path("fmri")
 out = Path(tempfile.mkdtemp())
-dataset = shutil.copytree(path.with_name("dataset"), out / "dataset")
+sample = neo_physio.sample_path("fmri").with_name("dataset")
+dataset = shutil.copytree(sample, out / "dataset")
 subject, trigger = "07", "TTL"
 # This belt's name does not say what it measures.
 rename = {"DA100C": "respiratory"}

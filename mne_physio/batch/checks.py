@@ -14,44 +14,48 @@ def check_settings(settings: Settings) -> None:
     check_choice("split", cutting.split, ("triggers", "appends", None))
     check_choice("units", settings.units, ("mne", "file", None))
     check_choice("align", cutting.align, ("first", "last", None))
-    is_func, is_bids = labels.datatype == "func", to == "bids"
+    _check_arguments_of_output(settings)
+    is_func = labels.datatype == "func"
     by_trains = cutting.split == "triggers" or is_func
-    for wrong, message in [
-        (
-            settings.overwrite and settings.skip_existing,
-            "Choose one of overwrite and skip_existing.",
-        ),
-        (
-            cutting.trigger and not (is_bids or by_trains or cutting.runs),
-            'trigger applies to bids, or with split="triggers".',
-        ),
-        (
-            by_trains and not (cutting.trigger or cutting.runs),
-            "Runs are found by their pulses: name a channel in trigger=, or state them in runs=.",
-        ),
-        (
-            not 0 <= cutting.padding < math.inf,
-            "padding must be a number of seconds, and not negative.",
-        ),
-        (
-            cutting.padding and not (by_trains or cutting.runs),
-            'padding needs split="triggers", datatype="func" or runs=.',
-        ),
-        (cutting.runs and cutting.split == "appends", 'Choose one of runs= and split="appends".'),
-        (cutting.align and not is_func, 'align needs datatype="func".'),
-        (
-            is_func and cutting.split == "appends",
-            'datatype="func" splits at the triggers.',
-        ),
-        (
-            not is_bids and (labels.subject or labels.session or labels.recording or is_func),
-            "subject, session, recording and datatype apply only to bids.",
-        ),
-        (
-            settings.units and to not in ("csv", "tsv", "parquet"),
-            "units applies only to csv, tsv and parquet.",
-        ),
-        (settings.combine and to != "wav", "combine applies only to wav."),
-    ]:
-        if wrong:
-            raise ValueError(message)
+    if settings.overwrite and settings.skip_existing:
+        raise ValueError("Choose one of overwrite and skip_existing.")
+    if settings.clock and settings.anonymize:
+        raise ValueError("Choose one of clock and anonymize: the clock shows the date.")
+    if cutting.trigger and not (WRITERS[to].has_time_zero or by_trains or cutting.runs):
+        timed = [name for name, writer in WRITERS.items() if writer.has_time_zero]
+        raise ValueError(f'trigger applies to {_listed(timed)}, or with split="triggers".')
+    if by_trains and not (cutting.trigger or cutting.runs):
+        raise ValueError(
+            "Runs are found by their pulses: name a channel in trigger=, or state them in runs=."
+        )
+    if not 0 <= cutting.padding < math.inf:
+        raise ValueError("padding must be a number of seconds, and not negative.")
+    if cutting.padding and not (by_trains or cutting.runs):
+        raise ValueError('padding needs split="triggers", datatype="func" or runs=.')
+    if cutting.runs and cutting.split == "appends":
+        raise ValueError('Choose one of runs= and split="appends".')
+    if cutting.align and not is_func:
+        raise ValueError('align needs datatype="func".')
+    if is_func and cutting.split == "appends":
+        raise ValueError('datatype="func" splits at the triggers.')
+
+
+def _check_arguments_of_output(settings: Settings) -> None:
+    given = {
+        "subject": settings.labels.subject,
+        "session": settings.labels.session,
+        "recording": settings.labels.recording,
+        "datatype": settings.labels.datatype != "beh",
+        "units": settings.units,
+        "clock": settings.clock,
+        "combine": settings.combine,
+    }
+    for argument, value in given.items():
+        if value and argument not in WRITERS[settings.to].arguments:
+            takers = [name for name, writer in WRITERS.items() if argument in writer.arguments]
+            raise ValueError(f"{argument} applies only to {_listed(takers)}.")
+
+
+def _listed(names: list[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last

@@ -47,6 +47,7 @@ def convert(
     split: Split = None,
     padding: float = 0.0,
     units: Units | None = None,
+    clock: bool = False,
     combine: bool = False,
     task: str = "physio",
     subject: str | None = None,
@@ -64,7 +65,7 @@ def convert(
     ----------
     inputs : path-like or list of path-like
         Recordings, and folders to search for them.
-    to : {"fif", "edf", "csv", "tsv", "parquet", "mat", "nix", "bids", "wav"}
+    to : {"fif", "edf", "csv", "tsv", "xlsx", "parquet", "mat", "nix", "bids", "wav"}
         The format to write.
     out : path-like
         The output folder, which repeats the structure of the input folders.
@@ -92,7 +93,9 @@ def convert(
     padding : float
         The seconds to keep before and after a train, as far as its acquisition goes.
     units : {"mne", "file"} or None
-        For tables. The default is MNE's for CSV and TSV, and the file's for Parquet.
+        For tables. The default is MNE's for CSV and TSV, and the file's for the others.
+    clock : bool
+        For tables, add each row's date and time of day, as in :func:`read_dataframe`.
     combine : bool
         For WAV, write one file with the audio and the tracks as its channels.
     task : str
@@ -109,7 +112,8 @@ def convert(
     progress : bool
         Show progress bars.
     **options
-        Options of the readers, such as ``include`` or ``on_damage``.
+        Options of the readers, such as ``include`` or ``on_damage``. With ``extras=False``, FIF
+        files suit a colleague who has only MNE.
 
     Returns
     -------
@@ -137,6 +141,7 @@ def convert(
         skip_existing=skip_existing,
         dry_run=dry_run,
         units=units,
+        clock=clock,
         combine=combine,
         cutting=cutting,
         labels=labels,

@@ -48,10 +48,13 @@ class Conversion(_Outcome):
         without a ``start`` for each run that was not placed.
     columns : dict
         With ``datatype="func"``, the channel behind ``cardiac``, ``respiratory`` and ``trigger``.
+    notes : tuple of str
+        Advice on using the outputs, which the command prints once.
     """
 
     matches: tuple[MatchRow, ...] = ()
     columns: Mapping[str, str] = MappingProxyType({})
+    notes: tuple[str, ...] = ()
 
 
 def run_job(item: Input, settings: Settings, progress: bool = False) -> Conversion:
@@ -62,7 +65,8 @@ def run_job(item: Input, settings: Settings, progress: bool = False) -> Conversi
     with CATCHER.collecting() as caught:
         try:
             recording = _open(item, settings)
-            shown = progress and not settings.dry_run
+            is_long = recording.n_samples >= WRITERS[settings.to].values_for_a_bar
+            shown = progress and is_long and not settings.dry_run
             with watched(recording, one_line(item.path.name), shown) as recording:
                 plan = _plan(recording, item, settings)
                 if plan.error:
@@ -73,6 +77,7 @@ def run_job(item: Input, settings: Settings, progress: bool = False) -> Conversi
     # The parts of a split recording would each repeat a warning.
     result = result._replace(warnings=tuple({str(one): one for one in caught}.values()))
     result.matches, result.columns = plan.matches, plan.columns
+    result.notes = plan.notes if result.status == "converted" else ()
     return result
 
 

@@ -9,9 +9,6 @@ from typing import Any
 from ..recording.model import Recording
 from ..recording.reading import Samples, Window
 
-# A file with fewer values is done before a bar could be read.
-_LONG_FILE_VALUES = 1 << 21
-
 
 def bar(shown: bool, log_interval: float, **settings: Any) -> Any:
     """Make a bar, which a log gets less often. Under pythonw there is no stream to show it on."""
@@ -37,8 +34,8 @@ class _Counted:
 
 @contextlib.contextmanager
 def watched(recording: Recording, name: str, shown: bool) -> Iterator[Recording]:
-    """Yield the recording, such that reading it moves a bar if it is long."""
-    if not shown or sys.stderr is None or recording.n_samples < _LONG_FILE_VALUES:
+    """Yield the recording, such that reading it moves a bar."""
+    if not shown or sys.stderr is None:
         yield recording
         return
     layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"

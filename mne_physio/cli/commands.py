@@ -22,7 +22,7 @@ from .._extras import require
 from .._options import ReaderOptions, TriggerMode
 from .._text import cell, describe_error, naming, one_line, safe_row
 from ..writers import WRITERS
-from .options import Command, ReaderCommand, reader_options
+from .options import Command, ReaderCommand, in_flags, reader_options
 from .output import (
     INVENTORY_COLUMNS,
     RUN_COLUMNS,
@@ -233,14 +233,14 @@ def runs(files: tuple[Path, ...], trigger: str, options: ReaderOptions, **settin
 @reader_options
 def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) -> None:
     """Open MNE's browser, or draw the recording to a file."""
+    if out is None:
+        from ..raw.browser import has_screen
+
+        if not has_screen():
+            raise OSError("No window can be opened here. To draw to a file, pass --out FILE.png.")
     mne_physio.plot(file, out, block=True, **settings, **options)
     if out is not None:
         click.echo(f"Wrote {one_line(str(out))}")
-    elif (
-        sys.modules["matplotlib"].get_backend().lower() == "agg"
-        and "mne_qt_browser" not in sys.modules
-    ):
-        complain("warning", "no window could be opened. Without a screen, pass --out FILE.png.")
 
 
 @main.command()
@@ -263,6 +263,7 @@ def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) 
 @click.option("--split", type=click.Choice(["triggers", "appends"]), help="Write each run apart.")
 @click.option("--padding", type=float, default=0.0, help="The seconds to keep around a train.")
 @click.option("--units", type=click.Choice(["mne", "file"]), help="Tables: whose units to use.")
+@click.option("--clock", is_flag=True, help="Tables: add each row's date and time of day.")
 @click.option("--combine", is_flag=True, help="WAV: one file with the audio and the tracks.")
 @click.option("--subject", metavar="LABEL", help="BIDS: the subject, whatever the file's name.")
 @click.option("--session", metavar="LABEL", help="BIDS: the session, whatever the file's name.")
@@ -295,6 +296,8 @@ def convert(
             _complain_about(result.source, result.error)
         for path in result.outputs if result.status == "planned" else ():
             click.echo(f"would write {one_line(str(path))}")
+    for note in dict.fromkeys(note for result in results for note in result.notes):
+        click.echo(f"note: {in_flags(note)}")
     counts: Counter[str] = Counter(result.status for result in results)
     done = "planned" if settings["dry_run"] else "converted"
     click.echo(f"{counts[done]} {done}, {counts['skipped']} skipped, {counts['failed']} failed")

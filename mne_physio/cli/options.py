@@ -57,6 +57,11 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "Treat each acquisition or sweep as a condition, under its label.",
         {"is_flag": True, "default": None},
     ),
+    "extras": (
+        "--no-extras",
+        "FIF: give the annotations no extras, on which plain MNE 1.13 can fail.",
+        {"flag_value": False, "default": None},
+    ),
     "on_damage": (
         "--on-damage",
         "Read what is intact, or refuse.",
@@ -190,6 +195,7 @@ def in_flags(message: str) -> str:
         "audio": "--audio=PATH",
         "textgrid": "--textgrid=PATH",
     }
+    message = message.replace("extras=False", "--no-extras")
     message = re.sub(r'ch_types=\{"(.*?)": "(\w+)"\}', r'--ch-type "\1=\2"', message)
     pattern = rf'(?<![\w-])({"|".join(flags)})=(?:"(\w+)"|(?=[ .,]|$))'
     return re.sub(pattern, lambda m: f"{flags[m[1]]} {m[2] or ''}".strip(), message)

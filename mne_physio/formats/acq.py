@@ -58,6 +58,7 @@ def read_raw_acq(
     on_damage: Literal["warn", "raise"] = "warn",
     snapshot: int | None = None,
     max_threads: int | None = None,
+    extras: bool = True,
     preload: Preload = False,
     verbose: Verbose = None,
 ) -> "RawPhysio":
@@ -77,8 +78,8 @@ def read_raw_acq(
         Also tell types from the names of ECG leads, muscles and scalp electrodes, from words in
         other languages, and from a lesson's number.
     conditions : bool
-        Let the annotation that begins each acquisition last until its last sample, so that
-        :meth:`~mne.io.Raw.crop_by_annotations` gives the conditions of a lesson.
+        Let the annotation that begins each acquisition last until its last sample. To cut out
+        the conditions of a lesson, call :meth:`RawPhysio.crop_by_conditions`, with or without this.
     stim_channel : list of str or str
         Analog triggers to turn into stim channels of 0 and 1.
     stim_threshold : float or None
@@ -96,6 +97,10 @@ def read_raw_acq(
         of numbers that has neither needs it.
     encoding, on_damage, snapshot, max_threads
         As in :class:`neo_physio.BiopacRawIO`.
+    extras : bool
+        Keep details such as a marker's type in the annotations' ``extras``. MNE 1.13 makes wrong
+        epochs from those, so ``mne.Epochs`` is mended for our Raws. With False the annotations have
+        none, and nothing in MNE is touched.
     preload : bool or path-like
         Load the samples now, into memory or into a memory-mapped file of this name.
     verbose : bool, str, int or None
@@ -129,6 +134,7 @@ def read_raw_acq(
         on_damage=on_damage,
         snapshot=snapshot,
         max_threads=max_threads,
+        extras=extras,
     )
     known = choose(fname, (GRAPH, EXPORT)) or (EXPORT if sampling_rate else GRAPH)
     refuse_other_options(options, known)
@@ -262,6 +268,7 @@ def _markers(
             extras,
             anonymous,
             "append" if is_append else "marker",
+            is_sure=code == _APPEND or not is_append,
         )
 
 

@@ -46,6 +46,7 @@ def read_raw_neo(
     active_low: bool | Names = False,
     stim_events: bool = False,
     upsample: Upsample = "linear",
+    extras: bool = True,
     preload: Preload = False,
     verbose: Verbose = None,
 ) -> "RawPhysio":
@@ -62,7 +63,7 @@ def read_raw_neo(
         The index of the block to read.
     segments : int, list of int or None
         The indexes of its segments to read. The default joins them all.
-    include, exclude, ch_types, rename, upsample, preload, verbose
+    include, exclude, ch_types, rename, upsample, extras, preload, verbose
         As in :func:`read_raw_acq`.
     infer_types, conditions
         As in :func:`read_raw_acq`. Each segment is a condition.
@@ -93,6 +94,7 @@ def read_raw_neo(
         active_low=active_low,
         stim_events=stim_events,
         upsample=upsample,
+        extras=extras,
     )
     if isinstance(source, str | os.PathLike):
         path = Path(source).absolute()

@@ -36,6 +36,7 @@ def read_raw_atc(
     ch_types: ChannelTypes = None,
     rename: Renames = None,
     on_damage: Literal["warn", "raise"] = "raise",
+    extras: bool = True,
     preload: Preload = False,
     verbose: Verbose = None,
 ) -> "RawPhysio":
@@ -54,6 +55,8 @@ def read_raw_atc(
     on_damage : {"raise", "warn"}
         Whether to refuse a damaged file, or to read it with a warning and list the leads that
         fail their checksum in ``info["bads"]``.
+    extras : bool
+        As in :func:`read_raw_acq`.
     preload : bool or path-like
         Load the samples now, into memory or into a memory-mapped file of this name.
     verbose : bool, str, int or None
@@ -70,7 +73,12 @@ def read_raw_atc(
         If the file is in another format, has no samples, or is damaged.
     """
     options = ReaderOptions(
-        include=include, exclude=exclude, ch_types=ch_types, rename=rename, on_damage=on_damage
+        include=include,
+        exclude=exclude,
+        ch_types=ch_types,
+        rename=rename,
+        on_damage=on_damage,
+        extras=extras,
     )
     return to_raw(_open(fname, options), fname, options, preload, verbose)
 

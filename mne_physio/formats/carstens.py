@@ -51,6 +51,7 @@ def read_raw_ag100(
     audio_codec: Literal["oki"] | None = None,
     encoding: str = "cp437",
     on_damage: Literal["warn", "raise"] = "warn",
+    extras: bool = True,
     preload: Preload = False,
     verbose: Verbose = None,
 ) -> "RawPhysio":
@@ -75,12 +76,14 @@ def read_raw_ag100(
     rename : dict
         New names by old ones. Options such as ``include`` then accept either name.
     conditions : bool
-        Let each sweep's annotation end at its last sample, for
-        :meth:`~mne.io.Raw.crop_by_annotations`.
+        Let each sweep's annotation end at its last sample. To cut out the sweeps, call
+        :meth:`RawPhysio.crop_by_conditions`, with or without this.
     upsample : {"linear", "hold"}
         How positions are filled between their samples when there is audio.
     sampling_rate, n_sensors, sensor_names, audio_codec, encoding, on_damage
         As in :class:`neo_physio.AG100RawIO`.
+    extras : bool
+        As in :func:`read_raw_acq`.
     preload : bool or path-like
         Load the samples now, into memory or into a memory-mapped file of this name.
     verbose : bool, str, int or None
@@ -112,6 +115,7 @@ def read_raw_ag100(
         audio_codec=audio_codec,
         encoding=encoding,
         on_damage=on_damage,
+        extras=extras,
     )
     return to_raw(_open_study(fname, options), fname, options, preload, verbose)
 
@@ -131,6 +135,7 @@ def read_raw_ag50x(
     sensor_names: Mapping[int, str] | None = None,
     orientation: Literal["auto", "angles", "vector"] = "auto",
     on_damage: Literal["warn", "raise"] = "warn",
+    extras: bool = True,
     preload: Preload = False,
     verbose: Verbose = None,
 ) -> "RawPhysio":
@@ -146,7 +151,7 @@ def read_raw_ag50x(
     textgrid : bool or path-like
         Add the labels of a Praat TextGrid as annotations, such as ``Word/forefront``. True looks
         for one of the same stem. A path names the file, or its folder.
-    include, exclude, ch_types, rename, upsample, preload, verbose
+    include, exclude, ch_types, rename, upsample, extras, preload, verbose
         As in :func:`read_raw_ag100`.
     sampling_rate, n_sensors, sensor_names, orientation, on_damage
         As in :class:`neo_physio.AG50xRawIO`.
@@ -174,6 +179,7 @@ def read_raw_ag50x(
         sensor_names=sensor_names,
         orientation=orientation,
         on_damage=on_damage,
+        extras=extras,
     )
     return to_raw(_open_positions(fname, options), fname, options, preload, verbose)
 

@@ -101,4 +101,7 @@ def to_raw(
     # A file object or a reader would be copied and pickled with the Raw.
     if isinstance(source, str | os.PathLike) and not hasattr(source, "seek"):
         arguments["fname"] = source
-    return RawPhysio(recording, preload=preload, verbose=verbose, arguments=arguments)
+    extras = bool(options.get("extras", True))
+    return RawPhysio(
+        recording, extras=extras, preload=preload, verbose=verbose, arguments=arguments
+    )

@@ -46,7 +46,7 @@ def browse(recording: Recording, start: float, duration: float | None, block: bo
         channels=tuple(replace(s, name=renamed[s.name]) for s in channels),
         marks=tuple(marks),
     )
-    raw = RawPhysio(scaled, verbose="error")
+    raw = RawPhysio(scaled, extras=False, verbose="error")
     return raw.plot(
         start=start,
         duration=duration,

@@ -13,6 +13,7 @@ from ..queries.runs import list_runs
 from ..triggers.trigger import Trigger
 from ..writers.publish import publish
 from .ecg import ecg_figure
+from .fonts import add_fonts_for
 from .paths import paths_figure, sensor_pairs
 from .session import labelled_runs, session_figure, with_run_marks
 from .traces import traces_figure
@@ -81,6 +82,7 @@ def plot(
     if trigger and style not in ("auto", "traces"):
         raise ValueError("Trains of pulses are shown on traces, and in no other style.")
     recording = open_recording(fname, options)
+    add_fonts_for(recording)
     labels = Labels(datatype="func", subject=subject, session=session)
     runs = []
     if trigger:

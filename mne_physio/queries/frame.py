@@ -4,13 +4,13 @@ from typing import Any, Unpack
 
 from .._options import File, ReaderOptions, Units
 from ..formats.table import open_recording
-from ..recording.conditions import COLUMN, Conditions, conditions_on
-from ..recording.timeline import Timeline
-from ..recording.units import table_timeline
+from ..recording.table import Table, table_of
 from ..recording.upsample import Floats
 
 
-def read_dataframe(fname: File, *, units: Units = "file", **options: Unpack[ReaderOptions]) -> Any:
+def read_dataframe(
+    fname: File, *, units: Units = "file", clock: bool = False, **options: Unpack[ReaderOptions]
+) -> Any:
     """Read a recording as a table, at the highest rate among the included channels.
 
     Parameters
@@ -19,6 +19,10 @@ def read_dataframe(fname: File, *, units: Units = "file", **options: Unpack[Read
         The recording, in any of the formats.
     units : {"file", "mne"}
         Keep the file's units, such as mV and µS, or convert to MNE's, such as V and S.
+    clock : bool
+        Add a column ``clock`` with each row's date and time of day, which counts the pauses
+        between acquisitions. It has a time zone only if the file tells one. Where the file does
+        not tell the time it is NaT, with a warning.
     **options
         Options of the readers, such as ``include`` or ``upsample``.
 
@@ -29,19 +33,18 @@ def read_dataframe(fname: File, *, units: Units = "file", **options: Unpack[Read
         ``sampling_rate`` in Hz, and ``units``, a dict by column. With ``conditions=True``
         the last column, ``condition``, has the label of each row's acquisition.
     """
-    recording = open_recording(fname, options)
-    timeline = table_timeline(recording, units)
-    return make_frame(timeline, 0, timeline.read(), conditions_on(recording, timeline))
+    table = table_of(open_recording(fname, options), units, with_clock=clock)
+    return make_frame(table, 0, table.timeline.read())
 
 
-def make_frame(timeline: Timeline, start: int, block: Floats, conditions: Conditions | None) -> Any:
-    """Wrap a block of a timeline, without copying it."""
+def make_frame(table: Table, start: int, block: Floats) -> Any:
+    """Wrap a block of a table's rows, without copying it."""
     import pandas as pd
 
-    times = pd.Index(timeline.times(start, block.shape[1]), name="time")
-    units = {channel.name: channel.unit_text for channel in timeline.channels}
+    times = pd.Index(table.timeline.times(start, block.shape[1]), name="time")
+    units = {channel.name: channel.unit_text for channel in table.timeline.channels}
     frame = pd.DataFrame(block.T, times, list(units), copy=False)
-    if conditions:
-        frame[COLUMN] = conditions.categorical(start, len(frame))
-    frame.attrs = {"sampling_rate": timeline.rate, "units": units}
+    for name, column in table.added.items():
+        frame[name] = column.for_pandas(start, len(frame))
+    frame.attrs = {"sampling_rate": table.timeline.rate, "units": units}
     return frame

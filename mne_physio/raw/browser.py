@@ -1,8 +1,11 @@
 """MNE's browser at scales that suit the channels. MNE has one fixed scale for each type."""
 
 import inspect
+import os
+import sys
 from typing import Any
 
+import mne
 import numpy as np
 from mne.io import BaseRaw
 
@@ -10,6 +13,7 @@ from ..recording.spans import spans
 
 # A channel that is this much smaller than the largest of its type would look flat.
 _TOO_SMALL = 4
+_BACKENDS_FOR_FILES = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
 
 
 class _Magnified(BaseRaw):
@@ -34,9 +38,31 @@ class _Magnified(BaseRaw):
 
 
 def plot_scaled(raw: Any, *args: Any, **kwargs: Any) -> Any:
-    """Call ``BaseRaw.plot`` with a scale for every type that the caller gave none."""
+    """Call ``BaseRaw.plot`` with a scale for every type, and with labels that do not overlap."""
     options = inspect.signature(BaseRaw.plot).bind(raw, *args, **kwargs).arguments
     del options["self"]
+    if mne.viz.get_browser_backend() != "matplotlib":
+        return _plot_scaled(raw, options)
+    from .labels import thin_labels
+
+    figure = _plot_scaled(raw, options | {"show": False, "block": False})
+    conditions = (one for own in raw._raw_extras for one in (own or {}).get("conditions", ()))
+    thin_labels(figure, first={condition.label for condition in conditions})
+    mne.viz.utils.plt_show(options.get("show", True), block=options.get("block", False))
+    return figure
+
+
+def has_screen() -> bool:
+    """Tell whether the browser would be seen."""
+    import matplotlib
+
+    if mne.viz.get_browser_backend() == "qt":
+        has_display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+        return sys.platform != "linux" or bool(has_display)
+    return matplotlib.get_backend().lower() not in _BACKENDS_FOR_FILES
+
+
+def _plot_scaled(raw: Any, options: dict[str, Any]) -> Any:
     given = options.get("scalings") or {}
     if not isinstance(given, dict) or options.get("noise_cov") is not None:
         return BaseRaw.plot(raw, **options)

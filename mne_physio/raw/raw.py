@@ -14,12 +14,14 @@ import numpy as np
 from mne.io import BaseRaw
 
 from .._options import Preload, StrPath, Verbose
-from ..recording.conditions import to_last_sample
+from ..recording.conditions import conditions_of, to_last_sample
 from ..recording.events import annotation_marks
 from ..recording.model import DATED_EXTRAS, Recording
 from ..recording.units import mne_timeline
 from .browser import plot_scaled
+from .conditions import condition_samples
 from .epochs import mend_epochs
+from .export import warn_of_microvolts
 from .fif_text import fit_for_fif
 from .info import FIFF_UNITS, make_info, original_units, picked_names, set_locked
 from .spectra import Spectrum, default_picks
@@ -79,6 +81,7 @@ class RawPhysio(BaseRaw):
         self,
         recording: Recording,
         *,
+        extras: bool = True,
         preload: Preload = False,
         verbose: Verbose = None,
         arguments: Mapping[str, object] | None = None,
@@ -86,21 +89,28 @@ class RawPhysio(BaseRaw):
         timeline = mne_timeline(recording)
         marks = [to_last_sample(m, timeline.rate) for m in annotation_marks(recording, timeline)]
         anonymous = {mark.description: mark.anonymous for mark in marks if mark.anonymous}
-        stamps = _FileStamps(recording.files)
+        own = {
+            "timeline": timeline,
+            "anonymous": anonymous,
+            "conditions": conditions_of(recording),
+            "files": _FileStamps(recording.files),
+        }
+        if extras:
+            mend_epochs()
         with nullcontext() if verbose is None else mne.use_log_level(verbose), sparing_times():
             super().__init__(
                 make_info(recording, timeline.channels, timeline.rate),
                 preload=preload,
                 last_samps=[timeline.n_times - 1],
                 filenames=[recording.files[0] if recording.files else None],
-                raw_extras=[{"timeline": timeline, "anonymous": anonymous, "files": stamps}],
+                raw_extras=[own],
             )
             annotations = mne.Annotations(
                 onset=[mark.onset for mark in marks],
                 duration=[mark.duration for mark in marks],
                 description=[mark.description for mark in marks],
                 ch_names=[mark.ch_names for mark in marks],
-                extras=[mark.extras for mark in marks],
+                extras=[mark.extras for mark in marks] if extras else None,
             )
             self.set_annotations(annotations, emit_warning=False)
         self._orig_units = original_units(recording.channels, timeline.channels)
@@ -115,6 +125,12 @@ class RawPhysio(BaseRaw):
             except Exception:
                 state["_raw_extras"] = [extras | {"timeline": None} for extras in self._raw_extras]
         return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Mend ``mne.Epochs`` in another process too."""
+        self.__dict__ = state
+        if any(self.annotations.extras):
+            mend_epochs()
 
     @property
     def times(self) -> Any:
@@ -150,6 +166,24 @@ class RawPhysio(BaseRaw):
         return {
             ch["ch_name"]: symbols.get(ch["unit"]) or texts.get(ch["ch_name"], "")
             for ch in self.info["chs"]
+        }
+
+    def crop_by_conditions(self) -> dict[str, Self]:
+        """Cut out each condition: each acquisition of a lesson, or each sweep of a study.
+
+        It does not need ``conditions=True``, and leaves this Raw as it is.
+
+        Returns
+        -------
+        dict of RawPhysio
+            A copy for each condition, by its label and in the order of the recording. A label that
+            comes again gets a number, as in ``Rest-2``. After cropping, a condition has the samples
+            that are left of it.
+        """
+        rate = self.info["sfreq"]
+        return {
+            label: self.copy().crop(samples[0] / rate, samples[-1] / rate)
+            for label, samples in condition_samples(self).items()
         }
 
     def set_channel_types(self, mapping: Mapping[str, str], **kwargs: Any) -> Self:
@@ -194,11 +228,12 @@ class RawPhysio(BaseRaw):
             return BaseRaw.describe(raw, data_frame)
 
     @functools.wraps(BaseRaw.export)
-    def export(self, *args: Any, **kwargs: Any) -> Any:  # noqa: D102
+    def export(self, fname: StrPath, fmt: str = "auto", *args: Any, **kwargs: Any) -> Any:  # noqa: D102
         with true_to_units(self) as raw, stand_in(raw) as nameless:
+            warn_of_microvolts(raw, fname, fmt)
             # EEGLAB files would lose STI 014, which MNE takes to repeat a file's annotations.
             nameless.filenames = [None] * len(raw.filenames)
-            return BaseRaw.export(nameless, *args, **kwargs)
+            return BaseRaw.export(nameless, fname, fmt, *args, **kwargs)
 
     @functools.wraps(BaseRaw.to_data_frame)
     def to_data_frame(self, picks: Any = None, *args: Any, **kwargs: Any) -> Any:  # noqa: D102
@@ -236,7 +271,7 @@ class RawPhysio(BaseRaw):
         super().anonymize(daysback=daysback, keep_his=keep_his, verbose=verbose)
         annotations = self.annotations
         clean = {k: v for one in self._raw_extras for k, v in one.get("anonymous", {}).items()}
-        self._raw_extras: list[dict[str, Any]] = [e | {"anonymous": {}} for e in self._raw_extras]
+        self._raw_extras: list[dict[str, Any]] = [_anonymous(one) for one in self._raw_extras]
         texts = [clean.get(text, text) for text in annotations.description.tolist()]
         annotations.description = np.array(texts, annotations.description.dtype)
         annotations.extras = [
@@ -262,4 +297,10 @@ class RawPhysio(BaseRaw):
             return BaseRaw.save(other, fname, *args, **kwargs)
 
 
-mend_epochs(RawPhysio)
+def _anonymous(own: dict[str, Any]) -> dict[str, Any]:
+    """Return what we keep in ``_raw_extras``, without the labels that have dates."""
+    if "conditions" not in own:
+        return own
+    clean = own["anonymous"]
+    conditions = [one._replace(label=clean.get(one.label, one.label)) for one in own["conditions"]]
+    return own | {"anonymous": {}, "conditions": conditions}

@@ -35,8 +35,10 @@ def acquisitions(recording: Recording) -> list[Acquisition]:
     for segment, began, (origin, end) in zip(
         recording.segments, recording.segment_starts, edges, strict=False
     ):
-        starts = [Break(0.0, began - ended)]
-        if not found:
+        if found:
+            pause = recording.exact_pauses.get(segment)
+            starts = [Break(0.0, began - ended, _date_after(found[-1], pause))]
+        else:
             starts = [Break(0.0, date=recording.start)]
             starts += [later for later in recording.breaks if later.onset < end]
         for begin, following in itertools.pairwise([*starts, Break(end - origin)]):
@@ -45,6 +47,12 @@ def acquisitions(recording: Recording) -> list[Acquisition]:
             )
         ended = began + end - origin
     return found
+
+
+def _date_after(before: Acquisition, pause: float | None) -> datetime | None:
+    if before.date is None or pause is None:
+        return None
+    return before.date + timedelta(seconds=before.stop - before.start + pause)
 
 
 def known_pauses(recording: Recording) -> list[float]:

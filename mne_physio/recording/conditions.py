@@ -1,72 +1,58 @@
 """Conditions: the acquisitions of a recording, each under the label that begins it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from .acquisitions import acquisitions
-from .events import annotation_marks
+from .acquisitions import Acquisition, acquisitions
 from .model import Mark, Recording
-from .timeline import Timeline
 from .upsample import first_sample
 
-COLUMN = "condition"
+
+class Condition(NamedTuple):
+    """An acquisition's label, and its seconds among the joined segments."""
+
+    label: str
+    start: float
+    stop: float
+
+
+def _labelling_marks(recording: Recording) -> Iterator[tuple[Acquisition, int | None, Mark]]:
+    """Yield each acquisition, its label's place among the marks if it has one, and that label."""
+    places: dict[tuple[int, float], int] = {}
+    for index, mark in enumerate(recording.marks):
+        if mark.begins_acquisition:
+            key = mark.segment, round(mark.onset, 9)
+            # Of two appends at one time, the earlier recorded nothing.
+            if key not in places or mark.is_sure >= recording.marks[places[key]].is_sure:
+                places[key] = index
+    for number, acquisition in enumerate(acquisitions(recording), 1):
+        segment, start = acquisition.segment, acquisition.start
+        if (place := places.get((segment, round(start, 9)))) is None:
+            yield acquisition, None, Mark(segment, start, 0.0, f"Segment {number}", kind="append")
+        else:
+            yield acquisition, place, recording.marks[place]
+
+
+def conditions_of(recording: Recording) -> list[Condition]:
+    """List a recording's conditions."""
+    return [
+        Condition(mark.description, one.origin + one.start, one.origin + one.stop)
+        for one, _, mark in _labelling_marks(recording)
+    ]
 
 
 def with_conditions(recording: Recording) -> Recording:
     """Let each acquisition's label last as long as it does, and add one where there is none."""
     marks = list(recording.marks)
-    starts = [(index, mark) for index, mark in enumerate(marks) if mark.begins_acquisition]
-    for number, part in enumerate(acquisitions(recording), 1):
-        own = [
-            (_is_typed(m), i)
-            for i, m in starts
-            if m.segment == part.segment and abs(m.onset - part.start) < 1e-9
-        ]
-        if not own:
-            marks.append(Mark(part.segment, part.start, 0.0, f"Segment {number}", kind="append"))
-        # Of two appends at one time, the earlier recorded nothing.
-        index = max(own)[1] if own else -1
-        marks[index] = marks[index]._replace(
-            duration=round(part.stop - part.start, 9), is_condition=True
-        )
+    for acquisition, place, mark in _labelling_marks(recording):
+        duration = round(acquisition.stop - acquisition.start, 9)
+        lasting = mark._replace(duration=duration, is_condition=True)
+        if place is None:
+            marks.append(lasting)
+        else:
+            marks[place] = lasting
     return replace(recording, marks=tuple(marks))
-
-
-def _is_typed(mark: Mark) -> bool:
-    return (mark.extras or {}).get("type") == "apnd"
-
-
-class Conditions(NamedTuple):
-    """The column of a table: the first sample of each condition, and its label."""
-
-    firsts: list[int]
-    labels: list[str]
-
-    def edges(self, start: int, count: int) -> list[int]:
-        """Return where each begins among so many samples from ``start``, and then their end."""
-        return [min(max(first - start, 0), count) for first in self.firsts] + [count]
-
-    def categorical(self, start: int, count: int) -> Any:
-        """Return the labels of so many samples, as categories in the order of the recording."""
-        import pandas as pd
-
-        categories = list(dict.fromkeys(self.labels))
-        codes = np.array([categories.index(label) for label in self.labels], np.int32)
-        lengths = np.diff(self.edges(start, count))
-        return pd.Categorical.from_codes(np.repeat(codes, lengths), categories)
-
-
-def conditions_on(recording: Recording, timeline: Timeline) -> Conditions | None:
-    """Return the column, if conditions were asked for."""
-    if not any(mark.is_condition for mark in recording.marks):
-        return None
-    if any(channel.name == COLUMN for channel in timeline.channels):
-        raise ValueError(f"A channel is called {COLUMN!r} too. Give it another name with rename=.")
-    marks = [mark for mark in annotation_marks(recording, timeline) if mark.is_condition]
-    firsts = [first_sample(mark.onset, timeline.rate) for mark in marks]
-    return Conditions([0, *firsts[1:]], [mark.description for mark in marks])
 
 
 def to_last_sample(mark: Mark, rate: float) -> Mark:

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from typing import Any, Literal, NamedTuple, Self
 
 from .channels import Channel
@@ -30,6 +30,8 @@ class Mark(NamedTuple):
     event_channel: str = ""
     # Whether it was made to last as long as the acquisition that it labels.
     is_condition: bool = False
+    # False where only its place suggests its kind.
+    is_sure: bool = True
 
     @property
     def begins_acquisition(self) -> bool:
@@ -119,12 +121,16 @@ class Recording:
         return self.start.astimezone(UTC) if self.start.tzinfo else self.start.replace(tzinfo=UTC)
 
     @property
+    def zone(self) -> tzinfo | None:
+        """The time zone in which it was recorded, if the file tells."""
+        offset = self.info.get("utc_offset")
+        return datetime.strptime(offset, "%z").tzinfo if offset else None
+
+    @property
     def start_local(self) -> datetime | None:
         """The start as the clock on the wall showed it, if that is known; or else in UTC."""
-        start, offset = self.start_utc, self.info.get("utc_offset")
-        return (
-            start.astimezone(datetime.strptime(offset, "%z").tzinfo) if start and offset else start
-        )
+        start = self.start_utc
+        return start.astimezone(self.zone) if start and self.zone else start
 
     def warn(self, message: str) -> None:
         """Warn of something, under the recording's name."""

@@ -2,7 +2,6 @@
 
 import re
 
-from .._options import Units
 from .channels import Channel
 from .model import Recording
 from .timeline import Timeline
@@ -55,10 +54,3 @@ def infer_type(name: str, unit: str) -> str:
     if quantity == "V" and (word := _TYPE_WORDS.search(name.lower())):
         return str(word.lastgroup)
     return {"S": "gsr", "degC": "temperature"}.get(quantity, "misc")
-
-
-def table_timeline(recording: Recording, units: Units) -> Timeline:
-    """Put all channels on one clock, in the units that a table was asked to have."""
-    if units not in ("mne", "file"):
-        raise ValueError(f'units must be "mne" or "file", not {units!r}.')
-    return mne_timeline(recording) if units == "mne" else Timeline(recording, recording.channels)

@@ -8,9 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..queries.frame import make_frame
-from ..recording.conditions import conditions_on
 from ..recording.events import EVENT_COLUMNS, annotation_marks, event_row
-from ..recording.units import table_timeline
 from .parts import part_by_part
 from .request import Outputs, Request
 
@@ -18,8 +16,8 @@ from .request import Outputs, Request
 @part_by_part
 def plan(request: Request) -> Outputs:
     """One table of samples, a row group for each block, and one of events."""
-    timeline = table_timeline(request.recording, request.settings.units or "file")
-    conditions = conditions_on(request.recording, timeline)
+    table = request.table(default_units="file")
+    timeline = table.timeline
 
     def write_events(path: Path) -> None:
         rows = [event_row(mark) for mark in annotation_marks(request.recording, timeline)]
@@ -28,7 +26,7 @@ def plan(request: Request) -> Outputs:
         pq.write_table(pa.Table.from_pylist(rows, schema), path)
 
     def write(path: Path) -> None:
-        empty = make_frame(timeline, 0, np.empty((len(timeline.channels), 0)), conditions)
+        empty = make_frame(table, 0, np.empty((len(timeline.channels), 0)))
         schema = pa.Schema.from_pandas(empty, preserve_index=True)
         # pandas restores its attrs from one key, and the others are for everybody else.
         entries = empty.attrs | {"PANDAS_ATTRS": empty.attrs}
@@ -37,7 +35,7 @@ def plan(request: Request) -> Outputs:
         with pq.ParquetWriter(path, schema) as writer:
             for start, block in timeline.blocks():
                 times = timeline.times(start, block.shape[1])
-                labels = [conditions.categorical(start, len(times))] if conditions else []
-                writer.write_table(pa.table([*block, *labels, times], schema=schema))
+                added = [one.for_pandas(start, len(times)) for one in table.added.values()]
+                writer.write_table(pa.table([*block, *added, times], schema=schema))
 
     return {request.path("_events.parquet"): write_events, request.path(".parquet"): write}

@@ -11,6 +11,7 @@ from ..fmri.names import Labels, Name
 from ..fmri.placing import MatchRow
 from ..fmri.run_table import RunTable
 from ..recording.model import Recording
+from ..recording.table import Table, table_of
 from ..triggers.trigger import Trigger
 
 Split = Literal["triggers", "appends"] | None
@@ -42,6 +43,7 @@ class Settings:
     skip_existing: bool
     dry_run: bool
     units: Units | None
+    clock: bool
     combine: bool
     cutting: Cutting
     labels: Labels
@@ -64,7 +66,13 @@ class Request:
 
     def path(self, ending: str) -> Path:
         """Return the base with the part's label and an ending."""
-        return self.base.with_name(self.base.name + f"_{self.part}" * bool(self.part) + ending)
+        stem = f"{self.base.name}_{self.part}" if self.part else self.base.name
+        return self.base.with_name(stem + ending)
+
+    def table(self, default_units: Units) -> Table:
+        """Return the recording as the table that the settings ask for."""
+        units = self.settings.units or default_units
+        return table_of(self.recording, units, with_clock=self.settings.clock)
 
 
 class FileSet(NamedTuple):
@@ -87,5 +95,7 @@ class Plan:
     matches: tuple[MatchRow, ...] = ()
     # The channel behind each column that analysis tools look up.
     columns: dict[str, str] = field(default_factory=dict)
+    # Advice on using the files, which holds for every recording alike.
+    notes: tuple[str, ...] = ()
     # Why the conversion fails, although there are matches to show.
     error: str = ""

@@ -3,9 +3,7 @@
 from pathlib import Path
 
 from .._text import safe_row
-from ..recording.conditions import COLUMN, conditions_on
 from ..recording.events import EVENT_COLUMNS, annotation_marks, event_row
-from ..recording.units import table_timeline
 from .parts import part_by_part
 from .request import Outputs, Request
 from .text import word_rows, write_samples
@@ -14,24 +12,17 @@ from .text import word_rows, write_samples
 @part_by_part
 def plan(request: Request) -> Outputs:
     """One table of samples at the highest rate, and one of events."""
-    to, timeline = (
-        request.settings.to,
-        table_timeline(request.recording, request.settings.units or "mne"),
-    )
-    conditions = conditions_on(request.recording, timeline)
+    to, table = request.settings.to, request.table(default_units="mne")
     delimiter = "," if to == "csv" else "\t"
 
     def write_events(path: Path) -> None:
-        marks = annotation_marks(request.recording, timeline)
+        marks = annotation_marks(request.recording, table.timeline)
         rows = (safe_row(event_row(mark).values()) for mark in marks)
         path.write_bytes(word_rows([EVENT_COLUMNS, *rows], delimiter))
 
     def write(path: Path) -> None:
-        names = [f"{c.name} ({c.unit_text})" if c.unit_text else c.name for c in timeline.channels]
         with path.open("wb") as file:
-            file.write(
-                word_rows([safe_row(["time (s)", *names, *[COLUMN] * bool(conditions)])], delimiter)
-            )
-            write_samples(file, timeline, delimiter, time_column=0, conditions=conditions)
+            file.write(word_rows([safe_row(table.header)], delimiter))
+            write_samples(file, table, delimiter, time_column=0)
 
     return {request.path(f"_events.{to}"): write_events, request.path(f".{to}"): write}

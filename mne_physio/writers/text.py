@@ -11,8 +11,7 @@ import numpy as np
 import orjson
 
 from .._text import cell
-from ..recording.conditions import Conditions
-from ..recording.timeline import Timeline
+from ..recording.table import Table
 from ..recording.upsample import Floats
 
 _BLOCK_VALUES = 1 << 16
@@ -43,30 +42,33 @@ def number_rows(table: Floats, delimiter: str, not_finite: str | None) -> memory
     return codes.data
 
 
-def _with_labels(
-    text: memoryview, start: int, conditions: Conditions, delimiter: str
-) -> memoryview:
-    """End each row, of which the first is sample ``start``, with its condition."""
-    lines, parts = bytes(text).split(b"\n")[:-1], []
-    edges = conditions.edges(start, len(lines))
-    for label, (first, stop) in zip(conditions.labels, itertools.pairwise(edges), strict=True):
-        if own := lines[first:stop]:
-            ending = word_rows([["", cell(label)]], delimiter)
-            parts += [ending.join(own), ending]
-    return memoryview(b"".join(parts))
+def _with_added_columns(text: memoryview, table: Table, start: int, delimiter: str) -> memoryview:
+    """End each row, of which the first is sample ``start``, with its clock and its condition."""
+    lines = bytes(text).split(b"\n")[:-1]
+    columns: list[Iterable[bytes]] = [lines]
+    if table.clock:
+        times, zone = table.clock.local_times(start, len(lines)), table.clock.offset_text.encode()
+        texts = times.astype("S26").tolist()
+        columns.append(b"" if one == b"NaT" else one + zone for one in texts)
+    if table.conditions:
+        codes, labels = table.conditions.codes(start, len(lines)).tolist(), table.conditions.labels
+        cells = {code: word_rows([[cell(labels[code])]], delimiter)[:-1] for code in set(codes)}
+        columns.append(cells[code] for code in codes)
+    rows = map(delimiter.encode().join, zip(*columns, strict=True))
+    return memoryview(b"\n".join(rows) + b"\n")
 
 
 def write_samples(
     file: _Writable,
-    timeline: Timeline,
+    table: Table,
     delimiter: str,
     *,
     time_column: int | None,
     first_time: float = 0.0,
     not_finite: str | None = None,
-    conditions: Conditions | None = None,
 ) -> None:
     """Write a row for each sample. A block is stored while the next is formatted."""
+    timeline = table.timeline
     with ThreadPoolExecutor(1) as pool:
         previous: Future[object] | None = None
         for start, block in timeline.blocks(_BLOCK_VALUES):
@@ -75,8 +77,8 @@ def write_samples(
                 times = (times + first_time).round(9) if first_time else times
                 block = np.insert(block, time_column, times, axis=0)
             text = number_rows(block.T, delimiter, not_finite)
-            if conditions:
-                text = _with_labels(text, start, conditions, delimiter)
+            if table.added:
+                text = _with_added_columns(text, table, start, delimiter)
             if previous:
                 previous.result()
             if start + block.shape[1] < timeline.n_times:

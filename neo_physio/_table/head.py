@@ -74,7 +74,10 @@ def find_first_row(head: Head, start: int = 0) -> FirstRow | None:
             # One of the next rows may be damaged.
             alike = [row for row in rows if len(row) == width and _share_of_numbers(row) > 0.5]
             if len(alike) >= min(len(rows), 2):
-                return FirstRow(line, separator, width)
+                # The very first row may be damaged too, and must not be taken for names.
+                above = filled_cells(head[lines[place - 1]], separator) if place else []
+                is_row = len(above) == width and any(map(is_number, above))
+                return FirstRow(lines[place - 1] if is_row else line, separator, width)
     return None
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import mne_physio
 import neo_physio
-from mne_physio import convert
+from mne_physio import convert, read_dataframe
 
 from .memory import peak
 from .speed import read_atc
@@ -69,6 +69,7 @@ def run(workloads):
     report(
         "2,000 ATC files to CSV", time / least, "x reading them", detail=f"{time / 2:.1f} ms a file"
     )
+    _workbooks(workloads)
     for to in ("tsv", "bids", "parquet") if sys.platform == "linux" else ():
         short, long = (
             peak(partial(converted, to), workloads.acq((1,) * 4, n))[0] for n in (20, 200)
@@ -80,3 +81,16 @@ def run(workloads):
             at_most=1.5,
             detail=f"{long / 1e6:.0f} MB",
         )
+
+
+def _workbooks(workloads):
+    path = workloads.acq((1,) * 4, 1)
+
+    def by_pandas():
+        read_dataframe(path).to_excel(workloads.folder / "a.xlsx", engine="xlsxwriter")
+
+    ours, theirs = best_times(partial(converted, "xlsx", path), by_pandas, repeats=2)
+    report("convert --to xlsx", theirs / ours, "x to_excel", at_least=1.5, detail=f"{ours:.1f} s")
+    if sys.platform == "linux":
+        used = peak(partial(converted, "xlsx"), workloads.acq((1,) * 4, 20))[0]
+        report("memory, xlsx of 2.4 million rows", used / 1e6, "MB", at_most=100)

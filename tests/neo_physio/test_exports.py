@@ -473,3 +473,10 @@ def test_one_column_with_decimal_commas(read):
 
 def test_whole_numbers_without_a_header_are_no_counts(read):
     assert len(channel_data(read("512\t498\n" + "500\t505\n" * 600, sampling_rate=1))[0]) == 601
+
+
+def test_a_damaged_first_row_is_not_taken_for_names(read):
+    with pytest.warns(FormatWarning, match="line 2 .*no number"):
+        rawio = read("A,B\n#DIV/0!,1.5\n2.5,3\n4,5\n", sampling_rate=1)
+    assert rawio.header["signal_channels"]["name"].tolist() == ["A", "B"]
+    assert_array_equal(channel_data(rawio), [[np.nan, 2.5, 4], [1.5, 3, 5]])

@@ -10,6 +10,7 @@ from ...fmri.names import Name
 from ...recording.channels import Channel
 from ...recording.events import BOUNDARIES
 from ...recording.model import Mark, Recording
+from ...recording.table import Table
 from ...recording.timeline import Timeline
 from ..native import aligned_edges, delays_by_rate, native_timelines
 from ..request import FileSet, Outputs, Settings
@@ -142,5 +143,5 @@ def _write_table(timeline: Timeline, start_time: float, timestamps: bool, path: 
     column = len(timeline.channels) if timestamps else None
     with gzipped(path) as file:
         write_samples(
-            file, timeline, "\t", time_column=column, first_time=start_time, not_finite="n/a"
+            file, Table(timeline), "\t", time_column=column, first_time=start_time, not_finite="n/a"
         )

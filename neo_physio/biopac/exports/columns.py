@@ -130,7 +130,8 @@ def _labels(line: str, row: FirstRow) -> list[str]:
 
 
 def _are_units(texts: list[str]) -> bool:
-    return 2 * sum(known_unit(text.strip("()[]")) != DIMENSIONLESS for text in texts) >= len(texts)
+    bare = [text.strip("()[]-") for text in texts]
+    return 2 * sum(not text or known_unit(text) != DIMENSIONLESS for text in bare) >= len(texts)
 
 
 def _name_and_unit(label: str) -> tuple[str, str]:

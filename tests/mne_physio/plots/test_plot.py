@@ -1,15 +1,20 @@
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from numpy.testing import assert_allclose
 
 from mne_physio import plot, read_raw
+from mne_physio.cli import main
 from neo_physio import sample_path
 
 from ...builders import carstens
 from ...builders.acq import Acq, Channel, Marker, noise
 from ...builders.sessions import train, write_bold, write_session
+from ...support import real
 
 
 def test_long_traces_keep_their_peaks(tmp_path):
@@ -99,3 +104,29 @@ def test_session(tmp_path):
     browser = plot(path, trigger="TTL")
     plt.close(browser)
     assert list(browser.mne.inst.annotations.description) == ["run-01", "run-02"]
+
+
+def test_frequent_markers_leave_room_for_the_conditions():
+    browser = plot(real("lessons/heart-rate-L05"), start=15, duration=20)
+    browser.canvas.draw()
+    shown = [text for text in browser.axes[0].texts if text.get_visible()]
+    boxes = [text.get_window_extent() for text in shown]
+    plt.close(browser)
+    assert "Seated" in [text.get_text() for text in shown]
+    assert max(box.count_overlaps(boxes) for box in boxes) == 1
+
+
+@pytest.mark.parametrize(("name", "n_warnings"), [("\u210a", 0), ("\U0010fffd\U0010fffc", 1)])
+def test_letters_that_the_usual_font_lacks(tmp_path, name, n_warnings):
+    """Of Matplotlib's own fonts, only STIX has the script g. No font has the other two."""
+    path = Acq([Channel(noise(99), name)], [Marker(9, name)]).write(tmp_path / "a.acq")
+    with plt.rc_context(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        plot(path, tmp_path / "a.png")
+    said = [str(w.message) for w in caught if "font" in str(w.message)]
+    assert ["Install a font" in text for text in said] == [True] * n_warnings
+
+
+def test_without_a_screen_the_command_fails():
+    done = CliRunner().invoke(main, ["plot", str(sample_path("acq"))])
+    assert (done.exit_code, "--out" in done.stderr) == (1, True)

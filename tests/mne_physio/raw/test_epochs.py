@@ -1,18 +1,26 @@
 """Each format, from markers and from codes, through Epochs and Evoked to files and back."""
 
+import inspect
+
 import mne
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_physio import read_raw, read_raw_neo
+from mne_physio.cli import main
+from mne_physio.raw.epochs import has_fault
 from neo_physio import sample_path
 
 from ...builders import carstens
-from ...support import real
+from ...support import real, run_python
 
 WINDOW = {"tmin": 0, "tmax": 0.05, "baseline": None, "event_repeated": "drop", "preload": True}
+needs_mend = pytest.mark.skipif(
+    not has_fault(inspect.unwrap(mne.Epochs.__init__)), reason="this MNE needs no mend"
+)
 
 
 def positions(folder):
@@ -33,7 +41,7 @@ RAWS = {
     "atc": lambda _: read_raw(sample_path("atc")),
     "ag100": lambda _: read_raw(sample_path("ag100")),
     "ag50x": positions,
-    "neo": lambda _: read_raw_neo(real("neo/skin-conductance.smr")),
+    "neo": lambda _: read_raw_neo(real("neo/skin-conductance.smr")).crop(0, 100).load_data(),
     "saved": lambda folder: mne.io.read_raw_fif(
         read_raw(sample_path("ag100")).save(folder / "a_raw.fif")[0]
     ),
@@ -76,7 +84,7 @@ def test_from_markers(tmp_path, kind, form):
     assert list(ours.annotations.description) == list(theirs.annotations.description)
     assert_array_equal(ours.events, theirs.events)
     assert_array_equal(ours.get_data(), theirs.get_data())
-    if any(raw.annotations.extras):
+    if any(raw.annotations.extras) and not needs_mend.args[0]:
         usable = [a["extras"] for a in raw.annotations if a["description"] in numbers]
         expected = pd.DataFrame(usable).iloc[ours.selection]
         assert ours.metadata.fillna("").astype(object).equals(expected.fillna("").astype(object))
@@ -91,6 +99,7 @@ def test_from_codes(tmp_path, path):
     assert_survives_saving(epochs, tmp_path)
 
 
+@needs_mend
 def test_the_callers_metadata_and_numbers():
     raw = read_raw(sample_path("acq"))
     epochs = mne.Epochs(raw, event_id="Loud tone", metadata=pd.DataFrame({"n": range(6)}))
@@ -109,12 +118,67 @@ def test_other_failures_are_left_to_mne():
         mne.Epochs(raw, event_id="No such tone")
 
 
-def test_mne_still_needs_the_mend():
-    """When this fails on the oldest MNE that is supported, delete mne_physio/raw/epochs.py."""
-    other = mne.io.RawArray(np.zeros((1, 999)), mne.create_info(1, 100, "eeg"))
-    other.set_annotations(mne.Annotations([1, 2], 0, ["a", "b"], extras=[{"n": 1}] * 2))
-    if mne.__version__.startswith("1.13"):
+@needs_mend
+class TestEachEpochHasItsOwnRow:
+    @pytest.fixture
+    def raw(self):
+        raw = read_raw(sample_path("atc"))
+        extras = [{"type": name, "created": None} for name in "abcab"]
+        return raw.set_annotations(
+            mne.Annotations(range(1, 6), 0, ["a", "BAD", "c", "a", "b"], extras=extras)
+        )
+
+    @pytest.mark.parametrize(
+        ("event_id", "types"),
+        [
+            ({"c": 3}, "c"),
+            (3, "c"),
+            (1, "aa"),
+            ({"a": 1, "b": 2}, "aab"),
+            (("b", "c"), "cb"),
+            (None, "acab"),
+        ],
+    )
+    def test_in_every_form(self, raw, event_id, types, tmp_path):
+        saved = mne.io.read_raw(raw.save(tmp_path / "a_raw.fif")[0])
+        for one in (raw, saved):
+            assert "".join(mne.Epochs(one, None, event_id, **WINDOW).metadata["type"]) == types
+
+    @pytest.mark.parametrize("rows", [[0, 3], [0, 2, 3, 4], [0, 1, 2, 3, 4]])
+    def test_the_callers_columns(self, raw, rows):
+        given = pd.DataFrame(
+            {"n": rows, "type": pd.Categorical(rows), "odd": np.array(rows) % 2 > 0}
+        )
+        found = mne.Epochs(raw, event_id="a", metadata=given, **WINDOW).metadata
+        assert found.to_dict("list") == {
+            "n": [0, 3],
+            "type": [0, 3],
+            "odd": [False, True],
+            "annotation_type": ["a", "a"],
+            "created": [None, None],
+        }
+        assert found.dtypes[:3].tolist() == given.dtypes.tolist()
+
+    def test_a_strangers_raw_is_left_alone(self, raw):
+        other = mne.io.RawArray(np.zeros((1, 999)), mne.create_info(1, 100, "eeg"))
+        other.set_annotations(mne.Annotations([1, 2], 0, ["a", "b"], extras=[{"type": "stim"}] * 2))
         with pytest.raises(ValueError, match="same number of rows"):
             mne.Epochs(other, event_id="a")
-    else:
-        pytest.skip("the fault was seen in MNE 1.13")
+
+    def test_mne_is_wrapped_once(self, raw):
+        wrapper = mne.Epochs.__init__
+        read_raw(sample_path("acq"))
+        assert mne.Epochs.__init__ is wrapper
+
+
+def test_without_extras_nothing_is_patched_and_plain_mne_works(tmp_path):
+    flags = ["convert", str(sample_path("acq")), str(sample_path("lesson")), "--to", "fif", "--out"]
+    assert CliRunner().invoke(main, [*flags, str(tmp_path / "a")]).stdout.count("--no-extras") == 1
+    assert "note" not in CliRunner().invoke(main, [*flags, str(tmp_path), "--no-extras"]).stdout
+    code = (
+        "import sys, mne, mne_physio; mne.set_log_level('error'); before = mne.Epochs.__init__\n"
+        "raw = mne_physio.read_raw_acq(sys.argv[1], extras=False)\n"
+        "epochs = mne.Epochs(mne.io.read_raw(sys.argv[2]), event_id='Loud tone', preload=True)\n"
+        "print(mne.Epochs.__init__ is before, any(raw.annotations.extras), len(epochs))"
+    )
+    assert run_python(code, sample_path("acq"), tmp_path / "synthetic_raw.fif") == "True False 2"
