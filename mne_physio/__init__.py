@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from neo_physio import __version__ as __version__
 
+    from .batch.conversion import Conversion
     from .batch.convert import convert
-    from .batch.job import Conversion
     from .formats.acq import read_raw_acq
     from .formats.any_neo import read_raw_neo
     from .formats.atc import read_evokeds_atc, read_raw_atc
@@ -39,7 +39,7 @@ __all__ = [
 
 # Imported on first use, so that the command's --help does not wait for MNE.
 _MODULES = {
-    "Conversion": "batch.job",
+    "Conversion": "batch.conversion",
     "RawPhysio": "raw.raw",
     "convert": "batch.convert",
     "file_info": "queries.info",

@@ -1,7 +1,6 @@
 """Converting many recordings."""
 
 import contextlib
-import itertools
 import logging
 import multiprocessing
 import os
@@ -16,16 +15,17 @@ from typing import Literal, Unpack
 from .._extras import require
 from .._options import Align, ReaderOptions, StrPath, TriggerMode, Units
 from .._text import describe_error, naming, one_line
-from ..fmri.claims import Claim
 from ..fmri.names import Labels, bids_name
-from ..fmri.run_table import read_run_table, warn_of_unused_rows
+from ..fmri.run_table import read_run_table
 from ..formats.table import check_options
 from ..triggers.trigger import Trigger
 from ..writers import WRITERS, Output
 from ..writers.request import Cutting, Settings, Split
 from .checks import check_settings
-from .inputs import Input, find_inputs, told_apart
-from .job import Conversion, claims_of, run_job
+from .conversion import Conversion
+from .dividing import jobs_of
+from .inputs import Input, find_inputs, told_apart, with_rows_of_runs
+from .job import run_job, run_whole_job
 from .progress import bar
 
 _LOGGER = logging.getLogger("mne_physio")
@@ -165,15 +165,15 @@ def convert(
     if datatype != "func":
         items = told_apart(items, lambda b: bids_name(b, labels).path() if to == "bids" else b)
     if cutting.runs:
-        warn_of_unused_rows(cutting.runs.rows, [item.path for item in items])
+        items = with_rows_of_runs(items, cutting.runs)
+        # Each job carries only its own rows.
+        settings = replace(settings, cutting=replace(cutting, runs=None))
     if not dry_run:
         with contextlib.suppress(OSError):  # each job reports it
             settings.out.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
         if jobs > 1 and len(items) > 1:
             executor = stack.enter_context(_processes(min(jobs, len(items))))
-        if to == "bids" and labels.several_inputs:
-            items = _with_claims(items, settings, executor)
         finished = stack.enter_context(
             contextlib.closing(_run(items, settings, executor, progress))
         )
@@ -188,30 +188,6 @@ def convert(
     return results
 
 
-def _with_claims(items: list[Input], settings: Settings, executor: Executor | None) -> list[Input]:
-    """Tell each input of the others' names, so that its result is the same in any order."""
-    usable = [item for item in items if not item.error and not item.passed_over]
-    if settings.labels.datatype == "func":  # only matching tells the names
-        claims = list(
-            (executor.map if executor else map)(claims_of, usable, [settings] * len(usable))
-        )
-    else:
-        claims = [[Claim(item.path, bids_name(item.base, settings.labels))] for item in usable]
-    by_subject: dict[str, list[Claim]] = {}
-    for claim in itertools.chain(*claims):
-        by_subject.setdefault(claim.name.entities["sub"], []).append(claim)
-    others = {
-        item.path: tuple(
-            claim
-            for subject in sorted({claim.name.entities["sub"] for claim in own})
-            for claim in by_subject[subject]
-            if claim.source != item.path
-        )
-        for item, own in zip(usable, claims, strict=True)
-    }
-    return [item._replace(others=others.get(item.path, ())) for item in items]
-
-
 def _processes(count: int) -> Executor:
     # Workers leave Ctrl-C to us, and finish the file in hand.
     context = multiprocessing.get_context("spawn")
@@ -221,18 +197,21 @@ def _processes(count: int) -> Executor:
 def _run(
     items: list[Input], settings: Settings, executor: Executor | None, progress: bool
 ) -> Generator[Conversion, None, None]:
+    jobs = jobs_of(items, settings, has_workers=executor is not None)
     if executor is None:
-        yield from (run_job(item, settings, progress) for item in items)
+        for job in jobs:
+            yield from run_job(job, settings, progress)
         return
     futures = {}
     try:
-        for item in items:
-            futures[executor.submit(run_job, item, settings)] = item
+        for job in jobs:
+            futures[executor.submit(run_whole_job, job, settings)] = job
         for future in as_completed(futures):
             try:
-                yield future.result()
+                yield from future.result()
             except Exception as error:  # a worker died
-                yield Conversion(futures[future].path, "failed", error=describe_error(error))
+                lost = (item for group in futures[future].groups for item in group)
+                yield from (Conversion(i.path, "failed", error=describe_error(error)) for i in lost)
     finally:
         for future in futures:
             future.cancel()

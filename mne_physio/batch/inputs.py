@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ..fmri.claims import Claim
+from ..fmri.run_table import RunTable
 from ..formats.opening import Format
 from ..formats.table import recognize, recordings_among, stem_of
 
@@ -25,8 +25,13 @@ class Input(NamedTuple):
     known: Format | None = None
     # True for an export that lies beside its original.
     passed_over: bool = False
-    # For BIDS, what the other inputs will write into the same folders.
-    others: tuple[Claim, ...] = ()
+    # Its own rows of the table of runs.
+    runs: RunTable | None = None
+
+    @property
+    def is_usable(self) -> bool:
+        """Whether it is to be opened."""
+        return not self.error and not self.passed_over
 
     @property
     def is_copy(self) -> bool:
@@ -109,7 +114,7 @@ def told_apart(inputs: list[Input], place: Callable[[Path], Path]) -> list[Input
     def key(base: Path) -> str:
         return _ADDED.sub("", unicodedata.normalize("NFC", place(base).as_posix()).casefold())
 
-    keys = {item: key(item.base) for item in inputs if not item.error and not item.passed_over}
+    keys = {item: key(item.base) for item in inputs if item.is_usable}
     counts = Counter(keys.values())
     originals = Counter(own for item, own in keys.items() if not item.is_copy)
     taken, result = set(counts), []
@@ -123,4 +128,19 @@ def told_apart(inputs: list[Input], place: Callable[[Path], Path]) -> list[Input
             taken.add(key(base))
             item = item._replace(base=base)
         result.append(item)
+    return result
+
+
+def with_rows_of_runs(inputs: list[Input], table: RunTable) -> list[Input]:
+    """Give each input its rows of a table of runs, or refuse it."""
+    found = table.by_input([item.path for item in inputs])
+    result = []
+    for item in inputs:
+        own = found[item.path]
+        if isinstance(own, RunTable):
+            result.append(item._replace(runs=own))
+        else:
+            result.append(
+                item._replace(error=own) if item.is_usable and item.path.exists() else item
+            )
     return result

@@ -1,103 +1,139 @@
-"""Converting one recording, in whatever thread or process."""
+"""Converting some recordings of a batch, in whatever thread or process."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from importlib import import_module
-from pathlib import Path
-from types import MappingProxyType
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from .._text import describe_error, one_line
-from ..fmri.claims import Claim
-from ..fmri.placing import MatchRow
+from ..fmri.claims import Claim, claims_of
+from ..fmri.dataset import Dataset, EntityIndex
+from ..fmri.images import Images
+from ..fmri.names import bids_name
+from ..fmri.placement import Placement
+from ..fmri.placing import Survey, place, survey
+from ..fmri.stated_images import place_stated
 from ..formats.table import open_recording
 from ..recording.model import Recording
+from ..recording.timeline import require_samples
+from ..triggers.trains import Trains, require_pulses, trains_of
 from ..writers import WRITERS
 from ..writers.carry_out import carry_out
-from ..writers.request import Plan, Request, Settings
+from ..writers.request import Batch, Plan, Request, Settings
 from .catcher import CATCHER
+from .conversion import Conversion
 from .inputs import Input
 from .progress import watched
 
 
-class _Outcome(NamedTuple):
-    source: Path
-    status: Literal["converted", "skipped", "failed", "planned"]
-    outputs: tuple[Path, ...] = ()
+class Job(NamedTuple):
+    """Inputs that share one look at the output folder."""
+
+    # In "func", those of a group are matched together. Otherwise each input is a group.
+    groups: list[list[Input]]
+    # In "beh", the names of all the batch's inputs for the same subjects.
+    claims: Sequence[Claim] = ()
+
+
+@dataclass
+class _Task:
+    """One recording on its way. Its failure and its warnings are kept, to cross processes."""
+
+    item: Input
+    settings: Settings
+    recording: Recording | None = None
+    trains: Trains | None = None
+    placement: Placement = field(default_factory=Placement)
     error: str = ""
-    warnings: tuple[Warning, ...] = ()
+    warnings: list[Warning] = field(default_factory=list)
+
+    @contextlib.contextmanager
+    def step(self) -> Iterator[None]:
+        with CATCHER.collecting() as caught:
+            try:
+                yield
+            except Exception as error:
+                self.error = describe_error(error)
+        self.warnings += caught
 
 
-class Conversion(_Outcome):
-    """What ``convert`` made of one recording: a named tuple of the first five attributes.
-
-    Attributes
-    ----------
-    source : Path
-        The recording.
-    status : {"converted", "skipped", "failed", "planned"}
-        A dry run gives "planned".
-    outputs : tuple of Path
-        Its files.
-    error : str
-        Why it failed.
-    warnings : tuple of Warning
-        What was said about it.
-    matches : tuple of dict
-        With ``datatype="func"``, the rows that :func:`find_runs` gives for a dataset, and one
-        without a ``start`` for each run that was not placed.
-    columns : dict
-        With ``datatype="func"``, the channel behind ``cardiac``, ``respiratory`` and ``trigger``.
-    notes : tuple of str
-        Advice on using the outputs, which the command prints once.
-    """
-
-    matches: tuple[MatchRow, ...] = ()
-    columns: Mapping[str, str] = MappingProxyType({})
-    notes: tuple[str, ...] = ()
+def run_job(job: Job, settings: Settings, progress: bool = False) -> Iterator[Conversion]:
+    """Convert the recordings, and yield what became of each."""
+    dataset = Dataset(settings.out)
+    images = Images(dataset)
+    batch = Batch(dataset, EntityIndex((claim, claim.name.entities) for claim in job.claims))
+    for group in job.groups:
+        tasks = [_opened(item, settings) for item in group]
+        if settings.labels.datatype == "func":
+            _place_runs(tasks, images, batch)
+        for task in tasks:
+            yield _converted(task, batch, progress)
 
 
-def run_job(item: Input, settings: Settings, progress: bool = False) -> Conversion:
-    """Convert a recording. Failure and warnings are part of the result, to cross processes."""
-    if item.error or item.passed_over:
-        return Conversion(item.path, "failed" if item.error else "skipped", error=item.error)
-    plan = Plan([])
-    with CATCHER.collecting() as caught:
-        try:
-            recording = _open(item, settings)
-            is_long = recording.n_samples >= WRITERS[settings.to].values_for_a_bar
-            shown = progress and is_long and not settings.dry_run
-            with watched(recording, one_line(item.path.name), shown) as recording:
-                plan = _plan(recording, item, settings)
-                if plan.error:
-                    raise ValueError(plan.error)
-                result = Conversion(item.path, *carry_out(plan, recording, settings))
-        except Exception as error:
-            result = Conversion(item.path, "failed", error=describe_error(error))
+def run_whole_job(job: Job, settings: Settings) -> list[Conversion]:
+    """Convert the recordings in a worker."""
+    return list(run_job(job, settings))
+
+
+def _opened(item: Input, settings: Settings) -> _Task:
+    own_settings = replace(settings, cutting=replace(settings.cutting, runs=item.runs))
+    task = _Task(item, own_settings, error=item.error)
+    if item.is_usable:
+        options = settings.options.copy()
+        if settings.to == "wav":
+            options.setdefault("audio", settings.combine or None)
+        with task.step():
+            task.recording = open_recording(item.path, options, item.known)
+    return task
+
+
+def _place_runs(tasks: list[_Task], images: Images, batch: Batch) -> None:
+    """Give each recording its runs, and tell the batch of their names."""
+    surveys = {}
+    for task in tasks:
+        if task.recording:
+            with task.step():
+                surveys[task.item.path] = _surveyed(task, task.recording, images)
+    placements = place(surveys, tasks[0].settings.cutting.align)
+    for task in tasks:
+        task.placement = placements.get(task.item.path, task.placement)
+        for claim in claims_of(task.item.path, task.placement):
+            batch.claims.add(claim, claim.name.entities)
+
+
+def _surveyed(task: _Task, recording: Recording, images: Images) -> Survey | Placement:
+    cutting, labels = task.settings.cutting, task.settings.labels
+    name = bids_name(task.item.base, labels)
+    require_samples(recording)
+    task.trains = trains_of(recording, cutting.trigger) if cutting.trigger else None
+    if cutting.runs:
+        return place_stated(recording, cutting.runs, name, labels, images)
+    assert cutting.trigger and task.trains
+    require_pulses(task.trains, cutting.trigger)
+    return survey(recording, task.trains, name, labels, images)
+
+
+def _converted(task: _Task, batch: Batch, progress: bool) -> Conversion:
+    item, settings, plan = task.item, task.settings, Plan([])
+    result = Conversion(item.path, "skipped")
+    if task.recording and not task.error:
+        writer = WRITERS[settings.to]
+        is_long = task.recording.n_samples >= writer.values_for_a_bar
+        has_bar = progress and is_long and not settings.dry_run
+        with task.step(), watched(task.recording, one_line(item.path.name), has_bar) as recording:
+            recording = recording.anonymized() if settings.anonymize else recording
+            request = Request(recording, item.base, settings, batch, task.trains, task.placement)
+            plan = import_module(f"..writers.{writer.module}", __package__).plan(request)
+            if plan.error:
+                raise ValueError(plan.error)
+            result = Conversion(item.path, *carry_out(plan, recording, settings))
+    if task.error:
+        result = Conversion(item.path, "failed", error=task.error)
     # The parts of a split recording would each repeat a warning.
-    result = result._replace(warnings=tuple({str(one): one for one in caught}.values()))
+    result = result._replace(warnings=tuple({str(one): one for one in task.warnings}.values()))
     result.matches, result.columns = plan.matches, plan.columns
-    result.notes = plan.notes if result.status == "converted" else ()
+    if result.status == "converted":
+        result.notes = plan.notes
+        batch.dataset.note_written(result.outputs)
     return result
-
-
-def claims_of(item: Input, settings: Settings) -> list[Claim]:
-    """Work out the BIDS names that a recording will take. Its job reports what goes wrong."""
-    with CATCHER.collecting(), contextlib.suppress(Exception):
-        claims = _plan(_open(item, settings), item, settings).claims
-        return [Claim(item.path, *claim) for claim in claims]
-    return []
-
-
-def _plan(recording: Recording, item: Input, settings: Settings) -> Plan:
-    writer = import_module(f"..writers.{WRITERS[settings.to].module}", __package__)
-    plan: Plan = writer.plan(Request(recording, item.base, settings, item.others))
-    return plan
-
-
-def _open(item: Input, settings: Settings) -> Recording:
-    options = settings.options.copy()
-    if settings.to == "wav":
-        options.setdefault("audio", settings.combine or None)
-    recording = open_recording(item.path, options, item.known)
-    return recording.anonymized() if settings.anonymize else recording

@@ -1,13 +1,13 @@
 """Several recordings of one session, each of which places some of its runs."""
 
-import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from .evidence import Finding, Kind
 from .names import Name
-from .placing import MatchRow, Placement, unplaced_row
-from .run_table import NOT_MATCHED
+from .placement import Message, Placement, row_without_train
+from .sentences import train_note
 
 
 class Claim(NamedTuple):
@@ -18,26 +18,52 @@ class Claim(NamedTuple):
     is_placed: bool = True
 
 
-def among_others(placement: Placement, others: Sequence[Claim]) -> Placement:
-    """Give up the runs that another recording claims too, and be silent on those it has placed."""
-    contested = {
-        placed.run: claim.source
-        for placed, claim in itertools.product(placement.placed, others)
-        if claim.name.path() == placed.name.path() and (claim.is_placed or not placed.is_proven)
+def claims_of(source: Path, placement: Placement) -> list[Claim]:
+    """List what a recording claims."""
+    claims = [Claim(source, part.name) for part in placement.parts]
+    return claims + [Claim(source, name, is_placed=False) for name in placement.suspected]
+
+
+def among_others(placements: Mapping[Path, Placement]) -> dict[Path, Placement]:
+    """Give up the runs that two recordings claim, and be silent on those placed elsewhere."""
+    by_path: dict[Path, list[Claim]] = {}
+    for source, placement in placements.items():
+        for claim in claims_of(source, placement):
+            by_path.setdefault(claim.name.path(), []).append(claim)
+    placed = {p.name.without("recording").stem for one in placements.values() for p in one.parts}
+    return {
+        source: _settled(placement, _rivals(source, placement, by_path), placed)
+        for source, placement in placements.items()
     }
-    elsewhere = {claim.name.without("recording").stem for claim in others if claim.is_placed}
-    elsewhere -= {placed.run for placed in placement.placed}
+
+
+def _rivals(source: Path, placement: Placement, claims: dict[Path, list[Claim]]) -> dict[str, Path]:
+    """Return, by run, another recording that contests it."""
+    return {
+        part.run: claim.source
+        for part in placement.parts
+        for claim in claims[part.name.path()]
+        if claim.source != source and (claim.is_placed or not part.is_proven)
+    }
+
+
+def _settled(placement: Placement, rivals: dict[str, Path], placed: set[str]) -> Placement:
+    own = {part.run for part in placement.parts}
     notes = {
-        run: f"{NOT_MATCHED}: {source.name} fits it too. State the right file in runs= or, if "
-        "both are right, give their names a recording- label"
-        for run, source in contested.items()
+        run: train_note(Finding(Kind.CONTESTED, names=(rival.name,)), None)
+        for run, rival in rivals.items()
     }
-    rows: list[MatchRow] = []
-    for row in (row for row in placement.rows if row["run"] not in elsewhere):
-        if (run := row["run"]) and (note := notes.get(run)):
-            rows += [row | {"run": None, "zero": None, "note": note}, unplaced_row(run, note)]
-        else:
-            rows.append(row)
-    messages = [one for one in placement.messages if one[0] not in {*elsewhere, *contested}]
-    messages += [(run, f"{run}: {note}.") for run, note in notes.items()]
-    return Placement([p for p in placement.placed if p.run not in contested], rows, messages)
+    settled = Placement([part for part in placement.parts if part.run not in rivals])
+    for row in placement.rows:
+        if (run := row["run"]) and run in notes:
+            settled.rows.append(row | {"run": None, "zero": None, "note": notes[run]})
+            settled.rows.append(row_without_train(run, notes[run]))
+        elif run in own or run not in placed:
+            settled.rows.append(row)
+    settled.messages = [
+        message
+        for message in placement.messages
+        if message.run not in notes and (message.run in own or message.run not in placed)
+    ]
+    settled.messages += [Message(f"{run}: {note}.", run) for run, note in notes.items()]
+    return settled

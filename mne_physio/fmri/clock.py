@@ -1,183 +1,233 @@
 """Pairing trains with scans by the clock: the time between scans is the time between trains.
 
-Nothing ties the scanner's clock to the recording's, so each offset between the two that puts some
-scan on a train that fits it is one reading of the session. A pair stands if the best reading has it
-and no reading that is nearly as good contradicts it.
+Nothing ties the scanner's clock to the recording's. So we try each offset between the two that puts
+some scan on a train that fits it, and call the pairs that it gives an alignment. A pair stands if
+the best alignment has it, and none that is nearly as good contradicts it.
 """
 
 import itertools
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..recording.acquisitions import Acquisition
-from ..triggers.runs import Run
+from ..recording.upsample import Floats
+from ..triggers.trains import Train
 from .fit import Fit, Grade
 from .order import TIME_TOLERANCE
+from .pairs import Pair, uncontradicted
 from .scans import Scan
-from .sequence import Pairs
 
-# What a reading gains for a scan that falls on a train, and loses for one that falls on nothing
-# although the recorder was running. The readings within _MARGIN of the best are its rivals.
+# What an alignment gains for a scan that falls on a train, and loses for one that falls on nothing
+# although the recorder was running. Those within _MARGIN of the best are its rivals.
 _GAINS = {Grade.EXACT: 10.0, Grade.NEAR: 7.0, Grade.ROUGH: 1.0, Grade.PACE: 1.0}
 _NO_TRAIN, _MARGIN = 6.0, 3.0
-# Times that agree to these seconds cost a reading 1, and the cost grows with their square.
+# Times that agree to these seconds cost an alignment 1, and the cost grows with their square.
 _USUAL_SPREAD = 3.0
 _SLACK = TIME_TOLERANCE / 2
 
 
-class Reading(NamedTuple):
-    """The pairs that one offset gives, on a stretch of the recording that has one clock."""
+class Clock(NamedTuple):
+    """Acquisitions between which every pause is known, so that one clock runs through them."""
+
+    # When the recorder was running, on that clock.
+    recorded: list[tuple[float, float]]
+    # For each of their trains, what puts its times on that clock.
+    shifts: dict[int, float]
+
+
+class Alignment(NamedTuple):
+    """The pairs that one offset between a clock and the scanner's gives."""
 
     offset: float
-    pairs: frozenset[tuple[int, int]]
+    pairs: frozenset[Pair]
     score: float
 
 
 class ClockVerdict(NamedTuple):
-    """The pairs that the times prove, and the readings that they allow."""
+    """The pairs that the times prove, and the alignments that they allow."""
 
-    certain: Pairs
-    readings: list[Reading]
+    certain: set[Pair]
+    alignments: list[Alignment]
 
 
-# For each pair, the earliest and the latest offset. A scan's time may be that of its first stored
-# volume, or of its first discarded one.
-_Offsets = dict[tuple[int, int], tuple[float, float]]
+def clocks_of(acquisitions: Iterable[tuple[Acquisition, Iterable[int]]]) -> list[Clock]:
+    """Group acquisitions, each given with its trains' numbers, between their unknown pauses."""
+    clocks: list[Clock] = []
+    paused = 0.0
+    for acquisition, trains in acquisitions:
+        # A clock that went back tells no pause.
+        if not clocks or acquisition.pause is None or acquisition.pause < -_SLACK:
+            clocks.append(Clock([], {}))
+        else:
+            paused += acquisition.pause
+        shift = acquisition.origin + paused
+        clocks[-1].recorded.append((acquisition.start + shift, acquisition.stop + shift))
+        clocks[-1].shifts.update(dict.fromkeys(trains, shift))
+    return clocks
 
 
 def pair_by_clock(
-    parts: list[Acquisition],
-    runs: list[Run],
-    scans: list[Scan],
-    times: dict[int, float],
-    fits: dict[tuple[int, int], Fit],
+    clocks: Sequence[Clock],
+    trains: Sequence[Train],
+    scans: Sequence[Scan],
+    times: Mapping[int, float],
+    fits: Mapping[Pair, Fit],
 ) -> ClockVerdict:
-    """Weigh the readings of each stretch, and keep the stretches in their order."""
-    stretches, options = _on_one_clock(parts), []
-    for shifts in stretches:
-        offsets: _Offsets = {}
-        for (train, scan), fit in fits.items():
-            if scan in times and runs[train].acquisition in shifts:
-                offset = fit.zero + shifts[runs[train].acquisition] - times[scan]
-                offsets[train, scan] = offset - scans[scan].lead_in, offset
-        spans = [(part.start + shift, part.stop + shift) for part, shift in shifts.items()]
-        # A held line or a lone pulse shows nothing of a run that began before the recording.
-        shows_ends = runs[0].until is None
-        due = {s: (t, t + scans[s].duration * shows_ends) for s, t in times.items()}
-        options.append(_readings(offsets, fits, due, spans))
-
-    totals = _best_totals(options)
-    best = max((max(found, default=0.0) for found in totals), default=0.0)
-    rivals = [
-        [reading for reading, total in zip(readings, found, strict=True) if total > best - _MARGIN]
-        for readings, found in zip(options, totals, strict=True)
+    """Find the best alignments of each clock, and keep the pairs on which they agree."""
+    clock_of = {train: place for place, clock in enumerate(clocks) for train in clock.shifts}
+    own_fits: list[dict[Pair, Fit]] = [{} for _ in clocks]
+    for pair, fit in fits.items():
+        own_fits[clock_of[pair.train]][pair] = fit
+    # A held line or a lone pulse shows nothing of a scan that began before the recording.
+    shows_ends = trains[0].until is None
+    searches = [
+        _Search(clock, own, scans, times, shows_ends)
+        for clock, own in zip(clocks, own_fits, strict=True)
     ]
-    allowed = {pair for readings in rivals for reading in readings for pair in reading.pairs}
-    certain: Pairs = set()
-    for shifts, readings in zip(stretches, rivals, strict=True):
-        chosen = max(readings, key=lambda reading: reading.score, default=None)
-        whole = {
-            t
-            for (t, _), fit in fits.items()
-            if fit.grade is Grade.EXACT and runs[t].acquisition in shifts
-        }
-        if chosen and _is_proven(chosen, readings, whole, fits):
-            certain |= {
-                (t, s) for t, s in chosen.pairs if sum(t == a or s == b for a, b in allowed) == 1
-            }
-    return ClockVerdict(certain, list(itertools.chain(*rivals)))
+    rivals = _rivals(searches)
+    allowed = {pair for found in rivals for alignment in found for pair in alignment.pairs}
+    proven: set[Pair] = set()
+    for found, own in zip(rivals, own_fits, strict=True):
+        best = max(found, key=lambda alignment: alignment.score, default=None)
+        if best and _is_proven(best, found, own, fits):
+            proven |= best.pairs
+    return ClockVerdict(uncontradicted(proven, allowed), list(itertools.chain(*rivals)))
 
 
 def _is_proven(
-    chosen: Reading, rivals: list[Reading], whole: set[int], fits: dict[tuple[int, int], Fit]
+    best: Alignment,
+    rivals: list[Alignment],
+    clocks_fits: Mapping[Pair, Fit],
+    fits: Mapping[Pair, Fit],
 ) -> bool:
-    if any(chosen.pairs.isdisjoint(rival.pairs) for rival in rivals):
+    if any(best.pairs.isdisjoint(rival.pairs) for rival in rivals):
         return False
-    if sum(fits[pair].grade >= Grade.NEAR for pair in chosen.pairs) > 1:
+    if sum(fits[pair].grade >= Grade.NEAR for pair in best.pairs) > 1:
         return True
     # Any train agrees with any one time. So nothing may speak against it, or be left unexplained.
-    scans = {scan for _, scan in chosen.pairs}
-    alike = {t for (t, s), fit in fits.items() if s in scans and fit.grade >= Grade.NEAR}
-    return chosen.score >= _GAINS[Grade.NEAR] and whole | alike <= {t for t, _ in chosen.pairs}
+    trains, scans = {pair.train for pair in best.pairs}, {pair.scan for pair in best.pairs}
+    whole = {pair.train for pair, fit in clocks_fits.items() if fit.grade is Grade.EXACT}
+    alike = {p.train for p, fit in fits.items() if p.scan in scans and fit.grade >= Grade.NEAR}
+    return best.score >= _GAINS[Grade.NEAR] and whole | alike <= trains
 
 
-def _on_one_clock(parts: list[Acquisition]) -> list[dict[Acquisition, float]]:
-    """Group the acquisitions between unknown pauses, each with what puts its times on the clock."""
-    stretches: list[dict[Acquisition, float]] = []
-    paused = 0.0
-    for part in parts:
-        # A clock that went back tells no pause.
-        if not stretches or part.pause is None or part.pause < -_SLACK:
-            stretches.append({})
-        else:
-            paused += part.pause
-        stretches[-1][part] = part.origin + paused
-    return stretches
+class _Search:
+    """The alignments of one clock."""
 
-
-def _readings(
-    offsets: _Offsets,
-    fits: dict[tuple[int, int], Fit],
-    due: dict[int, tuple[float, float]],
-    spans: list[tuple[float, float]],
-) -> list[Reading]:
-    found: dict[frozenset[tuple[int, int]], Reading] = {}
-    by_grade = sorted(offsets, key=lambda pair: -fits[pair].grade)
-    firm = {pair for pair in offsets if fits[pair].grade >= Grade.NEAR}
-    edges = (
-        edge for pair in firm for edge in (offsets[pair][0] - _SLACK, offsets[pair][1] + _SLACK)
-    )
-    for trial in edges:
-        pairs: Pairs = set()
-        for train, scan in by_grade:
-            earliest, latest = offsets[train, scan]
-            if earliest - _SLACK <= trial <= latest + _SLACK and not any(
-                train == t or scan == s for t, s in pairs
-            ):
-                pairs.add((train, scan))
-        if frozenset(pairs) in found:
-            continue
-        low = max(offsets[pair][0] for pair in pairs & firm)
-        high = min(offsets[pair][1] for pair in pairs & firm)
-        offset, paired = (low + high) / 2, {scan for _, scan in pairs}
-        unseen = sum(
-            any(
-                start + _SLACK < time + offset < stop - _SLACK
-                for time in ends
-                for start, stop in spans
-            )
-            for scan, ends in due.items()
-            if scan not in paired
+    def __init__(
+        self,
+        clock: Clock,
+        fits: Mapping[Pair, Fit],
+        scans: Sequence[Scan],
+        times: Mapping[int, float],
+        shows_ends: bool,
+    ) -> None:
+        self._pairs = sorted((p for p in fits if p.scan in times), key=lambda p: -fits[p].grade)
+        self._gains = np.array([_GAINS[fits[pair].grade] for pair in self._pairs])
+        self._is_firm = self._gains >= _GAINS[Grade.NEAR]
+        # A scan's time may be that of its first stored volume, or of its first discarded one.
+        self._latest = np.array(
+            [fits[pair].zero + clock.shifts[pair.train] - times[pair.scan] for pair in self._pairs]
         )
-        score = sum(_GAINS[fits[pair].grade] for pair in pairs) - _NO_TRAIN * unseen
-        score -= (max(low - high, 0) / _USUAL_SPREAD) ** 2
-        found[frozenset(pairs)] = Reading(offset, frozenset(pairs), score)
-    return list(found.values())
+        self._earliest = self._latest - [scans[pair.scan].lead_in for pair in self._pairs]
+        self._recorded = np.array(clock.recorded)
+        self._timed = np.array(list(times))
+        lengths = [scans[scan].duration if shows_ends else 0 for scan in times]
+        self._edges = np.array(list(times.values()))[:, None] + np.outer(lengths, [0, 1])
+
+    def near_the_best(self, margin: float) -> list[Alignment]:
+        """Return all within a margin of the best, trying first the offsets that could gain most."""
+        opens, closes = self._earliest - _SLACK, self._latest + _SLACK
+        trials = np.unique([opens[self._is_firm], closes[self._is_firm]])
+        ceilings = self._gains_up_to(opens, trials, "right") - self._gains_up_to(
+            closes, trials, "left"
+        )
+        found: dict[frozenset[Pair], Alignment] = {}
+        best = -np.inf
+        for place in np.argsort(-ceilings, kind="stable"):
+            if ceilings[place] <= best - margin:
+                break
+            members = self._one_to_one((opens <= trials[place]) & (trials[place] <= closes))
+            pairs = frozenset(self._pairs[member] for member in members)
+            if pairs not in found:
+                found[pairs] = self._scored(members, pairs)
+                best = max(best, found[pairs].score)
+        return list(found.values())
+
+    def _gains_up_to(self, edges: Floats, trials: Floats, side: Literal["left", "right"]) -> Floats:
+        order = np.argsort(edges)
+        return np.append(0, np.cumsum(self._gains[order]))[edges[order].searchsorted(trials, side)]
+
+    def _one_to_one(self, are_possible: NDArray[np.bool_]) -> list[int]:
+        """Choose among these pairs, the best fits first, so that no train or scan comes twice."""
+        members, trains, scans = [], set(), set()
+        for member in np.flatnonzero(are_possible).tolist():
+            train, scan = self._pairs[member]
+            if train not in trains and scan not in scans:
+                members.append(member)
+                trains.add(train)
+                scans.add(scan)
+        return members
+
+    def _scored(self, members: list[int], pairs: frozenset[Pair]) -> Alignment:
+        firm = [member for member in members if self._is_firm[member]]
+        low, high = float(self._earliest[firm].max()), float(self._latest[firm].min())
+        offset = (low + high) / 2
+        unpaired = self._edges[~np.isin(self._timed, [pair.scan for pair in pairs])] + offset
+        starts, stops = self._recorded.T
+        were_recorded = (starts + _SLACK < unpaired[..., None]) & (
+            unpaired[..., None] < stops - _SLACK
+        )
+        score = self._gains[members].sum() - _NO_TRAIN * were_recorded.any(axis=(1, 2)).sum()
+        return Alignment(offset, pairs, float(score) - (max(low - high, 0) / _USUAL_SPREAD) ** 2)
 
 
-def _best_totals(options: list[list[Reading]]) -> list[list[float]]:
-    """Return for each reading the best score of the whole session that includes it."""
-
-    def follows(earlier: Reading, later: Reading) -> bool:
-        # An unknown pause can only have put the recording's clock further behind.
-        shared = {scan for _, scan in earlier.pairs} & {scan for _, scan in later.pairs}
-        return later.offset <= earlier.offset + TIME_TOLERANCE and not shared
-
-    def sweep(
-        stretches: list[list[Reading]], fit: Callable[[Reading, Reading], bool]
-    ) -> list[list[float]]:
-        seen: list[tuple[Reading, float]] = []
-        totals = []
-        for readings in stretches:
-            totals.append(
-                [r.score + max([0.0, *(t for other, t in seen if fit(other, r))]) for r in readings]
-            )
-            seen += zip(readings, totals[-1], strict=True)
-        return totals
-
-    forward = sweep(options, follows)
-    backward = sweep(options[::-1], lambda later, earlier: follows(earlier, later))[::-1]
+def _rivals(searches: list[_Search]) -> list[list[Alignment]]:
+    """Return each clock's alignments that are part of a nearly best account of the session."""
+    options = [search.near_the_best(_MARGIN) for search in searches]
+    totals = _best_totals(options)
+    # Where the clocks' best alignments do not go together, worse ones can make a better whole.
+    ideal = sum(max([0.0, *(alignment.score for alignment in found)]) for found in options)
+    if (shortfall := ideal - max(itertools.chain(*totals), default=0.0)) > 1e-9:
+        options = [search.near_the_best(_MARGIN + shortfall) for search in searches]
+        totals = _best_totals(options)
+    best = max(max(found, default=0.0) for found in totals)
     return [
-        [before + after - reading.score for reading, before, after in zip(*lists, strict=True)]
+        [alignment for alignment, total in zip(found, own, strict=True) if total > best - _MARGIN]
+        for found, own in zip(options, totals, strict=True)
+    ]
+
+
+def _best_totals(options: list[list[Alignment]]) -> list[list[float]]:
+    """Return for each alignment the best score of the whole session that includes it."""
+    forward, backward = _running_totals(options, 1), _running_totals(options[::-1], -1)[::-1]
+    return [
+        [before + after - alignment.score for alignment, before, after in zip(*lists, strict=True)]
         for lists in zip(options, forward, backward, strict=True)
     ]
+
+
+def _running_totals(options: list[list[Alignment]], direction: int) -> list[list[float]]:
+    """Add to each alignment's score the best total of the clocks before it that it can follow."""
+    seen: list[tuple[float, Alignment]] = []
+    totals = []
+    for alignments in options:
+        seen.sort(key=lambda one: -one[0])
+        offsets = np.array([other.offset for _, other in seen])
+        own = []
+        for alignment in alignments:
+            scans = {pair.scan for pair in alignment.pairs}
+            # An unknown pause can only have put the recording's clock further behind.
+            in_order = np.flatnonzero(direction * (alignment.offset - offsets) <= TIME_TOLERANCE)
+            earlier = (
+                total
+                for total, other in map(seen.__getitem__, in_order)
+                if scans.isdisjoint(pair.scan for pair in other.pairs)
+            )
+            own.append(alignment.score + max(next(earlier, 0.0), 0.0))
+        totals.append(own)
+        seen += zip(own, alignments, strict=True)
+    return totals

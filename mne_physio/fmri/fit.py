@@ -1,27 +1,27 @@
 """How well one train of pulses fits one scan, and where the first stored volume then lies."""
 
 import enum
-import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .._options import Align
-from ..recording.upsample import Floats
-from ..triggers.runs import Run
-from ..triggers.trains import SLICE_SECONDS
+from ..triggers.trains import Train
+from .evidence import Finding, Kind
+from .pace import Beats, beats_at_pace, keeps_volume_timing, without_strays
+from .pairs import Pair
 from .scans import Scan
 
-# Sidecars round the repetition time, and two clocks drift.
-_TR_TOLERANCE = 0.01
-# A train that lost pulses at an end, or gained some there, may still be a run's.
+# A train that lost pulses at an end, or gained some there, may still be a scan's.
 NEAR_PULSES = 2
-_PASS_ALIGN = 'Pass align="first" or align="last" to say which end is right'
+_UNREADABLE = Finding(Kind.UNREADABLE)
 
 
 class Grade(enum.IntEnum):
     """How much of a scan's train is there."""
 
+    NONE = 0
     # Only the pace fits, as of an aborted scan.
     PACE = 1
     # At least half as long, and at most twice.
@@ -35,175 +35,128 @@ class Fit(NamedTuple):
     """A train as a scan's. Times are within the train's segment."""
 
     grade: Grade
-    # The first stored volume, or near it. That is good enough to tell runs apart.
+    # The first stored volume, or near it. That is good enough to tell scans apart.
     zero: float
-    # Why ``zero`` is not good enough to write the run, and what to pass.
-    doubt: str = ""
+    # Why ``zero`` is not good enough to write the run.
+    objection: Finding | None = None
     # What was irregular about a run that can be written.
-    remark: str = ""
+    remarks: tuple[Finding, ...] = ()
     # Whether it counts on pulses for the volumes that the scanner discarded, if there are any.
     discards_pulsed: bool | None = None
 
 
-class _Beats(NamedTuple):
-    """A train in terms of one scan's volumes."""
+def fit_all(trains: Sequence[Train], scans: Sequence[Scan], align: Align) -> dict[Pair, Fit]:
+    """Fit each train to each scan that it could be."""
+    by_protocol: dict[object, list[int]] = {}
+    for place, scan in enumerate(scans):
+        by_protocol.setdefault(scan.protocol, []).append(place)
+    fits: dict[Pair, Fit] = {}
+    for number, train in enumerate(trains):
+        for places in by_protocol.values():
+            if fit := fit_train(train, scans[places[0]], align):
+                fits |= {Pair(number, place): fit for place in places}
+    return dict(sorted(fits.items()))
 
-    due: Floats
-    a_volume: int
-    # Whether the recording began too late, or ended too early, to show a further pulse.
-    cut_at_start: bool
-    cut_at_end: bool
 
-
-def fit_train(run: Run, scan: Scan, align: Align) -> Fit | None:
+def fit_train(train: Train, scan: Scan, align: Align) -> Fit | None:
     """Return the fit, or None if the train cannot be the scan's at all."""
     if scan.volume_timing:
-        return _fit_by_timing(run, scan)
+        return _fit_volume_timing(train, scan)
     if not scan.repetition_time:
-        return (
-            Fit(Grade.NEAR, run.start, unreadable(scan))
-            if run.until or run.train.interval
-            else None
-        )
-    if run.mode == "start":
-        return _fit_start(run, scan, scan.repetition_time)
-    if (beats := _beats(run, scan, scan.repetition_time)) is None:
+        return None if train.is_lone_pulse else Fit(Grade.NEAR, train.start, _UNREADABLE)
+    if train.mode == "start":
+        return _fit_start(train, scan, scan.repetition_time)
+    if (beats := beats_at_pace(train, scan, scan.repetition_time)) is None:
         return None
     if scan.image.problem:
-        return Fit(Grade.NEAR, run.start + scan.lead_in, unreadable(scan))
-    fit = _fit_count(beats, scan, align)
+        return Fit(Grade.NEAR, train.start + scan.lead_in, _UNREADABLE)
+    fit = fit_count(beats, scan, align)
     # A button press that falls near the beat, just before or after a train, lengthens it.
-    trimmed = _without_strays(beats, run.resolution)
+    trimmed = without_strays(beats, train.resolution)
     if len(trimmed.due) < len(beats.due):
-        if (other := _fit_count(trimmed, scan, align)).grade is Grade.EXACT or align:
-            return other._replace(remark=other.remark or "a pulse off the beat is not counted")
+        shorter = fit_count(trimmed, scan, align)
+        if shorter.grade is Grade.EXACT or align:
+            return shorter._replace(remarks=shorter.remarks or (Finding(Kind.STRAY_NOT_COUNTED),))
         if fit.grade is Grade.EXACT:
-            return fit._replace(doubt=f"its first or last pulse is off the beat. {_PASS_ALIGN}")
+            return fit._replace(objection=Finding(Kind.END_OFF_THE_BEAT))
     return fit
 
 
-def unreadable(scan: Scan) -> str:
-    """Say why a scan's length or pace is unknown, and what to do."""
-    problem = scan.image.problem or "its sidecar has no RepetitionTime"
-    return f"{problem}. Fetch or mend it"
-
-
-def fits_timing(times: Floats, scan: Scan, resolution: float) -> bool:
-    """Tell whether pulses are those that a scan's VolumeTiming lists."""
-    timing = np.array(scan.volume_timing) - scan.volume_timing[0]
-    slack = 2 * resolution + 0.05 * np.diff(timing).min() + 1e-3 * timing
-    return len(times) == len(timing) and bool((np.abs(times - times[0] - timing) <= slack).all())
-
-
-def _fit_by_timing(run: Run, scan: Scan) -> Fit | None:
-    if run.until is not None:
-        lasts = abs(run.until - run.start - scan.duration) < np.diff(scan.volume_timing).min()
-        fits = lasts or (run.mode == "start" and run.until - run.start > scan.duration)
+def _fit_volume_timing(train: Train, scan: Scan) -> Fit | None:
+    if train.until is not None:
+        spare = train.until - train.start - scan.duration
+        fits = abs(spare) < np.diff(scan.volume_timing).min() or (
+            train.mode == "start" and spare > 0
+        )
     else:
-        fits = fits_timing(run.train.times, scan, run.resolution)
-    doubt = unreadable(scan) if scan.image.problem else ""
-    return Fit(Grade.EXACT, float(run.train.times[0]), doubt) if fits else None
+        fits = keeps_volume_timing(train.pulses.times, scan, train.resolution)
+    objection = _UNREADABLE if scan.image.problem else None
+    return Fit(Grade.EXACT, float(train.pulses.times[0]), objection) if fits else None
 
 
-def _fit_start(run: Run, scan: Scan, period: float) -> Fit:
-    zero = run.start + scan.image.discarded_by_user * period
+def _fit_start(train: Train, scan: Scan, period: float) -> Fit:
+    zero = train.start + scan.image.discarded_by_user * period
     if scan.image.problem:
-        return Fit(Grade.NEAR, zero, unreadable(scan))
-    if run.stop < zero + scan.duration - period:
-        if run.stop < run.acquisition.stop:
-            return Fit(Grade.PACE, zero, "another pulse comes before its end")
-        return Fit(Grade.NEAR, zero, "the recording ends before it does")
+        return Fit(Grade.NEAR, zero, _UNREADABLE)
+    if train.stop < zero + scan.duration - period:
+        if train.stop < train.acquisition.stop:
+            return Fit(Grade.PACE, zero, Finding(Kind.NEXT_START_TOO_SOON))
+        return Fit(Grade.NEAR, zero, Finding(Kind.ENDS_BEFORE_SCAN))
     if scan.discarded_by_scanner:
-        return Fit(Grade.EXACT, zero, "its pulse may come before or after the discarded volumes")
+        return Fit(Grade.EXACT, zero, Finding(Kind.START_AROUND_DISCARDS))
     return Fit(Grade.EXACT, zero)
 
 
-def _beats(run: Run, scan: Scan, period: float) -> _Beats | None:
-    due, count = run.train.due, 1
-    if run.mode == "held":
-        # The line falls during the last volume, or at its end.
-        slack = 0.1 * period + 2 * run.resolution + 2e-4 * (run.stop - run.start)
-        due = run.start + period * np.arange(math.ceil((run.stop - run.start - slack) / period))
-        return _Beats(due, 1, False, run.stop >= run.acquisition.stop) if len(due) else None
-    if not (count := _pulses_a_volume(run, scan, period)):
-        return None
-    step = float(np.diff(due).max()) * 1.05 + run.resolution
-    return _Beats(
-        due, count, due[0] - step <= run.acquisition.start, due[-1] + step >= run.acquisition.stop
-    )
-
-
-def _pulses_a_volume(run: Run, scan: Scan, period: float) -> int:
-    """Return how many pulses mark a volume, or 0 if the train does not keep the scan's pace."""
-    due = run.train.due
-    if len(due) < 2:
-        return 0
-    counts = {1, *scan.slice_pulses}
-    if run.train.interval < SLICE_SECONDS and not scan.has_slice_timing:
-        counts.add(round(period / run.train.interval))
-    if due[1] - due[0] < min(SLICE_SECONDS, period / 4):  # a line that doubles every pulse
-        counts.add(2)
-    for count in sorted(counts - {0}):
-        steps = np.diff(due[::count])
-        if not len(steps):
-            continue
-        steady = np.abs(steps - steps.mean()).max() <= 0.05 * period + 2 * run.resolution
-        if steady and abs(steps.mean() - period) <= _TR_TOLERANCE * period + run.resolution / len(
-            steps
-        ):
-            return count
-    return 0
-
-
-def _without_strays(beats: _Beats, resolution: float) -> _Beats:
-    """Drop pulses at the ends that keep the beat far less well than all the others."""
-    margin = 4  # a train goes on across two missing pulses
-    if beats.a_volume > 1 or len(beats.due) < 3 * margin:
-        return beats
-    steps = np.diff(beats.due)
-    inner = steps[margin:-margin]
-    errors = np.abs(steps - inner.mean())
-    slack = max(1.5 * resolution, 3 * errors[margin:-margin].max(), 0.005)
-    # The error of a stray is spread over the missing pulses that lie between it and the train.
-    ends = []
-    for side in (steps[:margin], steps[: -margin - 1 : -1]):
-        spread = int(np.argmin(np.append(np.isclose(side, side[0], rtol=0, atol=1e-9), False)))
-        ends.append(spread * (spread * abs(side[0] - inner.mean()) > slack))
-    return beats._replace(due=beats.due[ends[0] : len(beats.due) - ends[1]])
-
-
-def _fit_count(beats: _Beats, scan: Scan, align: Align) -> Fit:
-    due, count, period = beats.due, beats.a_volume, scan.repetition_time or 0
-    stored, by_user = scan.image.volumes + scan.noise_volumes, scan.image.discarded_by_user
+def fit_count(beats: Beats, scan: Scan, align: Align) -> Fit:
+    """Hold the number of pulses against the scan's volumes."""
+    n_pulses = len(beats.due)
+    stored = scan.image.volumes + scan.noise_volumes
     # Some scanners send pulses for the volumes that they discard, and some do not.
-    skips = {True: by_user + scan.discarded_by_scanner, False: by_user}
-    errors = {pulsed: len(due) - count * (stored + skip) for pulsed, skip in skips.items()}
-    pulsed = min(errors, key=lambda reading: abs(errors[reading]))
-    error, has_discards = errors[pulsed], bool(scan.discarded_by_scanner)
-    from_first = float(due[0] + skips[pulsed] * period)
-    if count * skips[pulsed] < len(due):
-        from_first = float(due[count * skips[pulsed]])
-    from_last = float(due[-count] - (stored - 1) * period)
-    if count * stored <= len(due):
-        from_last = float(due[-count * stored])
+    surplus_if_pulsed = n_pulses - beats.a_volume * (stored + scan.discarded)
+    surplus_if_not = surplus_if_pulsed + beats.a_volume * scan.discarded_by_scanner
+    are_pulsed = abs(surplus_if_pulsed) <= abs(surplus_if_not)
+    surplus = surplus_if_pulsed if are_pulsed else surplus_if_not
+    n_before = scan.discarded if are_pulsed else scan.discarded - scan.discarded_by_scanner
+    from_first = _volume_at(beats, beats.a_volume * n_before, scan)
+    from_last = _volume_at(beats, n_pulses - beats.a_volume * stored, scan)
 
-    may_lack_end = beats.cut_at_end and errors[True] < 0
-    if not error and not may_lack_end:
-        return Fit(Grade.EXACT, from_first, discards_pulsed=pulsed if has_discards else None)
-    may_lack_start = beats.cut_at_start and error < 0
-    grade = Grade.ROUGH if 0.5 <= len(due) / (len(due) - error) <= 2 else Grade.PACE
-    if abs(error) <= NEAR_PULSES or may_lack_start or may_lack_end:
-        grade = Grade.NEAR if error else Grade.EXACT
-    found = f"{len(due)} pulses for {scan.describe()}"
-    is_tie = has_discards and (may_lack_end or errors[True] == -errors[False])
-    if align == "first" and not may_lack_start and not is_tie:
-        return Fit(grade, from_first, remark=f"{found}, aligned at the first")
+    may_lack_end = beats.cut_at_end and surplus_if_pulsed < 0
+    may_lack_start = beats.cut_at_start and surplus < 0
+    if not surplus and not may_lack_end:
+        pulsed = are_pulsed if scan.discarded_by_scanner else None
+        return Fit(Grade.EXACT, from_first, discards_pulsed=pulsed)
+    grade = _grade(n_pulses, surplus, is_cut=may_lack_start or may_lack_end)
+    # Counting from the first pulse needs to know whether that is of a discarded volume.
+    is_first_unclear = bool(scan.discarded_by_scanner) and (
+        may_lack_end or surplus_if_pulsed == -surplus_if_not
+    )
+    aligned = (Finding(Kind.ALIGNED, n_pulses, end=align),)
+    if align == "first" and not may_lack_start and not is_first_unclear:
+        return Fit(grade, from_first, remarks=aligned)
     if align == "last" and not may_lack_end:
-        return Fit(grade, from_last, remark=f"{found}, aligned at the last")
+        return Fit(grade, from_last, remarks=aligned)
     if may_lack_end:
-        advice = "" if align or is_tie else '. To write what there is, pass align="first"'
-        return Fit(grade, from_first, f"the recording may end within it: {found}{advice}")
+        end: Align = None if align or is_first_unclear else "first"
+        return Fit(grade, from_first, Finding(Kind.MAY_END_WITHIN, n_pulses, end=end))
     if may_lack_start:
-        advice = "" if align else '. To write what there is, pass align="last"'
-        return Fit(grade, from_last, f"the recording may begin within it: {found}{advice}")
-    return Fit(grade, from_first, f"{found}. {_PASS_ALIGN}")
+        end = None if align else "last"
+        return Fit(grade, from_last, Finding(Kind.MAY_BEGIN_WITHIN, n_pulses, end=end))
+    return Fit(grade, from_first, Finding(Kind.COUNT_DIFFERS, n_pulses))
+
+
+def _grade(n_pulses: int, surplus: int, *, is_cut: bool) -> Grade:
+    if not surplus:
+        return Grade.EXACT
+    if abs(surplus) <= NEAR_PULSES or is_cut:
+        return Grade.NEAR
+    return Grade.ROUGH if 0.5 <= n_pulses / (n_pulses - surplus) <= 2 else Grade.PACE
+
+
+def _volume_at(beats: Beats, pulse: int, scan: Scan) -> float:
+    """Return when the volume of this pulse began. The pulse may lie outside the train."""
+    due, a_volume, period = beats.due, beats.a_volume, scan.repetition_time or 0
+    if pulse < 0:
+        return float(due[-a_volume] - (len(due) - a_volume - pulse) // a_volume * period)
+    if pulse >= len(due):
+        return float(due[0] + pulse // a_volume * period)
+    return float(due[pulse])

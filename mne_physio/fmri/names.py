@@ -82,6 +82,11 @@ class Name:
         folders = (f"{key}-{self.entities[key]}" for key in ("sub", "ses") if key in self.entities)
         return self.root.joinpath(*folders, self.datatype, self.stem + ending)
 
+    @property
+    def session_folder(self) -> Path:
+        """The folder of its subject or session."""
+        return self.path().parents[1]
+
     def having(self, **entities: str) -> "Name":
         """Return the name with more entities."""
         return replace(self, entities=self.entities | entities)
@@ -132,11 +137,12 @@ def part_name(base: Path, part: str, labels: Labels) -> Name:
 
 def is_within(general: Mapping[str, str], specific: Mapping[str, str]) -> bool:
     """Tell whether one name has all the entities of another. ``run-1`` is ``run-01``."""
-    return _comparable(general) <= _comparable(specific)
+    return comparable(general).items() <= comparable(specific).items()
 
 
-def _comparable(entities: Mapping[str, str]) -> set[tuple[str, str]]:
-    return {(key, value.lstrip("0") if key == "run" else value) for key, value in entities.items()}
+def comparable(entities: Mapping[str, str]) -> dict[str, str]:
+    """Return entities without the zeros before a run's number, which BIDS does not count."""
+    return {key: value.lstrip("0") if key == "run" else value for key, value in entities.items()}
 
 
 def only(entities: Mapping[str, str], *keys: str) -> dict[str, str]:
@@ -158,14 +164,3 @@ def entities_in(text: str) -> dict[str, str]:
     """Return the entities in a run's name, which may be a file's name or path."""
     pieces = re.split(r"[/\\]", text)[-1].partition(".")[0].split("_")
     return dict(piece.split("-", 1) for piece in pieces if "-" in piece)
-
-
-def applying_to(path: Path, root: Path, ending: str) -> list[Path]:
-    """Return the files with this suffix that a file inherits from, the most specific last."""
-    entities, found = entities_in(path.name), []
-    for folder in reversed([parent for parent in path.parents if parent.is_relative_to(root)]):
-        files = [*folder.glob(f"[!.]*_{ending}"), *folder.glob(ending)]
-        named = (file for file in files if len(entities_in(file.name)) == file.name.count("_"))
-        inherited = [file for file in named if is_within(entities_in(file.name), entities)]
-        found += sorted(inherited, key=lambda file: len(entities_in(file.name)))
-    return found

@@ -3,7 +3,6 @@
 import bisect
 import itertools
 import math
-import os
 import re
 import warnings
 from collections.abc import Sequence
@@ -12,12 +11,11 @@ from typing import NamedTuple
 
 from .._options import StrPath
 from .._sheets import Row, Sheet, read_sheet
-from ..formats.table import stem_of
+from .file_column import FileColumn
 from .run_columns import TIMES, Column, are_run_columns, run_columns
+from .sentences import NOT_MATCHED
 from .typed_times import decimal_marks_shown, parse_seconds
 
-# How a note begins if its row is not placed. Users' saved tables have it.
-NOT_MATCHED = "not matched"
 _EMPTY = ("", "n/a", "na", "nan", "none", "-")
 # What ``mne-physio runs`` prints beside the columns that are read.
 _PRINTED = ("pulses", "interval", "missing", "extra")
@@ -51,24 +49,6 @@ class StatedRun(NamedTuple):
         """The earlier of its start and its time zero."""
         return min(time for time in (self.start, self.zero) if time is not None)
 
-    def is_for(self, path: Path) -> bool:
-        """Tell whether it names this recording, or none."""
-        return not self.file or self.likeness(path) > 0
-
-    def likeness(self, path: Path) -> float:
-        """Count the names that its file and a path share, from their ends."""
-        if os.path.exists(self.file) and path.exists():  # noqa: PTH110 (Path raises for some names)
-            return math.inf if path.samefile(self.file) else 0
-        # The table may come from another computer, where the folders are others.
-        stated = [part for part in re.split(r"[/\\]", self.file.casefold()) if part.strip(".")]
-        own = [part.casefold() for part in path.parts]
-        if stated[-1:] not in (own[-1:], [stem_of(path, None).casefold()]):
-            return 0
-        if any(part.startswith(("sub-", "ses-")) and part not in own for part in stated[:-1]):
-            return 0
-        folders = zip(stated[-2::-1], own[-2::-1], strict=False)
-        return 1 + len(list(itertools.takewhile(lambda pair: pair[0] == pair[1], folders)))
-
 
 class RunTable(NamedTuple):
     """A table's rows."""
@@ -78,6 +58,29 @@ class RunTable(NamedTuple):
     # and the first cell that it changes. Only a recording can tell more.
     other_rows: tuple[StatedRun, ...] = ()
     doubtful_cell: str = ""
+
+    def by_input(self, inputs: Sequence[Path]) -> dict[Path, "RunTable | str"]:
+        """Give each input its own rows or the reason why it has none, and warn of rows for none."""
+        column = FileColumn([row.file for row in self.rows])
+        likenesses = {path: column.likeness(path) for path in inputs}
+        used = set(column.unnamed_rows).union(*likenesses.values())
+        # A slip in a file's name would lose a run.
+        if unused := [row for place, row in enumerate(self.rows) if place not in used]:
+            more = f", nor are the files of {len(unused) - 1} more rows" if len(unused) > 1 else ""
+            _warn(f"{unused[0].where}: {unused[0].file} is not among the inputs{more}.")
+        return {path: self._own(path, own, column.unnamed_rows) for path, own in likenesses.items()}
+
+    def _own(self, path: Path, likeness: dict[int, float], unnamed: list[int]) -> "RunTable | str":
+        best = max(likeness.values(), default=0)
+        named = [place for place, own in likeness.items() if own == best]
+        if not named and not unnamed:
+            return f"No row of the table of runs has {path.name} in the column file."
+        folders = {tuple(re.split(r"[/\\]", self.rows[place].file)[:-1]) for place in named}
+        if len(folders) > 1 and best < math.inf:
+            return f"The table of runs has several files called {path.name}. Give their full paths."
+        places = sorted([*named, *unnamed])
+        others = tuple(self.other_rows[place] for place in places) if self.other_rows else ()
+        return self._replace(rows=tuple(self.rows[place] for place in places), other_rows=others)
 
 
 class _Table:
@@ -266,11 +269,3 @@ def _warn_of_nameless_rows(table: _Table, runs: Sequence[StatedRun]) -> None:
                     f"{runs[place - 1].run}. Give that row a stop."
                 )
                 return
-
-
-def warn_of_unused_rows(table: Sequence[StatedRun], inputs: Sequence[Path]) -> None:
-    """Say if rows name none of the inputs, since a slip in ``file`` would lose a run."""
-    if unused := [row for row in table if not any(map(row.is_for, inputs))]:
-        more = f", nor are the files of {len(unused) - 1} more rows" if len(unused) > 1 else ""
-        message = f"{unused[0].where}: {unused[0].file} is not among the inputs{more}."
-        warnings.warn(message, RuntimeWarning, stacklevel=3)

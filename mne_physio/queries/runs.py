@@ -4,15 +4,17 @@ from pathlib import Path
 from typing import Unpack, cast, overload
 
 from .._options import Align, File, ReaderOptions, StrPath, TriggerMode, check_choice
+from ..fmri.dataset import Dataset
+from ..fmri.images import Images
 from ..fmri.names import Labels, bids_name
-from ..fmri.placing import place_runs
+from ..fmri.placing import place, survey
 from ..formats.table import open_recording, recognize, stem_of
 from ..recording.model import Recording
-from ..triggers.runs import RunRow, runs_of, warn_of_useless
+from ..triggers.trains import TrainRow, trains_of, warn_of_other_mode
 from ..triggers.trigger import Trigger
 
 
-class PlacedRunRow(RunRow):
+class MatchedTrainRow(TrainRow):
     """A train of pulses, as ``find_runs`` gives it for a dataset."""
 
     run: str | None
@@ -23,7 +25,7 @@ class PlacedRunRow(RunRow):
 @overload
 def find_runs(
     fname: File, trigger: str, *, trigger_mode: TriggerMode = ..., **options: Unpack[ReaderOptions]
-) -> list[RunRow]: ...
+) -> list[TrainRow]: ...
 @overload
 def find_runs(
     fname: File,
@@ -35,7 +37,7 @@ def find_runs(
     session: str | None = ...,
     align: Align = ...,
     **options: Unpack[ReaderOptions],
-) -> list[PlacedRunRow]: ...
+) -> list[MatchedTrainRow]: ...
 def find_runs(
     fname: File,
     trigger: str,
@@ -46,7 +48,7 @@ def find_runs(
     session: str | None = None,
     align: Align = None,
     **options: Unpack[ReaderOptions],
-) -> list[RunRow] | list[PlacedRunRow]:
+) -> list[TrainRow] | list[MatchedTrainRow]:
     """List the trains of pulses on a trigger, such as those of a scanner's runs.
 
     Parameters
@@ -83,20 +85,21 @@ def find_runs(
 
 def list_runs(
     recording: Recording, trigger: Trigger, dataset: StrPath | None, labels: Labels, align: Align
-) -> list[RunRow] | list[PlacedRunRow]:
+) -> list[TrainRow] | list[MatchedTrainRow]:
     """Do the work of ``find_runs`` on an open recording."""
     check_choice("align", align, ("first", "last", None))
     if dataset is None and (labels.subject or labels.session or align):
         raise ValueError("subject, session and align need a BIDS dataset in dataset=.")
     if dataset is not None and not Path(dataset).is_dir():
         raise FileNotFoundError(f"The dataset {dataset} is not a folder.")
-    found = runs_of(recording, trigger)
+    found = trains_of(recording, trigger)
     if dataset is None:
-        warn_of_useless(recording, found, are_written=False)
-        return [run.row() for run in found.runs]
+        warn_of_other_mode(recording, found, are_written=False)
+        return [train.row() for train in found.trains]
     path = Path(recording.name)
     name = bids_name(Path(stem_of(path, recognize(path))), labels)
-    placement = place_runs(recording, found, name, labels, Path(dataset), align)
-    for _, message in placement.messages:
-        recording.warn(message)
-    return [cast(PlacedRunRow, row) for row in placement.rows if row["start"] is not None]
+    surveyed = survey(recording, found, name, labels, Images(Dataset(Path(dataset))))
+    placement = place({path: surveyed}, align)[path]
+    for message in placement.messages:
+        recording.warn(message.text)
+    return [cast(MatchedTrainRow, row) for row in placement.rows if row["start"] is not None]

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._options import TriggerMode
 from ..recording.acquisitions import Acquisition
-from .trains import LONGEST_VOLUME_SECONDS
+from .grouping import LONGEST_VOLUME_SECONDS
 from .trigger import Edges, Trigger
 
 _MEANINGS: dict[TriggerMode, str] = {

@@ -1,126 +1,117 @@
-"""Grouping pulses into trains, with no knowledge of their number or their interval."""
+"""The trains of pulses in a recording, as its trigger shows them."""
 
-import bisect
-import itertools
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from .._options import TriggerMode
+from ..recording.acquisitions import Acquisition, Stretch
+from ..recording.model import Recording
 from ..recording.upsample import Floats
-
-# A train survives the loss of two pulses in a row.
-_LONGEST_GAP = 3.5
-_NEIGHBOURS = 5
-# No scanner acquires whole volumes this fast, so such pulses are those of slices.
-SLICE_SECONDS = 0.25
-LONGEST_VOLUME_SECONDS = 20
+from .grouping import PulseGroup, group_pulses
+from .modes import mode_advice
+from .trigger import Trigger, trigger_edges
 
 
-class Train(NamedTuple):
-    """Pulses that belong together."""
+class TrainRow(TypedDict):
+    """A train of pulses, as ``find_runs`` gives it."""
 
-    times: Floats
-    # When a pulse was due: the times with the missing ones and without the extra ones.
-    due: Floats
+    start: float
+    stop: float
+    pulses: int
+    interval: float | None
     missing: list[float]
     extra: list[float]
 
+
+class Train(NamedTuple):
+    """Pulses at a steady pace, timed within the segment of their acquisition."""
+
+    acquisition: Acquisition
+    pulses: PulseGroup
+    # The time between the trigger's samples.
+    resolution: float
+    mode: TriggerMode = "pulse"
+    # In the mode "held", when the line falls; in "start", the next pulse. At the latest, the end.
+    until: float | None = None
+
     @property
-    def interval(self) -> float:
-        """The mean time between pulses; 0 for a lone one."""
-        return float(self.due[-1] - self.due[0]) / max(len(self.due) - 1, 1)
+    def start(self) -> float:
+        """The time of its first pulse, not counting a stray one."""
+        return float(self.pulses.due[0])
+
+    @property
+    def stop(self) -> float:
+        """The end of the interval that its last pulse begins."""
+        length = max(self.pulses.interval, self.resolution)
+        return self.until or min(float(self.pulses.due[-1]) + length, self.acquisition.stop)
+
+    @property
+    def is_lone_pulse(self) -> bool:
+        """Whether it is one pulse, where a pulse for each volume is expected."""
+        return self.until is None and len(self.pulses.times) == 1
+
+    @property
+    def stretch(self) -> Stretch:
+        """Its part of the recording, with its first pulse as time zero."""
+        return Stretch(self.acquisition, self.start, self.stop, self.start)
+
+    def row(self) -> TrainRow:
+        """Describe it on the recording's time axis."""
+        origin, pulses = self.acquisition.origin, self.pulses
+        return {
+            "start": round(origin + self.start, 9),
+            "stop": round(origin + self.stop, 9),
+            "pulses": len(pulses.times),
+            "interval": round(pulses.interval, 9) or None,
+            "missing": [round(origin + time, 9) for time in pulses.missing],
+            "extra": [round(origin + time, 9) for time in pulses.extra],
+        }
 
 
-def find_trains(times: Floats, resolution: float) -> list[Train]:
-    """Split the pulses of one acquisition, whose times are multiples of ``resolution``."""
-    if not len(times):
-        return []
-    pieces = np.split(times, [gap + 1 for gap in _breaks(np.diff(times), resolution)])
-    return [_examine(piece, resolution) for piece in _join_volumes(pieces, resolution)]
+class Trains(NamedTuple):
+    """All that a trigger tells of a recording."""
+
+    trains: list[Train]
+    # Every pulse of each acquisition, timed within its segment.
+    pulses: dict[Acquisition, Floats]
+    # What to pass if the trigger's mode seems to be another.
+    advice: str
 
 
-def _tolerance(interval: float, resolution: float) -> float:
-    return min(max(1.5 * resolution, 0.05 * interval), 0.4 * interval)
+def trains_of(recording: Recording, trigger: Trigger) -> Trains:
+    """Find the trains of a trigger. None goes on across a pause."""
+    edges_by_acquisition, mode = trigger_edges(recording, trigger), trigger.mode
+    trains, pulses = [], {}
+    for acquisition, edges in edges_by_acquisition.items():
+        pulses[acquisition] = edges.pulses(mode)
+        if mode in ("pulse", "toggle"):
+            groups = group_pulses(pulses[acquisition], edges.resolution)
+            trains += [Train(acquisition, group, edges.resolution, mode) for group in groups]
+            continue
+        if mode == "held":
+            ends = edges.ends(acquisition.stop)
+        else:
+            ends = np.append(edges.rises, acquisition.stop)[1:]
+        for times, end in zip(edges.rises[:, None], ends.tolist(), strict=True):
+            group = PulseGroup(times, times, [], [])
+            trains.append(Train(acquisition, group, edges.resolution, mode, end))
+    return Trains(trains, pulses, mode_advice(trigger, edges_by_acquisition))
 
 
-def _breaks(gaps: Floats, resolution: float) -> list[int]:
-    """Judge the longest gaps first, so that each is compared only with its own train's."""
-    if len(gaps) < 2:
-        return []
-    shortest = sliding_window_view(np.pad(gaps, _NEIGHBOURS, "edge"), 2 * _NEIGHBOURS + 1).min(1)
-    suspects = np.flatnonzero(gaps > 1.3 * shortest)
-    breaks = [-1, len(gaps)]
-    for index in suspects[np.argsort(-gaps[suspects], kind="stable")].tolist():
-        place = bisect.bisect(breaks, index)
-        before = gaps[max(breaks[place - 1] + 1, index - _NEIGHBOURS) : index]
-        after = gaps[index + 1 : min(breaks[place], index + 1 + _NEIGHBOURS)]
-        if _is_break(gaps[index], before, after, resolution):
-            breaks.insert(place, index)
-    return breaks[1:-1]
+def require_pulses(found: Trains, trigger: Trigger) -> None:
+    """Refuse to time anything by a trigger that never fires."""
+    if not found.trains:
+        raise ValueError(f"The trigger {trigger.name!r} has no pulse.")
 
 
-def _is_break(gap: float, before: Floats, after: Floats, resolution: float) -> bool:
-    sides = [side for side in (before, after) if len(side) >= 3]
-    if not sides:
-        others = np.append(before, after)
-        return bool(len(others) and gap > _LONGEST_GAP * np.median(others))
-    usual = [float(np.median(side)) for side in sides]
-    if gap > _LONGEST_GAP * min(usual):
-        return True
-    # Between steady stretches, a shorter gap is a break if the beat does not go on across it.
-    slack = _tolerance(min(usual), resolution)
-    if len(sides) < 2 or max(map(np.ptp, sides)) > 2 * slack or gap < 1.3 * max(usual):
-        return False
-    beats = round(gap / usual[0])
-    return bool(abs(usual[0] - usual[1]) > slack or abs(gap - beats * usual[0]) > beats * slack)
-
-
-def _join_volumes(pieces: list[Floats], resolution: float) -> list[Floats]:
-    """Join equal bursts at a steady pace: a pulse for each slice, and a delay after each volume."""
-    joined = []
-    for size, group in itertools.groupby(pieces, len):
-        bursts = list(group)
-        if size > 1 and len(bursts) > 2 and np.diff(bursts[0]).mean() < SLICE_SECONDS:
-            periods = np.diff([burst[0] for burst in bursts])
-            if np.median(periods) < LONGEST_VOLUME_SECONDS:
-                cuts = [-1, *_breaks(periods, resolution), len(periods)]
-                bursts = [np.hstack(bursts[a + 1 : b + 1]) for a, b in itertools.pairwise(cuts)]
-        joined += bursts
-    return joined
-
-
-def _examine(times: Floats, resolution: float) -> Train:
-    """Walk along the beat of a steady train, from its steadiest place to either end."""
-    gaps = np.diff(times)
-    if len(gaps) < 3:
-        return Train(times, times, [], [])
-    typical = float(np.median(gaps))
-    slack = _tolerance(typical, resolution)
-    steady = np.abs(gaps - typical) <= slack
-    if steady.all() or steady.mean() < 0.6 or _repeats(gaps, np.flatnonzero(~steady), slack):
-        return Train(times, times, [], [])
-    interval = float(gaps[steady].mean())
-    anchor = int(np.argmin(np.abs(gaps - interval)))
-    later = _walk(times[anchor:], interval, slack)
-    earlier = _walk(-times[anchor::-1], interval, slack)
-    due = np.append(-np.array(earlier[:0:-1]), later)
-    return Train(times, due, np.setdiff1d(due, times).tolist(), np.setdiff1d(times, due).tolist())
-
-
-def _repeats(gaps: Floats, odd: np.typing.NDArray[np.intp], slack: float) -> bool:
-    """Tell whether the odd gaps are a pattern: the same delay after every so many slices."""
-    if len(odd) < 3 or np.ptp(np.diff(odd)) or np.ptp(gaps[odd]) > 2 * slack:
-        return False
-    return bool(odd[0] + 1 == odd[1] - odd[0] >= len(gaps) - odd[-1])
-
-
-def _walk(times: Floats, interval: float, slack: float) -> list[float]:
-    """Return when pulses were due from the first on, taking the nearest pulse for each beat."""
-    due = [float(times[0])]
-    for time, following in itertools.pairwise([*times[1:].tolist(), np.inf]):
-        beats = round((time - due[-1]) / interval)
-        expected = due[-1] + beats * interval
-        if beats and abs(time - expected) <= min(slack, abs(following - expected)):
-            due += [*np.linspace(due[-1], time, beats + 1)[1:-1].tolist(), time]
-    return due
+def warn_of_other_mode(recording: Recording, found: Trains, *, are_written: bool) -> None:
+    """Say if the mode seems wrong, or if lone pulses are about to be written as runs."""
+    lone = [train for train in found.trains if train.is_lone_pulse]
+    if found.advice:
+        recording.warn(f"{found.advice}.")
+    elif lone and are_written:
+        recording.warn(
+            f"{len(lone)} of its runs are a lone pulse, the first at {lone[0].row()['start']:g} s, "
+            'and last one sample. If each pulse starts a run, pass trigger_mode="start".'
+        )

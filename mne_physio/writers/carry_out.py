@@ -23,7 +23,8 @@ def carry_out(
         )
     planned = tuple(out / name for name in names)
     if settings.skip_existing:
-        sets = [one for one in sets if not _is_skipped(one, names, recording, out)]
+        all_names = set(names)
+        sets = [one for one in sets if not _is_skipped(one, all_names, recording, out)]
         if planned and not sets:
             return "skipped", planned
     outputs = {name: write for one in sets for name, write in one.outputs.items()}
@@ -43,12 +44,12 @@ def carry_out(
     return "converted", tuple(dict.fromkeys([*planned, *written]))
 
 
-def _is_skipped(files: FileSet, planned: list[Path], recording: Recording, out: Path) -> bool:
+def _is_skipped(files: FileSet, planned: set[Path], recording: Recording, out: Path) -> bool:
     """Skip a set of which anything exists, unless it is ours and lacks its main file."""
     *_, main = files.outputs
     existing = [name for name in files.outputs if os.path.lexists(out / name)]
     in_the_way = [name for name in existing if name == main or name not in files.earlier]
-    in_the_way += sorted(files.earlier.difference(planned))
+    in_the_way += sorted(name for name in files.earlier if name not in planned)
     if in_the_way and len(existing) < len(files.outputs):
         missing = [name.name for name in files.outputs if name not in existing]
         recording.warn(f"{in_the_way[0].name} exists, so {', '.join(missing)} is skipped with it.")

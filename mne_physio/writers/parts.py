@@ -2,17 +2,18 @@
 
 import itertools
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ..fmri.names import as_label
 from ..fmri.run_table import StatedRun
-from ..fmri.stated import rows_for, stretch_of
+from ..fmri.stated import StatedStretches, checked_rows
 from ..recording.acquisitions import Stretch, acquisitions
-from ..recording.events import placed_marks
+from ..recording.conditions import conditions_of
+from ..recording.excerpts import Cutter
 from ..recording.model import Recording
-from ..recording.timeline import require_samples, segment_edges
-from ..triggers.runs import require_pulses, runs_of, warn_of_useless
+from ..recording.timeline import require_samples
+from ..triggers.trains import require_pulses, trains_of, warn_of_other_mode
 from .request import Cutting, FileSet, Outputs, Plan, Request
 
 _LONGEST_LABEL, _LONGEST_LABEL_BYTES = 60, 180
@@ -23,13 +24,12 @@ def parts_of(request: Request) -> list[Request]:
     recording, cutting = request.recording, request.settings.cutting
     require_samples(recording)
     if cutting.runs:
-        rows = rows_for(recording, cutting.runs)
+        rows = checked_rows(recording, cutting.runs)
+        stated = StatedStretches(recording, rows)
         labels = [_stated_label(row) for row in rows]
         if request.settings.to == "bids":
             labels = _in_bids_letters(recording, labels)
-        stretches = {
-            label: stretch_of(recording, row, rows) for label, row in zip(labels, rows, strict=True)
-        }
+        stretches = {label: stated.of(row) for label, row in zip(labels, rows, strict=True)}
         if len({label.casefold() for label in stretches}) < len(rows):
             raise ValueError(
                 f"Two of the runs {[row.run for row in rows]} would share a file name."
@@ -43,37 +43,36 @@ def parts_of(request: Request) -> list[Request]:
         if cutting.split == "appends" and request.settings.options.get("conditions"):
             labels = _condition_labels(recording, labels, is_bids=request.settings.to == "bids")
         stretches = dict(zip(labels, found, strict=True))
+    cutter = Cutter(recording)
     return [
-        replace(request, recording=stretch.cut(recording, cutting.padding), part=label)
+        replace(request, recording=cutter.cut(stretch, cutting.padding), part=label)
         for label, stretch in stretches.items()
     ]
 
 
 def _stretches(recording: Recording, cutting: Cutting) -> list[Stretch]:
-    """Return the trigger's runs, or else the acquisitions."""
+    """Return the trigger's trains, or else the acquisitions."""
     firsts = {}
     if cutting.trigger:
-        found = runs_of(recording, cutting.trigger)
+        found = trains_of(recording, cutting.trigger)
         require_pulses(found, cutting.trigger)
         if cutting.split == "triggers":
-            warn_of_useless(recording, found, are_written=True)
-            return [run.stretch for run in found.runs]
+            warn_of_other_mode(recording, found, are_written=True)
+            return [train.stretch for train in found.trains]
         firsts = {part: float(times[0]) for part, times in found.pulses.items() if len(times)}
     return [Stretch(p, p.start, p.stop, firsts.get(p)) for p in acquisitions(recording)]
 
 
 def _condition_labels(recording: Recording, numbered: list[str], *, is_bids: bool) -> list[str]:
     """Name parts by their conditions, so that no file system and no BIDS name confuses two."""
-    conditions = (mark for mark in recording.marks if mark.is_condition)
-    marks = placed_marks(recording, segment_edges(recording), list(conditions))
     labels, taken = [], set()
-    for mark, number in zip(marks, numbered, strict=True):
-        text = as_label(mark.description) if is_bids else mark.description.replace("_", " ")
+    repeats: dict[str, Iterator[int]] = {}
+    for condition, number in zip(conditions_of(recording), numbered, strict=True):
+        text = as_label(condition.label) if is_bids else condition.label.replace("_", " ")
         label = plain = _safe_label(text) or number
-        for repeat in itertools.count(2):
-            if (key := label.casefold().replace("-", "")) not in taken:
-                break
-            label = f"{plain}{'' if is_bids else '-'}{repeat}"
+        while (key := label.casefold().replace("-", "")) in taken:
+            repeat = next(repeats.setdefault(plain, itertools.count(2)))
+            label = f"{plain}{repeat}" if is_bids else f"{plain}-{repeat}"
         taken.add(key)
         labels.append(label)
     return labels

@@ -7,11 +7,13 @@ from typing import Literal, NamedTuple
 
 from .._options import Align, ReaderOptions, Units
 from ..fmri.claims import Claim
-from ..fmri.names import Labels, Name
-from ..fmri.placing import MatchRow
+from ..fmri.dataset import Dataset, EntityIndex
+from ..fmri.names import Labels
+from ..fmri.placement import MatchRow, Placement
 from ..fmri.run_table import RunTable
 from ..recording.model import Recording
 from ..recording.table import Table, table_of
+from ..triggers.trains import Trains
 from ..triggers.trigger import Trigger
 
 Split = Literal["triggers", "appends"] | None
@@ -52,6 +54,15 @@ class Settings:
     protected: tuple[str, ...] = ()
 
 
+class Batch(NamedTuple):
+    """What the recordings of a batch share."""
+
+    # The output folder.
+    dataset: Dataset
+    # For BIDS, what they are going to write there.
+    claims: EntityIndex[Claim]
+
+
 @dataclass(frozen=True)
 class Request:
     """One recording to write. ``base`` is a relative folder and a stem, without an extension."""
@@ -59,8 +70,10 @@ class Request:
     recording: Recording
     base: Path
     settings: Settings
-    # What the other inputs of the batch are going to write into the same folders.
-    others: tuple[Claim, ...] = ()
+    batch: Batch
+    # With datatype="func": its trains, if it has a trigger, and the runs that it was given.
+    trains: Trains | None = None
+    placement: Placement = field(default_factory=Placement)
     # What tells this part of a split recording from the rest, such as "run-01".
     part: str = ""
 
@@ -90,8 +103,6 @@ class Plan:
     sets: Sequence[FileSet]
     # Files of the whole dataset, which are never replaced.
     dataset_files: Outputs = field(default_factory=dict)
-    # The runs that no other input of the batch may take.
-    claims: Sequence[tuple[Name, bool]] = ()
     matches: tuple[MatchRow, ...] = ()
     # The channel behind each column that analysis tools look up.
     columns: dict[str, str] = field(default_factory=dict)

@@ -7,12 +7,11 @@ import numpy as np
 
 from neo_physio import __version__
 
-from ...fmri.claims import among_others
+from ...fmri.dataset import EntityIndex
 from ...fmri.names import Name, bids_name, only, part_name
-from ...fmri.placing import place_runs
-from ...fmri.stated import place_stated
-from ...recording.timeline import require_samples
-from ...triggers.runs import require_pulses, runs_of
+from ...recording.acquisitions import Stretch
+from ...recording.excerpts import Cutter
+from ...recording.upsample import Floats
 from ..native import warn_of_pauses
 from ..parts import parts_of
 from ..request import Outputs, Plan, Request
@@ -21,6 +20,8 @@ from .files import write_json
 from .neighbours import Neighbours
 from .physio import physio_sets
 
+# With mixed rates, a table begins up to two seconds before its stretch.
+_EARLIEST_START_SECONDS = 3
 _DESCRIPTION = {
     "Name": "Physiological recordings",
     "BIDSVersion": "1.11.0",
@@ -34,9 +35,10 @@ def plan(request: Request) -> Plan:
     name = bids_name(request.base, request.settings.labels)
     for piece in name.misfits:
         request.recording.warn(
-            f"{piece} is no entity of {name.datatype} files, and is folded into {name.stem}."
+            f"BIDS does not allow {piece} in the name of a file in {name.datatype}, so it goes "
+            f"into a label: {name.stem}."
         )
-    found = _beside_images(request, name) if name.datatype == "func" else _on_its_own(request)
+    found = _beside_images(request) if name.datatype == "func" else _on_its_own(request)
     description: Outputs = {
         name.root / "dataset_description.json": partial(write_json, _DESCRIPTION)
     }
@@ -46,6 +48,7 @@ def plan(request: Request) -> Plan:
 def _on_its_own(request: Request) -> Plan:
     settings, parts, sets = request.settings, parts_of(request), []
     names = [part_name(request.base, part.part, settings.labels) for part in parts]
+    own_names = EntityIndex((name, name.entities) for name in names)
     for part, name in zip(parts, names, strict=True):
         warn_of_pauses(part.recording, "BIDS")
         if (trigger := settings.cutting.trigger) and part.recording.zero is None:
@@ -53,55 +56,57 @@ def _on_its_own(request: Request) -> Plan:
                 f"{trigger.name!r} has no pulse in {name.stem}, so its StartTime is 0."
             )
         # The other inputs may be split as this one is.
-        own = only(name.entities, "run") if part.part else {}
-        others = [claim.name.having(**own) for claim in request.others]
-        neighbours = Neighbours(name, settings.out, [*names, *others], [])
+        run = only(name.entities, "run") if part.part else {}
+        claims = request.batch.claims.having(name.without("run").entities if run else name.entities)
+        planned = [
+            *own_names.having(name.entities),
+            *(claim.name.having(**run) for claim in claims),
+        ]
+        neighbours = Neighbours(name, request.batch.dataset, planned, [])
         sets += physio_sets(part.recording, neighbours, Standard({}), settings)
     return Plan(sets)
 
 
-def _beside_images(request: Request, name: Name) -> Plan:
-    recording, settings, cutting = request.recording, request.settings, request.settings.cutting
-    require_samples(recording)
-    found = cutting.trigger and runs_of(recording, cutting.trigger)
-    if cutting.runs:
-        placement = place_stated(recording, cutting.runs, name, settings.labels, settings.out)
-    else:
-        assert cutting.trigger and found
-        require_pulses(found, cutting.trigger)
-        placement = place_runs(recording, found, name, settings.labels, settings.out, cutting.align)
-    names = [placed.name for placed in placement.placed]
-    claims = [(own, True) for own in names] + [(own, False) for own in placement.suspected]
-    names += [claim.name for claim in request.others if claim.is_placed]
-    placement = among_others(placement, request.others)
-    if not placement.placed and not settings.dry_run:
-        return Plan(
-            [],
-            claims=claims,
-            matches=tuple(placement.rows),
-            error=placement.failure(),
-        )
-    for _, message in placement.messages:
-        recording.warn(message)
+def _beside_images(request: Request) -> Plan:
+    recording, settings, placement = request.recording, request.settings, request.placement
+    if not placement.parts and not settings.dry_run:
+        return Plan([], matches=tuple(placement.rows), error=placement.failure())
+    for message in placement.messages:
+        recording.warn(message.text)
 
-    standard, sets = standard_columns(recording, cutting.trigger), []
-    for own, stretch, run, _ in placement.placed:
-        part = stretch.cut(recording, cutting.padding)
-        warn_of_pauses(part, "BIDS")
-        if found:
-            segment = (
-                times
-                for p, times in found.pulses.items()
-                if p.segment == stretch.acquisition.segment
+    standard, sets = standard_columns(recording, settings.cutting.trigger), []
+    cutter, pulses = Cutter(recording), _pulses_by_segment(request)
+    # The reconstructions of one scan get the same samples.
+    alike: dict[object, list[Name]] = {}
+    for part in placement.parts:
+        alike.setdefault((part.run, part.stretch), []).append(part.name)
+    for part in placement.parts:
+        name, stretch = part.name, part.stretch
+        excerpt = cutter.cut(stretch, settings.cutting.padding)
+        warn_of_pauses(excerpt, "BIDS")
+        if pulses:
+            standard = standard._replace(
+                pulses=_near(pulses[stretch.acquisition.segment], stretch, settings.cutting.padding)
             )
-            standard = standard._replace(pulses=np.hstack(list(segment)) - (stretch.zero or 0))
-        twins = [
-            p.name
-            for p in placement.placed
-            if (p.run, p.stretch) == (run, stretch) and p.name != own
-        ]
-        planned = [n for n in names if n not in twins]
-        sets += physio_sets(part, Neighbours(own, settings.out, planned, twins), standard, settings)
+        twins = [other for other in alike[part.run, stretch] if other != name]
+        claims = request.batch.claims.having(name.entities)
+        planned = [claim.name for claim in claims if claim.name not in twins]
+        neighbours = Neighbours(name, request.batch.dataset, planned, twins)
+        sets += physio_sets(excerpt, neighbours, standard, settings)
     columns = {column: channel for channel, column in standard.columns.items()}
     columns |= {"trigger": standard.trigger_name} if standard.trigger_name else {}
-    return Plan(sets, claims=claims, matches=tuple(placement.rows), columns=columns)
+    return Plan(sets, matches=tuple(placement.rows), columns=columns)
+
+
+def _pulses_by_segment(request: Request) -> dict[int, Floats]:
+    found: dict[int, list[Floats]] = {}
+    for acquisition, times in request.trains.pulses.items() if request.trains else ():
+        found.setdefault(acquisition.segment, []).append(times)
+    return {segment: np.hstack(times) for segment, times in found.items()}
+
+
+def _near(pulses: Floats, stretch: Stretch, padding: float) -> Floats:
+    """Return the pulses in and around a stretch, in seconds from its time zero."""
+    reach = padding + _EARLIEST_START_SECONDS
+    first, stop = pulses.searchsorted([stretch.start - reach, stretch.stop + reach])
+    return pulses[first:stop] - (stretch.zero or 0)

@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ...fmri.dataset import Dataset
 from ...fmri.names import Name, entities_in
 from .events import EVENTS_CHECKSUM, HEADER, OWN_COLUMNS, PHYSIOEVENTS_ABOUT
 from .files import SEAL_KEY, Seal, json_text, sidecar_of
@@ -37,12 +38,12 @@ class Earlier(NamedTuple):
     unproven: frozenset[Path]
 
 
-def earlier_files(name: Name, out: Path) -> Earlier:
+def earlier_files(name: Name, dataset: Dataset) -> Earlier:
     """Look through a run's folder."""
     unedited: set[Path] = set()
     unproven: set[Path] = set()
-    folder, seal = out / name.path().parent, Seal(name.stem)
-    for sidecar in _sidecars(folder, name):
+    out, seal = dataset.root, Seal(name.stem)
+    for sidecar in _sidecars(name, dataset):
         table, about = table_of(sidecar), _read(sidecar)
         files = {path.relative_to(out) for path in (sidecar, table) if os.path.lexists(path)}
         if isinstance(stored := about.get(SEAL_KEY), dict):
@@ -67,12 +68,12 @@ def table_of(sidecar: Path) -> Path:
     return sidecar.with_name(f"{stem}_{_TABLES[ending]}")
 
 
-def _sidecars(folder: Path, name: Name) -> set[Path]:
+def _sidecars(name: Name, dataset: Dataset) -> set[Path]:
     """List the sidecars that a run's tables have or would have, under any recording label."""
-    run = name.entities | {"recording": ""}
+    run, folder = name.entities | {"recording": ""}, dataset.root / name.path().parent
     return {
         sidecar_of(path)
-        for path in folder.glob("sub-*")
+        for path in dataset.files_having(folder, name.without("recording").entities)
         if path.name.rpartition("_")[2] in (*_TABLES, *_TABLES.values())
         and entities_in(path.name) | {"recording": ""} == run
     }

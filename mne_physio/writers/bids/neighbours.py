@@ -11,7 +11,8 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from ...fmri.names import Name, applying_to, as_label, entities_in, is_within
+from ...fmri.dataset import Dataset
+from ...fmri.names import Name, as_label, entities_in, is_within
 from .earlier import earlier_files, is_unedited, table_of
 from .files import sidecar_of
 
@@ -20,15 +21,18 @@ class Neighbours:
     """The files in a run's folder, and those that the same conversion will put there."""
 
     def __init__(
-        self, name: Name, out: Path, planned: Sequence[Name], twins: Sequence[Name]
+        self, name: Name, dataset: Dataset, planned: Sequence[Name], twins: Sequence[Name]
     ) -> None:
         """``twins`` are names that get the same samples, such as a scan's reconstructions."""
-        self.name, self.out = name, out
+        out = dataset.root
+        self.name, self.out, self._dataset = name, out, dataset
         self.folder = out / name.path().parent
-        self.earlier = earlier_files(name, out)
-        shared = {path for twin in twins for path in itertools.chain(*earlier_files(twin, out))}
+        self.earlier = earlier_files(name, dataset)
+        shared = {path for twin in twins for path in itertools.chain(*earlier_files(twin, dataset))}
         known = {out / path for path in self.earlier.unedited | shared}
-        self._files = [path for path in sorted(self.folder.glob("sub-*")) if path not in known]
+        # Only a file that has all the run's entities can inherit from ours.
+        candidates = dataset.files_having(self.folder, name.without("recording").entities)
+        self._files = [path for path in candidates if path not in known]
         self._physio = [p for p in self._files if re.search(r"_physio(events)?\.tsv", p.name)]
         self._unproven = {out / path for path in self.earlier.unproven}
         beside = (other for other in planned if other.path().parent == name.path().parent)
@@ -46,7 +50,7 @@ class Neighbours:
             return name
         if not self._planned_heirs and not self._heirs(tables_of(name)):
             return name
-        # Of names within each other, the shorter has more heirs, and so takes another number.
+        # A name with fewer entities applies to more files, and so takes a higher number than they.
         first = max(len(self._planned_heirs), 1)
         word = as_label(maker).lower() or "physio"
         labelled = (
@@ -88,7 +92,7 @@ class Neighbours:
 
     def inherited(self, path: Path, ending: str) -> list[Path]:
         """Return the files with this ending that apply to a file."""
-        return applying_to(self.out / path, self.out / self.name.root, ending)
+        return self._dataset.applying_to(self.out / path, self.out / self.name.root, ending)
 
     def general_sidecars(self, table: Name, ending: str) -> list[str]:
         """List those in the same folder that would apply to a table beside its own."""

@@ -126,9 +126,8 @@ def test_what_mne_asks_of_a_reader():
     raw = read_raw(real("acq/time-of-day-r133.acq"), exclude="abp", preload=True)
     assert read_raw(**raw._init_kwargs).ch_names == raw.ch_names
     plain = mne.io.BaseRaw(mne.create_info(1, 1), last_samps=[1])
-    assert set(dir(raw)) - set(dir(plain)) - {"_data", "__slotnames__"} == set(
-        raw._extra_attributes
-    )
+    added = set(dir(raw)) - set(dir(plain)) - {"_data", "__slotnames__", "__setstate__"}
+    assert added == {*raw._extra_attributes, "crop_by_conditions"}
     assert set(raw._orig_units.values()) <= set(mne._fiff.meas_info._get_valid_units())
     assert read_raw(sample_path("acq"))._orig_units["EDA - GSR100C"] == "µS"
 

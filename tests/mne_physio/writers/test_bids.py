@@ -225,7 +225,7 @@ def test_entities(tmp_path):
     for stem in ("sub-1_task-go+nogo", "sub-1_ses-2_task-a_acq-b_run-3_recording-c"):
         assert name(stem) == stem
     assert name("P07", subject="07", session="1") == "sub-07_ses-1_task-physio"
-    with pytest.warns(RuntimeWarning, match="dir-AP is no entity"):
+    with pytest.warns(RuntimeWarning, match="does not allow dir-AP"):
         assert name("sub-1_task-a_dir-AP") == "sub-1_task-a_acq-dirAP"
     assert (
         name("sub-1_task-a_dir-AP_ce-x", datatype="func", trigger="TTL")

@@ -1,0 +1,45 @@
+"""What became of one recording."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import Literal, NamedTuple
+
+from ..fmri.placement import MatchRow
+
+
+class _Outcome(NamedTuple):
+    source: Path
+    status: Literal["converted", "skipped", "failed", "planned"]
+    outputs: tuple[Path, ...] = ()
+    error: str = ""
+    warnings: tuple[Warning, ...] = ()
+
+
+class Conversion(_Outcome):
+    """What ``convert`` made of one recording: a named tuple of the first five attributes.
+
+    Attributes
+    ----------
+    source : Path
+        The recording.
+    status : {"converted", "skipped", "failed", "planned"}
+        A dry run gives "planned".
+    outputs : tuple of Path
+        Its files.
+    error : str
+        Why it failed.
+    warnings : tuple of Warning
+        What was said about it.
+    matches : tuple of dict
+        With ``datatype="func"``, the rows that :func:`find_runs` gives for a dataset, and one
+        without a ``start`` for each run that was not placed.
+    columns : dict
+        With ``datatype="func"``, the channel behind ``cardiac``, ``respiratory`` and ``trigger``.
+    notes : tuple of str
+        Advice on using the outputs, which the command prints once.
+    """
+
+    matches: tuple[MatchRow, ...] = ()
+    columns: Mapping[str, str] = MappingProxyType({})
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,88 @@
+"""Whether a train keeps a scan's pace, and which of its pulses then begin volumes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..recording.upsample import Floats
+from ..triggers.grouping import SLICE_SECONDS
+from ..triggers.trains import Train
+from .scans import Scan
+
+# Sidecars round the repetition time, and two clocks drift.
+PACE_TOLERANCE = 0.01
+# A train goes on across two missing pulses, so a stray can affect this many steps at an end.
+_END_STEPS = 4
+
+
+class Beats(NamedTuple):
+    """A train in terms of one scan's volumes."""
+
+    due: Floats
+    a_volume: int
+    # Whether the recording began too late, or ended too early, to show a further pulse.
+    cut_at_start: bool
+    cut_at_end: bool
+
+
+def beats_at_pace(train: Train, scan: Scan, period: float) -> Beats | None:
+    """Return a train's beats, or None if it does not keep the scan's repetition time."""
+    recorded = train.acquisition
+    if train.mode == "held":
+        # The line falls during the last volume, or at its end.
+        seconds = train.stop - train.start
+        slack = 0.1 * period + 2 * train.resolution + 2e-4 * seconds
+        due = train.start + period * np.arange(math.ceil((seconds - slack) / period))
+        return Beats(due, 1, False, train.stop >= recorded.stop) if len(due) else None
+    if not (a_volume := _pulses_a_volume(train, scan, period)):
+        return None
+    due = train.pulses.due
+    step = float(np.diff(due).max()) * 1.05 + train.resolution
+    return Beats(due, a_volume, due[0] - step <= recorded.start, due[-1] + step >= recorded.stop)
+
+
+def _pulses_a_volume(train: Train, scan: Scan, period: float) -> int:
+    """Return how many pulses mark a volume, or 0 if no number keeps the scan's pace."""
+    due, interval = train.pulses.due, train.pulses.interval
+    if len(due) < 2:
+        return 0
+    counts = {1, *scan.slice_pulses}
+    if interval < SLICE_SECONDS and not scan.has_slice_timing:
+        counts.add(round(period / interval))
+    if due[1] - due[0] < min(SLICE_SECONDS, period / 4):  # a line that doubles every pulse
+        counts.add(2)
+    for count in sorted(counts - {0}):
+        steps = np.diff(due[::count])
+        if not len(steps):
+            continue
+        is_steady = np.abs(steps - steps.mean()).max() <= 0.05 * period + 2 * train.resolution
+        tolerance = PACE_TOLERANCE * period + train.resolution / len(steps)
+        if is_steady and abs(steps.mean() - period) <= tolerance:
+            return count
+    return 0
+
+
+def without_strays(beats: Beats, resolution: float) -> Beats:
+    """Drop pulses at the ends that keep the beat far less well than all the others."""
+    if beats.a_volume > 1 or len(beats.due) < 3 * _END_STEPS:
+        return beats
+    steps = np.diff(beats.due)
+    inner = steps[_END_STEPS:-_END_STEPS]
+    slack = max(1.5 * resolution, 3 * np.abs(inner - inner.mean()).max(), 0.005)
+
+    def count_to_drop(outer: Floats) -> int:
+        # A stray's error is shared equally by the steps over the missing pulses next to it.
+        are_equal = np.isclose(outer, outer[0], rtol=0, atol=1e-9)
+        n_sharing = int(np.argmin(np.append(are_equal, False)))
+        return n_sharing if n_sharing * abs(outer[0] - inner.mean()) > slack else 0
+
+    first, last = count_to_drop(steps[:_END_STEPS]), count_to_drop(steps[::-1][:_END_STEPS])
+    return beats._replace(due=beats.due[first : len(beats.due) - last])
+
+
+def keeps_volume_timing(times: Floats, scan: Scan, resolution: float) -> bool:
+    """Tell whether pulses are those that a scan's VolumeTiming lists."""
+    timing = np.array(scan.volume_timing) - scan.volume_timing[0]
+    slack = 2 * resolution + 0.05 * np.diff(timing).min() + 1e-3 * timing
+    return len(times) == len(timing) and bool((np.abs(times - times[0] - timing) <= slack).all())

@@ -1,0 +1,136 @@
+"""Cutting stretches out of a recording, each as a recording of its own."""
+
+import bisect
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from datetime import timedelta
+from typing import Self
+
+import numpy as np
+
+from .acquisitions import Stretch
+from .channels import Channel
+from .model import Mark, Recording
+from .reading import Reading
+from .timeline import segment_edges
+from .upsample import Floats, first_sample, rate_ratio
+
+# More than any rounding of a time.
+_MARGIN_SECONDS = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Excerpt(Channel):
+    """A stretch of another channel."""
+
+    source: Channel
+    first: int
+    cut_parts: tuple[Channel, ...]
+
+    @classmethod
+    def of(cls, source: Channel, segment: int, start: float, stop: float) -> Self:
+        """Keep the samples that fall from ``start`` to before ``stop``, at their own times."""
+        late = source.delay(segment)
+        first, end = (
+            min(max(first_sample(time - late, source.rate), 0), source.sizes[segment])
+            for time in (start, stop)
+        )
+        delay = max(round(late + first / source.rate - start, 9), 0) if first < end else 0.0
+        shared = {field.name: getattr(source, field.name) for field in fields(Channel)}
+        shared |= {"sizes": (end - first,) * (segment + 1), "delays": (delay,) * (segment + 1)}
+        parts = tuple(cls.of(part, segment, start, stop) for part in source.parts)
+        return cls(**shared, source=source, first=first, cut_parts=parts)
+
+    @property
+    def parts(self) -> tuple[Channel, ...]:
+        """The same stretch of the source's parts."""
+        return self.cut_parts
+
+    def fill(self, reading: Reading, first: int, out: Floats) -> None:
+        """Leave it to the source."""
+        self.source.fill(reading, self.first + first, out)
+
+    def reach(self, segment: int) -> int:
+        """Count the source's next sample too."""
+        return min(self.sizes[segment] + 1, self.source.reach(segment) - self.first)
+
+    def scaled(self, unit: str, factor: float, shift: float = 0.0) -> Self:
+        """Scale the source."""
+        return replace(self, unit=unit, source=self.source.scaled(unit, factor, shift))
+
+
+class Cutter:
+    """Cuts many stretches out of one recording, each at the cost of its own events."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._recording = recording
+        self._end = segment_edges(recording)[-1]
+        # By segment: the places of the marks that last, and of the others with their onsets.
+        self._lasting: dict[int, list[int]] = {}
+        self._brief: dict[int, list[int]] = {}
+        marks = recording.marks
+        for place in sorted(range(len(marks)), key=lambda place: marks[place].onset):
+            by_segment = self._lasting if marks[place].duration else self._brief
+            by_segment.setdefault(marks[place].segment, []).append(place)
+        self._lasting_edges = {
+            segment: np.array([(marks[i].onset, marks[i].onset + marks[i].duration) for i in own]).T
+            for segment, own in self._lasting.items()
+        }
+
+    def cut(self, stretch: Stretch, padding: float = 0.0) -> Recording:
+        """Return a stretch with its own events and start, and so many seconds around it.
+
+        It begins early enough for every channel to have a sample then, if the acquisition allows.
+        """
+        recording, acquisition = self._recording, stretch.acquisition
+        rates = {channel.rate for channel in recording.channels}
+        fastest, segment = max(rates), acquisition.segment
+        common = math.lcm(*(rate_ratio(rate, fastest).denominator for rate in rates))
+        tick = math.floor(round((stretch.start - padding) * fastest, 6))
+        tick -= tick % common if common <= 2 * fastest else 0
+        begin = max(tick / fastest, acquisition.start)
+        start = first_sample(begin, fastest) / fastest
+        stop = min(stretch.stop + padding, acquisition.stop)
+
+        breaks = recording.breaks if segment == recording.segments[0] else ()
+        first = bisect.bisect_right(breaks, start, key=lambda one: one.onset)
+        last = bisect.bisect_left(breaks, stop, key=lambda one: one.onset)
+        date = acquisition.date
+        return replace(
+            recording,
+            channels=tuple(Excerpt.of(c, segment, start, stop) for c in recording.channels),
+            all_channels=(),
+            marks=tuple(self._marks(stretch, begin, start, stop)),
+            segments=(segment,),
+            segment_starts=(0.0,),
+            exact_pauses={},
+            breaks=tuple(one._replace(onset=one.onset - start) for one in breaks[first:last]),
+            start=date and date + timedelta(seconds=start - acquisition.start),
+            zero=None if stretch.zero is None else (segment, stretch.zero - start),
+        )
+
+    def _marks(self, stretch: Stretch, begin: float, start: float, stop: float) -> Iterator[Mark]:
+        """Yield the events from ``begin`` on, timed from the first sample, at ``start``."""
+        is_last = stretch.acquisition.origin + stop >= self._end
+        for place in self._near(stretch.acquisition.segment, begin, math.inf if is_last else stop):
+            mark = self._recording.marks[place]
+            end = mark.onset + mark.duration
+            has_begun = round(mark.onset - begin, 9) >= 0 or round(end - start, 9) > 0
+            if has_begun and (round(stop - mark.onset, 9) > 0 or is_last):
+                onset = max(mark.onset, start)
+                duration = max(round(min(end, stop) - onset, 9), 0.0)
+                yield mark._replace(onset=round(onset - start, 9), duration=duration)
+
+    def _near(self, segment: int, begin: float, stop: float) -> list[int]:
+        """Return the places of the marks that may reach into a stretch."""
+        begin, stop = begin - _MARGIN_SECONDS, stop + _MARGIN_SECONDS
+        marks, brief = self._recording.marks, self._brief.get(segment, [])
+        first, last = (bisect.bisect(brief, t, key=lambda i: marks[i].onset) for t in (begin, stop))
+        places = brief[first:last]
+        if segment in self._lasting:
+            onsets, ends = self._lasting_edges[segment]
+            places += [
+                self._lasting[segment][i] for i in np.flatnonzero((onsets < stop) & (ends > begin))
+            ]
+        return sorted(places)
