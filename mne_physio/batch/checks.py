@@ -7,14 +7,14 @@ from ..writers import WRITERS
 from ..writers.request import Settings
 
 
-def check_settings(settings: Settings) -> None:
+def check_settings(settings: Settings, *, has_names: bool) -> None:
     """Raise before any work is done."""
     to, cutting, labels = settings.to, settings.cutting, settings.labels
     check_choice("to", to, tuple(WRITERS))
     check_choice("split", cutting.split, ("triggers", "appends", None))
     check_choice("units", settings.units, ("mne", "file", None))
     check_choice("align", cutting.align, ("first", "last", None))
-    _check_arguments_of_output(settings)
+    _check_arguments_of_output(settings, has_names)
     is_func = labels.datatype == "func"
     by_trains = cutting.split == "triggers" or is_func
     if settings.overwrite and settings.skip_existing:
@@ -40,12 +40,13 @@ def check_settings(settings: Settings) -> None:
         raise ValueError('datatype="func" splits at the triggers.')
 
 
-def _check_arguments_of_output(settings: Settings) -> None:
+def _check_arguments_of_output(settings: Settings, has_names: bool) -> None:
     given = {
         "subject": settings.labels.subject,
         "session": settings.labels.session,
         "recording": settings.labels.recording,
         "datatype": settings.labels.datatype != "beh",
+        "names": has_names,
         "units": settings.units,
         "clock": settings.clock,
         "combine": settings.combine,

@@ -15,6 +15,7 @@ from typing import Literal, Unpack
 from .._extras import require
 from .._options import Align, ReaderOptions, StrPath, TriggerMode, Units
 from .._text import describe_error, naming, one_line
+from ..fmri.name_table import read_name_table
 from ..fmri.names import Labels, bids_name
 from ..fmri.run_table import read_run_table
 from ..formats.table import check_options
@@ -24,7 +25,7 @@ from ..writers.request import Cutting, Settings, Split
 from .checks import check_settings
 from .conversion import Conversion
 from .dividing import jobs_of
-from .inputs import Input, find_inputs, told_apart, with_rows_of_runs
+from .inputs import Input, find_inputs, told_apart, with_names, with_rows_of_runs
 from .job import run_job, run_whole_job
 from .progress import bar
 
@@ -44,6 +45,7 @@ def convert(
     trigger_mode: TriggerMode = "pulse",
     align: Align = None,
     runs: StrPath | None = None,
+    names: StrPath | None = None,
     split: Split = None,
     padding: float = 0.0,
     units: Units | None = None,
@@ -87,6 +89,9 @@ def convert(
         A table that says which stretch is which run, with the columns ``run``, ``zero`` or
         ``start``, and optionally ``stop`` and ``file``. It takes the place of matching and of
         ``split``.
+    names : path-like or None
+        For BIDS, a table with the column ``file`` and any of ``subject``, ``session``, ``task``,
+        ``run`` and ``recording``, which stand in for those parts of each file's name.
     split : {"triggers", "appends"} or None
         Write a recording for each train of pulses, or for each acquisition, as ``_run-01``.
         With ``conditions=True``, acquisitions are named by their labels.
@@ -147,7 +152,8 @@ def convert(
         labels=labels,
         options=options,
     )
-    check_settings(settings)
+    check_settings(settings, has_names=names is not None)
+    name_table = None if names is None else read_name_table(names)
     if jobs < 1 or (jobs > 1 and executor is not None):
         raise ValueError("jobs must be at least 1, and cannot be combined with an executor.")
     check_options(options)
@@ -162,6 +168,8 @@ def convert(
         labels=labels,
         protected=tuple(str(i.path) for i in items if not i.known and i.path.is_file()),
     )
+    if name_table:
+        items = with_names(items, name_table, labels)
     if datatype != "func":
         items = told_apart(items, lambda b: bids_name(b, labels).path() if to == "bids" else b)
     if cutting.runs:

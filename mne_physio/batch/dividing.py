@@ -33,12 +33,10 @@ def _by_subject(items: list[Input], settings: Settings) -> list[list[Input]]:
     groups: dict[str, list[Input]] = {}
     for item in items:
         name = bids_name(item.base, settings.labels)
+        subject = with_subject_of_folder(item.path, name, settings.labels).entities["sub"]
+        subjects = {subject}
         if item.runs:
-            subjects = {
-                entities_in(row.run).get("sub", name.entities["sub"]) for row in item.runs.rows
-            }
-        else:
-            subjects = {with_subject_of_folder(item.path, name, settings.labels).entities["sub"]}
+            subjects = {entities_in(row.run).get("sub", subject) for row in item.runs.rows}
         if len(subjects) > 1:  # which ties the subjects to each other
             return [items]
         groups.setdefault(subjects.pop(), []).append(item)

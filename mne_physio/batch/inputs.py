@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ..fmri.name_table import NameTable
+from ..fmri.names import Labels, bids_name
 from ..fmri.run_table import RunTable
 from ..formats.opening import Format
 from ..formats.table import recognize, recordings_among, stem_of
@@ -143,4 +145,30 @@ def with_rows_of_runs(inputs: list[Input], table: RunTable) -> list[Input]:
             result.append(
                 item._replace(error=own) if item.is_usable and item.path.exists() else item
             )
+    return result
+
+
+def with_names(inputs: list[Input], table: NameTable, labels: Labels) -> list[Input]:
+    """Give each input the name that its row of a table of names makes, or refuse it."""
+    table.warn_of_rows_without_file([item.path for item in inputs])
+    usable = {item.path: item.base for item in inputs if item.is_usable and item.path.exists()}
+    bases = table.bases(usable, labels)
+    # In "func" the files of a session share a name, and the runs tell their outputs apart.
+    namesakes: dict[str, list[Path]] = {}
+    for path, base in bases.items():
+        if isinstance(base, Path) and labels.datatype == "beh":
+            namesakes.setdefault(str(bids_name(base, labels).path()).casefold(), []).append(path)
+    for paths in namesakes.values():
+        if len(paths) > 1:
+            error = (
+                f"The table of names gives {paths[0].name} and {paths[1].name} the same name. "
+                "Tell them apart by a session, a task or a run."
+            )
+            bases |= dict.fromkeys(paths, error)
+    result = []
+    for item in inputs:
+        base = bases.get(item.path, item.base)
+        result.append(
+            item._replace(base=base) if isinstance(base, Path) else item._replace(error=base)
+        )
     return result

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from .._text import describe_error, one_line
 from ..fmri.claims import Claim, claims_of
 from ..fmri.dataset import Dataset, EntityIndex
+from ..fmri.identity import with_subject_of_folder
 from ..fmri.images import Images
 from ..fmri.names import bids_name
 from ..fmri.placement import Placement
 from ..fmri.placing import Survey, place, survey
-from ..fmri.stated_images import place_stated
+from ..fmri.stated_images import Stated, place_stated
 from ..formats.table import open_recording
 from ..recording.model import Recording
 from ..recording.timeline import require_samples
@@ -108,7 +109,9 @@ def _surveyed(task: _Task, recording: Recording, images: Images) -> Survey | Pla
     require_samples(recording)
     task.trains = trains_of(recording, cutting.trigger) if cutting.trigger else None
     if cutting.runs:
-        return place_stated(recording, cutting.runs, name, labels, images)
+        stated = Stated(cutting.runs, task.trains.trains if task.trains else [], cutting.align)
+        name = with_subject_of_folder(task.item.path, name, labels)
+        return place_stated(recording, stated, name, labels, images)
     assert cutting.trigger and task.trains
     require_pulses(task.trains, cutting.trigger)
     return survey(recording, task.trains, name, labels, images)

@@ -10,7 +10,7 @@ import sys
 import threading
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
@@ -46,6 +46,9 @@ _ALIGN = click.option(
     "--align",
     type=click.Choice(["first", "last"]),
     help="Where pulses and volumes differ in number, the end that is right.",
+)
+_NAMES = click.option(
+    "--names", type=_PATH, help="BIDS: a table that gives each file its subject, session and so on."
 )
 
 
@@ -202,17 +205,52 @@ def events(files: tuple[Path, ...], options: ReaderOptions) -> None:
 @click.argument("files", nargs=-1, required=True, type=_PATH)
 @click.option("--trigger", required=True, metavar="NAME", help="The channel with the pulses.")
 @_matching_flags
+@_NAMES
 @reader_options
 def runs(files: tuple[Path, ...], trigger: str, options: ReaderOptions, **settings: Any) -> None:
-    """Print the trains of pulses on a trigger as a tab-separated table."""
+    """Print the trains of pulses in recordings, and in folders of them, as a table."""
     columns = [*RUN_COLUMNS, *(("run", "zero", "note") if settings["dataset"] else ())]
     _print_rows([[*columns, "file"]])
 
-    def list_rows(path: Path) -> None:
-        found = mne_physio.find_runs(path, trigger, **settings, **options)
-        _print_rows([*run_cells(run, columns), cell(str(path))] for run in found)
+    def print_trains(path: Path, trains: Iterable[Mapping[str, Any]]) -> None:
+        _print_rows([*run_cells(train, columns), cell(str(path))] for train in trains)
 
-    sys.exit(int(_for_each(files, list_rows)))
+    paths, failed = _searched(files)
+    if settings["dataset"]:
+        failed |= _match_together(paths, trigger, options, print_trains, **settings)
+    else:
+        failed |= _for_each(
+            paths,
+            lambda path: print_trains(
+                path, mne_physio.find_runs(path, trigger, **settings, **options)
+            ),
+        )
+    sys.exit(int(failed))
+
+
+def _match_together(
+    paths: list[Path],
+    trigger: str,
+    options: ReaderOptions,
+    show: Callable[[Path, Iterable[Mapping[str, Any]]], None],
+    **settings: Any,
+) -> bool:
+    """Show each recording's matches, and tell whether a file was bad."""
+    from ..fmri.names import Labels
+    from ..formats.table import open_recording
+    from ..queries.runs import Matcher
+    from ..triggers.trigger import Trigger
+
+    labels = Labels(datatype="func", subject=settings["subject"], session=settings["session"])
+    source = Trigger(trigger, options, settings["trigger_mode"])
+    paths = list({path.absolute(): path for path in paths}.values())
+    matcher = Matcher(paths, settings["dataset"], labels, settings["align"], settings["names"])
+    if matcher.name_table:
+        matcher.name_table.warn_of_rows_without_file([path.absolute() for path in paths])
+    failed = _for_each(paths, lambda path: matcher.add(path, open_recording(path, options), source))
+    for path, rows in matcher.rows().items():
+        show(path, rows)
+    return failed
 
 
 @main.command()
@@ -265,6 +303,7 @@ def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) 
 @click.option("--units", type=click.Choice(["mne", "file"]), help="Tables: whose units to use.")
 @click.option("--clock", is_flag=True, help="Tables: add each row's date and time of day.")
 @click.option("--combine", is_flag=True, help="WAV: one file with the audio and the tracks.")
+@_NAMES
 @click.option("--subject", metavar="LABEL", help="BIDS: the subject, whatever the file's name.")
 @click.option("--session", metavar="LABEL", help="BIDS: the session, whatever the file's name.")
 @click.option(

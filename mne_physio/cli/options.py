@@ -126,6 +126,7 @@ _OTHER_ARGUMENTS = (
     "trigger_mode",
     "align",
     "runs",
+    "names",
     "datatype",
     "dataset",
     "subject",

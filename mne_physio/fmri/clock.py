@@ -132,7 +132,8 @@ class _Search:
         self._latest = np.array(
             [fits[pair].zero + clock.shifts[pair.train] - times[pair.scan] for pair in self._pairs]
         )
-        self._earliest = self._latest - [scans[pair.scan].lead_in for pair in self._pairs]
+        lead_ins = {scan: scans[scan].lead_in for scan in times}
+        self._earliest = self._latest - [lead_ins[p.scan] + fits[p].unseen for p in self._pairs]
         self._recorded = np.array(clock.recorded)
         self._timed = np.array(list(times))
         lengths = [scans[scan].duration if shows_ends else 0 for scan in times]

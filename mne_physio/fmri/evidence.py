@@ -23,6 +23,7 @@ class Kind(enum.Enum):
     # These keep a scan from being placed.
     UNREADABLE = enum.auto()
     COUNT_DIFFERS = enum.auto()
+    SAME_SURPLUS = enum.auto()
     END_OFF_THE_BEAT = enum.auto()
     MAY_BEGIN_WITHIN = enum.auto()
     MAY_END_WITHIN = enum.auto()
@@ -40,13 +41,32 @@ class Kind(enum.Enum):
     # These are said of a train without a scan.
     COULD_BE = enum.auto()
     NO_SCAN = enum.auto()
+    LIKE_NO_RUN = enum.auto()
     # These are remarks on a scan that is placed.
     ALIGNED = enum.auto()
     STRAY_NOT_COUNTED = enum.auto()
     MISSING_PULSES = enum.auto()
     EXTRA_PULSES = enum.auto()
     TIMES_DISAGREE = enum.auto()
+    STARTS_DISAGREE = enum.auto()
     SHORTER_IMAGE = enum.auto()
+    DRIFT = enum.auto()
+    NOISE_ASSUMED = enum.auto()
+    DUMMIES_KEPT = enum.auto()
+    # These are said once of a recording.
+    OTHER_DAY = enum.auto()
+    ORDER_ALONE = enum.auto()
+    BRIEF_PULSES = enum.auto()
+    # These are said of a row that the user stated.
+    ROW_WITHOUT_PULSES = enum.auto()
+    ROW_AT_OTHER_PACE = enum.auto()
+    ROW_OFF_THE_PULSES = enum.auto()
+    ROW_AGAINST_COUNT = enum.auto()
+    ROW_TOO_SHORT = enum.auto()
+    ROW_TOO_LONG = enum.auto()
+    ROW_WITH_DISCARDS = enum.auto()
+    ROW_NOT_ALIGNED = enum.auto()
+    ROWS_OVERLAP = enum.auto()
 
 
 class Finding(NamedTuple):
@@ -59,6 +79,8 @@ class Finding(NamedTuple):
     names: tuple[str, ...] = ()
     # The end at which the train was aligned, or at which aligning would help.
     end: Align = None
+    # Where the count differs, whether the train is the shorter.
+    lacks_pulses: bool = False
 
 
 class Match(NamedTuple):
@@ -71,6 +93,8 @@ class Match(NamedTuple):
     zero: float = 0.0
     basis: Basis = Basis.LENGTH
     remarks: tuple[Finding, ...] = ()
+    # The time between its volumes, as the pulses show it.
+    interval: float | None = None
     # Whether its name or other scans' times speak for it, so that a rival recording cannot.
     is_proven: bool = False
     # For a train without a scan, the free scans whose pulses it has, all or nearly.

@@ -9,7 +9,7 @@ import numpy as np
 from .._options import Align
 from ..triggers.trains import Train
 from .evidence import Finding, Kind
-from .pace import Beats, beats_at_pace, keeps_volume_timing, without_strays
+from .pace import MOST_DRIFT_SECONDS, Beats, beats_at_pace, drift, first_timed_pulse, without_strays
 from .pairs import Pair
 from .scans import Scan
 
@@ -43,6 +43,13 @@ class Fit(NamedTuple):
     remarks: tuple[Finding, ...] = ()
     # Whether it counts on pulses for the volumes that the scanner discarded, if there are any.
     discards_pulsed: bool | None = None
+    # Where pulses were counted: for how many volumes, and how many more than the scan has.
+    n_volumes: float = 0
+    surplus: float = 0
+    # The time between volumes, as the pulses show it.
+    interval: float | None = None
+    # By how many seconds its scan may have begun earlier, if pulses were too brief to record.
+    unseen: float = 0.0
 
 
 def fit_all(trains: Sequence[Train], scans: Sequence[Scan], align: Align) -> dict[Pair, Fit]:
@@ -70,32 +77,58 @@ def fit_train(train: Train, scan: Scan, align: Align) -> Fit | None:
         return None
     if scan.image.problem:
         return Fit(Grade.NEAR, train.start + scan.lead_in, _UNREADABLE)
-    fit = fit_count(beats, scan, align)
+    fit = _fit_beats(beats, scan, align, is_measured=train.mode != "held")
+    if train.is_brief and fit.surplus < 0:
+        fit = fit._replace(unseen=-fit.surplus * scan.repetition_time)
     # A button press that falls near the beat, just before or after a train, lengthens it.
-    trimmed = without_strays(beats, train.resolution)
+    trimmed = without_strays(beats)
     if len(trimmed.due) < len(beats.due):
-        shorter = fit_count(trimmed, scan, align)
-        if shorter.grade is Grade.EXACT or align:
-            return shorter._replace(remarks=shorter.remarks or (Finding(Kind.STRAY_NOT_COUNTED),))
+        shorter = _fit_beats(trimmed, scan, align, is_measured=True)
+        if shorter.grade is Grade.EXACT:
+            return shorter._replace(remarks=(Finding(Kind.STRAY_NOT_COUNTED), *shorter.remarks))
+        if align:
+            return shorter
         if fit.grade is Grade.EXACT:
             return fit._replace(objection=Finding(Kind.END_OFF_THE_BEAT))
     return fit
 
 
+def _fit_beats(beats: Beats, scan: Scan, align: Align, *, is_measured: bool) -> Fit:
+    fit = fit_count(beats, scan, align)
+    remarks = list(fit.remarks)
+    if is_measured and (drifting := drift(beats, scan)):
+        remarks.append(drifting)
+    if scan.noise.is_assumed:
+        remarks.append(Finding(Kind.NOISE_ASSUMED, scan.noise.after))
+    return fit._replace(remarks=tuple(remarks), interval=beats.interval if is_measured else None)
+
+
 def _fit_volume_timing(train: Train, scan: Scan) -> Fit | None:
+    objection = _UNREADABLE if scan.image.problem else None
+    steps, times = np.diff(scan.volume_timing), train.pulses.times
     if train.until is not None:
         spare = train.until - train.start - scan.duration
-        fits = abs(spare) < np.diff(scan.volume_timing).min() or (
-            train.mode == "start" and spare > 0
-        )
-    else:
-        fits = keeps_volume_timing(train.pulses.times, scan, train.resolution)
-    objection = _UNREADABLE if scan.image.problem else None
-    return Fit(Grade.EXACT, float(train.pulses.times[0]), objection) if fits else None
+        if spare < -steps.min() or (train.mode == "held" and spare > scan.lead_in + steps.min()):
+            return None
+        if scan.lead_in:
+            objection = objection or Finding(Kind.START_AROUND_DISCARDS)
+        return Fit(Grade.EXACT, train.start, objection)
+    if (first := first_timed_pulse(times, scan, train.resolution)) is None:
+        return None
+    # A timing that repeats itself also fits the discarded volumes of a train that was cut short.
+    is_cut = times[-1] + steps.max() >= train.acquisition.stop
+    if is_cut and first < scan.discarded + scan.noise.before:
+        objection = objection or Finding(Kind.MAY_END_WITHIN, len(times))
+    remarks = [Finding(Kind.NOISE_ASSUMED, scan.noise.after)] if scan.noise.is_assumed else []
+    seconds = float(times[first + len(steps)] - times[first])
+    late = seconds - float(steps.sum())
+    if abs(late) > max(MOST_DRIFT_SECONDS, 2 * train.resolution):
+        remarks.append(Finding(Kind.DRIFT, seconds=(seconds / len(steps), late)))
+    return Fit(Grade.EXACT, float(times[first]), objection, tuple(remarks))
 
 
 def _fit_start(train: Train, scan: Scan, period: float) -> Fit:
-    zero = train.start + scan.image.discarded_by_user * period
+    zero = train.start + (scan.image.discarded_by_user + scan.noise.before) * period
     if scan.image.problem:
         return Fit(Grade.NEAR, zero, _UNREADABLE)
     if train.stop < zero + scan.duration - period:
@@ -104,44 +137,52 @@ def _fit_start(train: Train, scan: Scan, period: float) -> Fit:
         return Fit(Grade.NEAR, zero, Finding(Kind.ENDS_BEFORE_SCAN))
     if scan.discarded_by_scanner:
         return Fit(Grade.EXACT, zero, Finding(Kind.START_AROUND_DISCARDS))
-    return Fit(Grade.EXACT, zero)
+    remarks = (Finding(Kind.NOISE_ASSUMED, scan.noise.after),) if scan.noise.is_assumed else ()
+    return Fit(Grade.EXACT, zero, remarks=remarks)
 
 
 def fit_count(beats: Beats, scan: Scan, align: Align) -> Fit:
     """Hold the number of pulses against the scan's volumes."""
     n_pulses = len(beats.due)
-    stored = scan.image.volumes + scan.noise_volumes
+    n_from_zero = scan.image.volumes + scan.noise.after
+    n_before = scan.discarded + scan.noise.before
     # Some scanners send pulses for the volumes that they discard, and some do not.
-    surplus_if_pulsed = n_pulses - beats.a_volume * (stored + scan.discarded)
+    surplus_if_pulsed = n_pulses - beats.a_volume * (n_before + n_from_zero)
     surplus_if_not = surplus_if_pulsed + beats.a_volume * scan.discarded_by_scanner
     are_pulsed = abs(surplus_if_pulsed) <= abs(surplus_if_not)
     surplus = surplus_if_pulsed if are_pulsed else surplus_if_not
-    n_before = scan.discarded if are_pulsed else scan.discarded - scan.discarded_by_scanner
+    if not are_pulsed:
+        n_before -= scan.discarded_by_scanner
     from_first = _volume_at(beats, beats.a_volume * n_before, scan)
-    from_last = _volume_at(beats, n_pulses - beats.a_volume * stored, scan)
+    from_last = _volume_at(beats, n_pulses - beats.a_volume * n_from_zero, scan)
 
     may_lack_end = beats.cut_at_end and surplus_if_pulsed < 0
     may_lack_start = beats.cut_at_start and surplus < 0
+    is_cut = may_lack_start or may_lack_end
+    fit = Fit(
+        _grade(n_pulses, surplus, is_cut=is_cut),
+        from_first,
+        n_volumes=n_pulses / beats.a_volume,
+        surplus=surplus / beats.a_volume,
+    )
     if not surplus and not may_lack_end:
-        pulsed = are_pulsed if scan.discarded_by_scanner else None
-        return Fit(Grade.EXACT, from_first, discards_pulsed=pulsed)
-    grade = _grade(n_pulses, surplus, is_cut=may_lack_start or may_lack_end)
+        return fit._replace(discards_pulsed=are_pulsed if scan.discarded_by_scanner else None)
     # Counting from the first pulse needs to know whether that is of a discarded volume.
     is_first_unclear = bool(scan.discarded_by_scanner) and (
         may_lack_end or surplus_if_pulsed == -surplus_if_not
     )
-    aligned = (Finding(Kind.ALIGNED, n_pulses, end=align),)
+    aligned = (Finding(Kind.ALIGNED, n_pulses, end=align, lacks_pulses=surplus < 0 and not is_cut),)
     if align == "first" and not may_lack_start and not is_first_unclear:
-        return Fit(grade, from_first, remarks=aligned)
+        return fit._replace(remarks=aligned)
     if align == "last" and not may_lack_end:
-        return Fit(grade, from_last, remarks=aligned)
+        return fit._replace(zero=from_last, remarks=aligned)
     if may_lack_end:
         end: Align = None if align or is_first_unclear else "first"
-        return Fit(grade, from_first, Finding(Kind.MAY_END_WITHIN, n_pulses, end=end))
+        return fit._replace(objection=Finding(Kind.MAY_END_WITHIN, n_pulses, end=end))
     if may_lack_start:
-        end = None if align else "last"
-        return Fit(grade, from_last, Finding(Kind.MAY_BEGIN_WITHIN, n_pulses, end=end))
-    return Fit(grade, from_first, Finding(Kind.COUNT_DIFFERS, n_pulses))
+        objection = Finding(Kind.MAY_BEGIN_WITHIN, n_pulses, end=None if align else "last")
+        return fit._replace(zero=from_last, objection=objection)
+    return fit._replace(objection=Finding(Kind.COUNT_DIFFERS, n_pulses, lacks_pulses=surplus < 0))
 
 
 def _grade(n_pulses: int, surplus: int, *, is_cut: bool) -> Grade:
@@ -155,8 +196,10 @@ def _grade(n_pulses: int, surplus: int, *, is_cut: bool) -> Grade:
 def _volume_at(beats: Beats, pulse: int, scan: Scan) -> float:
     """Return when the volume of this pulse began. The pulse may lie outside the train."""
     due, a_volume, period = beats.due, beats.a_volume, scan.repetition_time or 0
-    if pulse < 0:
-        return float(due[-a_volume] - (len(due) - a_volume - pulse) // a_volume * period)
-    if pulse >= len(due):
-        return float(due[0] + pulse // a_volume * period)
-    return float(due[pulse])
+    if 0 <= pulse < len(due):
+        return float(due[pulse])
+    # Within a sample, the difference between the two paces is only the rounding of the pulses.
+    if beats.interval and beats.samples_off(period) > 1:
+        period = beats.interval
+    first_of_volume = min(pulse % a_volume, len(due) - 1)
+    return float(due[first_of_volume] + (pulse - first_of_volume) / a_volume * period)

@@ -1,5 +1,6 @@
 """Whose session a recording is, and which scans its name allows."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ..recording.model import Recording
@@ -20,14 +21,26 @@ def with_subject_of_folder(path: Path, name: Name, labels: Labels) -> Name:
     """Take the subject from the folders above a file, unless the user or its name gives one."""
     subject = _labels_above(path).get("sub")
     if subject and not labels.subject and "sub" not in name.in_name:
-        return name.having(sub=subject)
+        return replace(name.having(sub=subject), in_name=name.in_name | {"sub": subject})
     return name
+
+
+def refuse_made_up_subject(name: Name, labels: Labels, images: Images) -> None:
+    """Do not let a name such as ``P07_day2`` add a subject to a dataset that has images."""
+    subject = name.entities["sub"]
+    is_made_up = not labels.subject and "sub" not in name.in_name
+    if is_made_up and images.any_image and not any(images.of_subject(subject)):
+        raise ValueError(
+            f"Its name tells no subject, and the dataset has no images of a sub-{subject}. Pass "
+            "subject= or, for many files, a table in names=."
+        )
 
 
 def session_name(recording: Recording, name: Name, labels: Labels, images: Images) -> Name:
     """Settle the subject and the session by the arguments, the name and the folders above it."""
     path, dataset = Path(recording.files[0] if recording.files else ""), images.dataset
     name, above = with_subject_of_folder(path, name, labels), _labels_above(path)
+    refuse_made_up_subject(name, labels, images)
     subject = dataset.root / f"sub-{name.entities['sub']}"
     if "ses" in above and "ses" not in name.entities and (sessions := images.sessions(subject)):
         name = name.having(ses=above["ses"])
@@ -73,6 +86,8 @@ def in_dataset(name: Name, images: Images) -> Name:
 
 def named_scans(recording: Recording, name: Name, scans: list[Scan], images: Images) -> list[Scan]:
     """Return the scans that have the entities in the recording's name, or refuse the name."""
+    if not name.in_name.keys() - {"sub", "ses", "recording"}:
+        return scans
     names = [(scan, image.name.entities) for scan in scans for image in scan.images]
     keys = {key for _, entities in names for key in entities} - {"sub", "ses"} | {"run"}
     wanted = {key: loosely(value) for key, value in name.in_name.items() if key in keys}

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -17,12 +17,16 @@ from .._extras import require
 from .._sheets import NoNamesError, read_sheet
 from .dataset import Dataset
 from .names import ENTITIES, Name, entities_in, loosely
-from .scans import Image, Scan
+from .scans import Image, Noise, Scan
 from .times import ClockTime, parse_time
 
 # The images that BIDS allows physiology for, by folder. Others in these folders share their names.
 SUFFIXES = {"func": "bold|cbv", "dwi": "dwi", "perf": "asl|m0scan", "anat": r"\w+", "pet": "pet"}
 _TIME_KEYS = ("AcquisitionDateTime", "AcquisitionTime")
+# The images that are no runs, but for which a scanner may send pulses.
+_OTHER_SUFFIXES = {"dwi": r"\w+", "perf": r"\w+", "fmap": r"\w+", "func": "noRF"}
+# By how much the time of noise volumes may miss the run, besides one volume, and yet be part of it.
+_NOISE_SLACK_SECONDS = 3.0
 _LISTED = frozenset(["filename", "acq_time"])
 
 
@@ -32,6 +36,7 @@ class Images:
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
         self._scans: dict[tuple[Path, str], list[Scan]] = {}
+        self._other_lengths: dict[Path, frozenset[int]] = {}
 
     def paths(self, session: Path, datatype: str, suffixes: str = "") -> list[Path]:
         """List the images of one kind in the folder of a subject or session, fetched or not."""
@@ -50,12 +55,22 @@ class Images:
                 return found
         return []
 
-    def _all_paths(self, datatype: str) -> Iterator[Path]:
+    def of_subject(self, label: str, datatypes: Iterable[str] = SUFFIXES) -> Iterator[Path]:
+        """Yield a subject's images, of all its sessions."""
+        subject = self.dataset.root / f"sub-{label}"
+        sessions = (subject / f"ses-{one}" for one in self.dataset.labels(subject, "ses"))
+        for folder in (subject, *sessions):
+            for datatype in datatypes:
+                yield from self.paths(folder, datatype)
+
+    def _all_paths(self, *datatypes: str) -> Iterator[Path]:
         for label in self.dataset.labels(self.dataset.root, "sub"):
-            subject = self.dataset.root / f"sub-{label}"
-            yield from self.paths(subject, datatype)
-            for session in self.dataset.labels(subject, "ses"):
-                yield from self.paths(subject / f"ses-{session}", datatype)
+            yield from self.of_subject(label, datatypes)
+
+    @cached_property
+    def any_image(self) -> Path | None:
+        """An image of any subject."""
+        return next(self._all_paths(*SUFFIXES), None)
 
     @cached_property
     def any_bold(self) -> Path | None:
@@ -72,6 +87,17 @@ class Images:
         if (session, datatype) not in self._scans:
             self._scans[session, datatype] = _Reader(self, session, datatype).scans()
         return self._scans[session, datatype]
+
+    def other_lengths(self, session: Path) -> frozenset[int]:
+        """Return the numbers of volumes of a session's field maps, diffusion images and such."""
+        if session not in self._other_lengths:
+            lengths = set()
+            for datatype, suffixes in _OTHER_SUFFIXES.items():
+                for path in self.paths(session, datatype, suffixes):
+                    with contextlib.suppress(Exception):  # then it explains no train
+                        lengths.add(_shape(path)[3])
+            self._other_lengths[session] = frozenset(lengths)
+        return self._other_lengths[session]
 
 
 class _Reader:
@@ -110,23 +136,27 @@ class _Reader:
 
     def _read(self, path: Path, name: Name) -> Scan:
         """Read what can be read. Whatever fails costs only this scan."""
-        nibabel = require("nibabel", "fmri")
+        require("nibabel", "fmri")
         scan = Scan((Image(name, _suffix(path)),))
         try:
             sidecar = self._sidecar(path)
             scan = _described(scan, sidecar, self._times(path, sidecar))
-            shape = (*nibabel.load(path).shape, 1, 1, 1)
+            shape = _shape(path)
             slices = shape["ijk".index(str(sidecar.get("SliceEncodingDirection", "k"))[0])]
             timing = set(sidecar.get("SliceTiming") or ())
             shots = len(timing) or slices // int(sidecar.get("MultibandAccelerationFactor") or 1)
-            noise = self._noise.get(name.without("rec").stem)
-            return replace(
+            scan = replace(
                 scan,
-                images=(scan.image._replace(volumes=int(shape[3])),),
-                noise_volumes=int((*nibabel.load(noise).shape, 1)[3]) if noise else 0,
+                images=(scan.image._replace(volumes=shape[3]),),
+                # Some lists also have the volumes that were discarded.
+                volume_timing=_of_stored_volumes(scan, shape[3]),
                 slice_pulses=frozenset({slices, shots}),
                 has_slice_timing=bool(timing),
             )
+            if noise := self._noise.get(name.without("rec").stem):
+                times = self._times(noise, self._sidecar(noise))
+                scan = replace(scan, noise=noise_of(scan, _shape(noise)[3], times))
+            return scan
         except Exception as error:  # nibabel raises all kinds
             problem = f"{path.name} or its sidecar cannot be read ({error})"
             return replace(scan, images=(scan.image._replace(problem=problem),))
@@ -144,6 +174,39 @@ class _Reader:
 
 def _suffix(path: Path) -> str:
     return path.name.partition(".")[0].rpartition("_")[2]
+
+
+def _shape(path: Path) -> tuple[int, ...]:
+    """Return an image's shape, with at least four numbers."""
+    return (*map(int, require("nibabel", "fmri").load(path).shape), 1, 1, 1)
+
+
+def _of_stored_volumes(scan: Scan, n_stored: int) -> tuple[float, ...]:
+    surplus = len(scan.volume_timing) - n_stored
+    discards = (scan.discarded, scan.discarded_by_scanner, scan.image.discarded_by_user)
+    return (
+        scan.volume_timing[surplus:] if surplus in discards and n_stored > 1 else scan.volume_timing
+    )
+
+
+def noise_of(scan: Scan, n_volumes: int, times: dict[str, ClockTime]) -> Noise:
+    """Tell by their time whether noise volumes come first, last, or are a scan of their own."""
+    period = scan.repetition_time or scan.seconds_to(1)
+    slack = _NOISE_SLACK_SECONDS + period
+    for source in sorted(times.keys() & scan.times):
+        later = times[source].since(scan.times[source])
+        if (
+            not -n_volumes * period - scan.lead_in - slack
+            <= later
+            <= (scan.duration + scan.lead_in + slack)
+        ):
+            return Noise()
+        if later < -period / 2:
+            return Noise(before=n_volumes)
+        # The run's own time was copied when the image was split, and tells nothing.
+        if later > max(scan.duration - slack, period / 2):
+            return Noise(after=n_volumes)
+    return Noise(after=n_volumes, is_assumed=True)
 
 
 def _are_one_scan(longer: Scan, other: Scan) -> bool:

@@ -1,5 +1,6 @@
 """What became of each train and each scan. A pair stands only if all the evidence agrees."""
 
+import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from .._options import Align
 from ..recording.acquisitions import Acquisition
 from ..triggers.trains import Train
 from .clock import clocks_of
+from .dummies import with_common_surplus
 from .evidence import Basis, Finding, Kind, Match
 from .fit import NEAR_PULSES, Fit, Grade, fit_all
 from .joining import joined
@@ -15,6 +17,10 @@ from .order import order_of
 from .pairing import Fits, Session, pair_up
 from .pairs import Pair, uncontradicted
 from .scans import Scan
+from .starts import as_appends
+
+# A train at a run's pace could be a run if it has so many volumes, or this share of a run's.
+_FEWEST_VOLUMES, _SMALLEST_SHARE = 10, 1 / 3
 
 
 class Recorded(NamedTuple):
@@ -26,35 +32,84 @@ class Recorded(NamedTuple):
     named: list[Scan]
 
 
-def match_trains(recorded: Recorded, scans: list[Scan], align: Align) -> list[Match]:
-    """Return a match for each train, and then one for each scan that none is known to be."""
-    trains = joined(recorded.trains, scans)
-    numbers: dict[Acquisition, list[int]] = {one: [] for one in recorded.acquisitions}
-    for number, train in enumerate(trains):
-        numbers[train.acquisition].append(number)
-    session = Session(trains, clocks_of(numbers.items()), scans, order_of(scans), align)
-    fits = fit_all(trains, scans, align)
+class Scanned(NamedTuple):
+    """What a dataset has of one session."""
+
+    scans: list[Scan]
+    # The numbers of volumes of its images that are no runs.
+    other_lengths: frozenset[int]
+
+
+def match_trains(
+    recordings: Sequence[Recorded], scanned: Scanned, align: Align
+) -> list[list[Match]]:
+    """Match recordings that follow each other.
+
+    Each gets a match for each train, and then one for each scan that none is known to be.
+    """
+    scans = scanned.scans
+    own_trains = [joined(one.trains, scans) for one in recordings]
+    session = _session(recordings, own_trains, scans, align)
+    fits = with_common_surplus(fit_all(session.trains, scans, align), scans, align)
     pairs, objections = pair_up(session, fits), dict(session.order.disputes)
-    named = set(recorded.named)
-    wanted = {place for place, scan in enumerate(scans) if scan in named}
-    if len(wanted) < len(scans):
-        pairs, disagreeing = _within_name(session, fits, pairs, wanted)
+
+    places = {scan: place for place, scan in enumerate(scans)}
+    named = [{places[scan] for scan in one.named} for one in recordings]
+    allowed = [own for own, trains in zip(named, own_trains, strict=True) for _ in trains]
+    if any(len(own) < len(scans) for own in named):
+        pairs, disagreeing = _within_names(session, fits, pairs, allowed, set().union(*named))
         objections |= dict.fromkeys(disagreeing, Finding(Kind.NAME_DISAGREES))
     for scan in _with_unclear_discards(session, fits, list(pairs)):
         objections.setdefault(scan, Finding(Kind.DISCARDS_UNCLEAR))
-    return list(_matches(session, fits, pairs, objections, wanted))
+
+    outcome = _Outcome(session, fits, pairs, objections, scanned.other_lengths)
+    edges = itertools.pairwise(itertools.accumulate(map(len, own_trains), initial=0))
+    return [
+        list(outcome.matches(range(*edge), own)) for edge, own in zip(edges, named, strict=True)
+    ]
 
 
-def _within_name(
-    session: Session, fits: Fits, pairs: dict[Pair, Basis], wanted: set[int]
+def _session(
+    recordings: Sequence[Recorded], trains: list[list[Train]], scans: list[Scan], align: Align
+) -> Session:
+    numbers = itertools.count()
+    by_acquisition: list[list[int]] = []
+    for recorded, own in zip(recordings, trains, strict=True):
+        found: dict[Acquisition, list[int]] = {one: [] for one in recorded.acquisitions}
+        for train in own:
+            found[train.acquisition].append(next(numbers))
+        by_acquisition += found.values()
+    appends = as_appends([one.acquisitions for one in recordings])
+    clocks = clocks_of(zip(appends, by_acquisition, strict=True))
+    return Session(list(itertools.chain(*trains)), clocks, scans, order_of(scans), align)
+
+
+def _within_names(
+    session: Session,
+    fits: Fits,
+    pairs: dict[Pair, Basis],
+    allowed: list[set[int]],
+    wanted: set[int],
 ) -> tuple[dict[Pair, Basis], list[int]]:
-    """Pair again among the scans that the name allows. Also return those that disagree."""
+    """Pair again, each train among the scans that its file's name allows.
+
+    ``wanted`` has those that any name allows. Also return the scans on which the two pairings
+    disagree.
+    """
+    own_fits = {pair: fit for pair, fit in fits.items() if pair.scan in allowed[pair.train]}
     times = {scan: time for scan, time in session.order.times.items() if scan in wanted}
-    narrowed = session._replace(order=session.order._replace(times=times))
-    by_name = pair_up(narrowed, {pair: fit for pair, fit in fits.items() if pair.scan in wanted})
+    by_name = pair_up(session._replace(order=session.order._replace(times=times)), own_fits)
     disagreeing = [pair.scan for pair in by_name.keys() - uncontradicted(by_name, pairs)]
-    pairs = {pair: basis for pair, basis in (pairs | by_name).items() if pair.scan in wanted}
-    return pairs, disagreeing
+    kept = {pair: basis for pair, basis in (pairs | by_name).items() if pair in own_fits}
+    # A name cannot give a scan a train that the evidence gives to another.
+    elsewhere = {pair.train for pair in pairs if pair not in own_fits}
+    free = wanted - {pair.scan for pair in kept}
+    disagreeing += [
+        pair.scan
+        for pair, fit in own_fits.items()
+        if pair.train in elsewhere and pair.scan in free and fit.grade is Grade.EXACT
+    ]
+    return kept, disagreeing
 
 
 def _with_unclear_discards(session: Session, fits: Fits, pairs: list[Pair]) -> Iterator[int]:
@@ -66,61 +121,99 @@ def _with_unclear_discards(session: Session, fits: Fits, pairs: list[Pair]) -> I
     pulsed = {p.scan: found for p in pairs if (found := fits[p].discards_pulsed) is not None}
     sequences = {s: (scans[s].repetition_time, scans[s].discarded_by_scanner) for s in pulsed}
     votes = Counter((sequences[scan], are_pulsed) for scan, are_pulsed in pulsed.items())
+    # One pulse can be lost by accident. Several in a row are lost when they are too brief.
+    loses_pulses = any(
+        train.is_brief and len(train.pulses.missing) > NEAR_PULSES for train in session.trains
+    )
     for scan, are_pulsed in pulsed.items():
         alike, unlike = votes[sequences[scan], are_pulsed], votes[sequences[scan], not are_pulsed]
         discarded = scans[scan].discarded_by_scanner
-        could_lack_one = discarded == 1 and not are_pulsed and alike == 1
+        could_lack_them = not are_pulsed and (loses_pulses or discarded == alike == 1)
         is_outvoted = discarded <= NEAR_PULSES and alike <= unlike
-        if session.align != "last" and (could_lack_one or is_outvoted):
+        if session.align != "last" and (could_lack_them or is_outvoted):
             yield scan
 
 
-def _matches(
-    session: Session,
-    fits: Fits,
-    pairs: dict[Pair, Basis],
-    objections: dict[int, Finding],
-    wanted: set[int],
-) -> Iterator[Match]:
-    scan_of = {pair.train: pair.scan for pair in pairs}
-    free = wanted - set(scan_of.values())
-    # The likely pairs of a train and a scan that are both left over.
-    scans_left: dict[int, list[int]] = {}
-    trains_left: dict[int, list[int]] = {}
-    for pair, fit in fits.items():
-        if pair.train not in scan_of and pair.scan in free and fit.grade >= Grade.NEAR:
-            scans_left.setdefault(pair.train, []).append(pair.scan)
-            trains_left.setdefault(pair.scan, []).append(pair.train)
-    n_timed = sum(
-        pair.scan in session.order.times and basis is not Basis.LENGTH_AGAINST_CLOCK
-        for pair, basis in pairs.items()
-    )
-    for number, train in enumerate(session.trains):
-        if number not in scan_of:
-            yield _train_left_over(session, fits, number, scans_left.get(number, []))
-            continue
-        pair = Pair(number, scan_of[number])
-        scan, fit, basis = session.scans[pair.scan], fits[pair], pairs[pair]
-        if objection := objections.get(pair.scan) or fit.objection:
-            yield Match(train, scan, objection)
-            continue
-        remarks = tuple(_remarks(train, fit, basis))
-        is_timed = pair.scan in session.order.times and basis is not Basis.LENGTH_AGAINST_CLOCK
-        is_proven = len(wanted) == 1 < len(session.scans) or (is_timed and n_timed > 1)
-        yield Match(train, scan, None, fit.zero, basis, remarks, is_proven=is_proven)
-    for place in sorted(free):
-        objection = objections.get(place) or _why_left_over(
-            session, place, trains_left.get(place, [])
+class _Outcome:
+    """A session's pairs, from which each recording takes its matches."""
+
+    def __init__(
+        self,
+        session: Session,
+        fits: Fits,
+        pairs: dict[Pair, Basis],
+        objections: dict[int, Finding],
+        other_lengths: frozenset[int],
+    ) -> None:
+        self._session, self._fits, self._pairs = session, fits, pairs
+        self._objections, self._other_lengths = objections, other_lengths
+        self._scan_of = {pair.train: pair.scan for pair in pairs}
+        self._taken = set(self._scan_of.values())
+        self._timed = {
+            pair
+            for pair, basis in pairs.items()
+            if pair.scan in session.order.times and basis is not Basis.LENGTH_AGAINST_CLOCK
+        }
+        self._fits_of_left_over: dict[int, dict[int, Fit]] = {}
+        for pair, fit in fits.items():
+            if pair.train not in self._scan_of:
+                self._fits_of_left_over.setdefault(pair.train, {})[pair.scan] = fit
+
+    def matches(self, trains: range, named: set[int]) -> Iterator[Match]:
+        """Yield those of a recording, given its trains and the scans that its name allows."""
+        free = named - self._taken
+        likely_trains: dict[int, list[int]] = {}
+        for train in trains:
+            if train in self._scan_of:
+                is_named = len(named) == 1 < len(self._session.scans)
+                yield self._paired(Pair(train, self._scan_of[train]), is_named)
+                continue
+            fits = self._fits_of_left_over.get(train, {})
+            likely = [
+                scan for scan, fit in fits.items() if scan in free and fit.grade >= Grade.NEAR
+            ]
+            for scan in likely:
+                likely_trains.setdefault(scan, []).append(train)
+            yield self._left_over(self._session.trains[train], fits, likely)
+        for scan in sorted(free):
+            objection = self._objections.get(scan) or _why_left_over(
+                self._session, scan, likely_trains.get(scan, [])
+            )
+            yield Match(None, self._session.scans[scan], objection)
+
+    def _paired(self, pair: Pair, is_named: bool) -> Match:
+        train, scan = self._session.trains[pair.train], self._session.scans[pair.scan]
+        fit, basis = self._fits[pair], self._pairs[pair]
+        if objection := self._objections.get(pair.scan) or fit.objection:
+            return Match(train, scan, objection)
+        return Match(
+            train,
+            scan,
+            zero=fit.zero,
+            basis=basis,
+            remarks=tuple(_remarks(train, fit, basis)),
+            interval=fit.interval,
+            is_proven=is_named or (pair in self._timed and len(self._timed) > 1),
         )
-        yield Match(None, session.scans[place], objection)
 
+    def _left_over(self, train: Train, fits: dict[int, Fit], likely: list[int]) -> Match:
+        alike = tuple(self._session.scans[scan] for scan in likely)
+        if alike:
+            finding = Finding(Kind.COULD_BE, names=tuple(scan.label for scan in alike))
+        elif any(map(self._could_be_a_run, fits.values())):
+            finding = Finding(Kind.NO_SCAN)
+        else:
+            finding = Finding(Kind.LIKE_NO_RUN)
+        is_whole = any(fits[scan].grade is Grade.EXACT for scan in likely)
+        return Match(train, None, finding, alike=alike, is_whole=is_whole)
 
-def _train_left_over(session: Session, fits: Fits, train: int, scans: Sequence[int]) -> Match:
-    alike = tuple(session.scans[scan] for scan in scans)
-    is_whole = any(fits[Pair(train, scan)].grade is Grade.EXACT for scan in scans)
-    names = tuple(scan.label for scan in alike)
-    finding = Finding(Kind.COULD_BE, names=names) if alike else Finding(Kind.NO_SCAN)
-    return Match(session.trains[train], None, finding, alike=alike, is_whole=is_whole)
+    def _could_be_a_run(self, fit: Fit) -> bool:
+        if fit.n_volumes in self._other_lengths:
+            return False
+        if not fit.n_volumes:  # no pulses were counted
+            return fit.grade >= Grade.NEAR
+        n_of_run = fit.n_volumes - fit.surplus
+        return fit.n_volumes >= min(_FEWEST_VOLUMES, _SMALLEST_SHARE * n_of_run)
 
 
 def _why_left_over(session: Session, scan: int, trains: Sequence[int]) -> Finding:

@@ -8,10 +8,12 @@ import numpy as np
 from ..recording.upsample import Floats
 from ..triggers.grouping import SLICE_SECONDS
 from ..triggers.trains import Train
+from .evidence import Finding, Kind
 from .scans import Scan
 
 # Sidecars round the repetition time, and two clocks drift.
 PACE_TOLERANCE = 0.01
+MOST_DRIFT_SECONDS = 0.05
 # A train goes on across two missing pulses, so a stray can affect this many steps at an end.
 _END_STEPS = 4
 
@@ -24,6 +26,20 @@ class Beats(NamedTuple):
     # Whether the recording began too late, or ended too early, to show a further pulse.
     cut_at_start: bool
     cut_at_end: bool
+    # The time between the trigger's samples.
+    resolution: float
+
+    @property
+    def interval(self) -> float | None:
+        """The mean time between volumes, if there are two."""
+        starts = self.due[:: self.a_volume]
+        return float(starts[-1] - starts[0]) / (len(starts) - 1) if len(starts) > 1 else None
+
+    def samples_off(self, period: float) -> float:
+        """Return by how many samples its last volume misses the place that a period gives it."""
+        starts = self.due[:: self.a_volume]
+        seconds = float(starts[-1] - starts[0]) - period * (len(starts) - 1)
+        return round(abs(seconds) / self.resolution, 6)
 
 
 def beats_at_pace(train: Train, scan: Scan, period: float) -> Beats | None:
@@ -34,12 +50,14 @@ def beats_at_pace(train: Train, scan: Scan, period: float) -> Beats | None:
         seconds = train.stop - train.start
         slack = 0.1 * period + 2 * train.resolution + 2e-4 * seconds
         due = train.start + period * np.arange(math.ceil((seconds - slack) / period))
-        return Beats(due, 1, False, train.stop >= recorded.stop) if len(due) else None
+        is_cut = train.stop >= recorded.stop
+        return Beats(due, 1, False, is_cut, train.resolution) if len(due) else None
     if not (a_volume := _pulses_a_volume(train, scan, period)):
         return None
     due = train.pulses.due
     step = float(np.diff(due).max()) * 1.05 + train.resolution
-    return Beats(due, a_volume, due[0] - step <= recorded.start, due[-1] + step >= recorded.stop)
+    cut_at_start, cut_at_end = due[0] - step <= recorded.start, due[-1] + step >= recorded.stop
+    return Beats(due, a_volume, cut_at_start, cut_at_end, train.resolution)
 
 
 def _pulses_a_volume(train: Train, scan: Scan, period: float) -> int:
@@ -63,13 +81,13 @@ def _pulses_a_volume(train: Train, scan: Scan, period: float) -> int:
     return 0
 
 
-def without_strays(beats: Beats, resolution: float) -> Beats:
+def without_strays(beats: Beats) -> Beats:
     """Drop pulses at the ends that keep the beat far less well than all the others."""
     if beats.a_volume > 1 or len(beats.due) < 3 * _END_STEPS:
         return beats
     steps = np.diff(beats.due)
     inner = steps[_END_STEPS:-_END_STEPS]
-    slack = max(1.5 * resolution, 3 * np.abs(inner - inner.mean()).max(), 0.005)
+    slack = max(1.5 * beats.resolution, 3 * np.abs(inner - inner.mean()).max(), 0.005)
 
     def count_to_drop(outer: Floats) -> int:
         # A stray's error is shared equally by the steps over the missing pulses next to it.
@@ -81,8 +99,29 @@ def without_strays(beats: Beats, resolution: float) -> Beats:
     return beats._replace(due=beats.due[first : len(beats.due) - last])
 
 
-def keeps_volume_timing(times: Floats, scan: Scan, resolution: float) -> bool:
-    """Tell whether pulses are those that a scan's VolumeTiming lists."""
+def first_timed_pulse(times: Floats, scan: Scan, resolution: float) -> int | None:
+    """Return the pulse from which on a train keeps a scan's VolumeTiming, if it does."""
     timing = np.array(scan.volume_timing) - scan.volume_timing[0]
+    first = len(times) - len(timing) - scan.noise.after
+    if first not in pulses_before_timing(scan):
+        return None
     slack = 2 * resolution + 0.05 * np.diff(timing).min() + 1e-3 * timing
-    return len(times) == len(timing) and bool((np.abs(times - times[0] - timing) <= slack).all())
+    errors = np.abs(times[first : first + len(timing)] - times[first] - timing)
+    return first if (errors <= slack).all() else None
+
+
+def pulses_before_timing(scan: Scan) -> list[int]:
+    """List how many pulses could precede a scan's first stored volume, the most first."""
+    discards = {scan.discarded, scan.image.discarded_by_user}
+    return sorted({0, *(count + scan.noise.before for count in discards)}, reverse=True)
+
+
+def drift(beats: Beats, scan: Scan) -> Finding | None:
+    """Say if the scan's last volume is far from where its repetition time puts it."""
+    if not beats.interval or not scan.repetition_time:
+        return None
+    late = (beats.interval - scan.repetition_time) * (scan.image.volumes - 1)
+    is_measurable = min(beats.samples_off(scan.repetition_time), abs(late) / beats.resolution) > 2
+    if is_measurable and round(abs(late), 9) > MOST_DRIFT_SECONDS:
+        return Finding(Kind.DRIFT, seconds=(beats.interval, late))
+    return None

@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from typing import NamedTuple, TypedDict
 
 import numpy as np
 
 from ..recording.acquisitions import Stretch
 from ..triggers.trains import Train
-from .evidence import Finding, Kind, Match
+from .dates import other_day
+from .evidence import Basis, Finding, Kind, Match
 from .names import Name, only
 from .scans import Image, Scan
-from .sentences import describe_train, remarks_note, scan_note, train_note
+from .sentences import describe_train, remarks_note, scan_note, sentence, train_note
 
 _TRAINS_LISTED = 20
 
@@ -40,6 +42,8 @@ class Part(NamedTuple):
     run: str
     # Whether it stands even if another recording has a train that could be the same scan's.
     is_proven: bool = True
+    # The time between its volumes, as the pulses show it.
+    interval: float | None = None
 
 
 class Message(NamedTuple):
@@ -66,11 +70,15 @@ class Placement:
         sentences = ["No run is placed."]
         if trains := [describe_train(row) for row in self.rows if row["interval"]]:
             sentences.append(f"The trigger has {'; '.join(trains[:_TRAINS_LISTED])}.")
-        sentences += [message.text for message in self.messages if not message.is_of_train]
+        for text, run, is_of_train in self.messages:
+            if not is_of_train:
+                sentences.append(text if run else text[0].upper() + text[1:])
         return " ".join(sentences)
 
 
-def placement_of(matches: Sequence[Match], name: Name, mode_advice: str) -> Placement:
+def placement_of(
+    matches: Sequence[Match], name: Name, mode_advice: str, zone: tzinfo | None
+) -> Placement:
     """Turn a recording's matches into its placement."""
     placement = Placement()
     # A trigger of the wrong mode is the one cause of all that follows from it.
@@ -84,7 +92,31 @@ def placement_of(matches: Sequence[Match], name: Name, mode_advice: str) -> Plac
             placement.suspected += [s.image.name.having(**label) for s in _likely_scans(match)]
         elif match.train and match.scan:
             _add_placed(placement, match, match.train, match.scan, name)
+    placed = [(m.scan, m.train.acquisition, m.zero) for m in matches if m.scan and m.train]
+    doubts = [other_day(placed, zone), order_alone(matches), brief_pulses(matches)]
+    placement.messages += [Message(f"{sentence(doubt, None)}.") for doubt in doubts if doubt]
     return placement
+
+
+def order_alone(matches: Sequence[Match]) -> Finding | None:
+    """Name the runs that nothing but the order tells from equal ones."""
+    names = tuple(
+        match.scan.label
+        for match in matches
+        if match.scan and not match.objection and match.basis is Basis.ORDER and not match.is_proven
+    )
+    return Finding(Kind.ORDER_ALONE, names=names) if names else None
+
+
+def brief_pulses(matches: Sequence[Match]) -> Finding | None:
+    """Say if pulses that are briefer than a sample could be why a scan lacks some."""
+    lacks_train = any(m.objection and m.objection.kind is Kind.NO_TRAIN for m in matches)
+    for match in matches:
+        if match.train and match.train.is_brief:
+            findings = [match.objection] if match.objection else match.remarks
+            if any(one.lacks_pulses for one in findings) or (lacks_train and not match.scan):
+                return Finding(Kind.BRIEF_PULSES)
+    return None
 
 
 def _add_placed(placement: Placement, match: Match, train: Train, scan: Scan, name: Name) -> None:
@@ -95,7 +127,9 @@ def _add_placed(placement: Placement, match: Match, train: Train, scan: Scan, na
         stop = min(zero + scan.duration, recorded.stop)
     stretch = Stretch(recorded, min(train.start, zero), stop, zero)
     parts, assumed = beside_images(scan, scan.images, name, stretch)
-    placement.parts += [part._replace(is_proven=match.is_proven) for part in parts]
+    placement.parts += [
+        p._replace(is_proven=match.is_proven, interval=match.interval) for p in parts
+    ]
     note = remarks_note([*match.remarks, *assumed], scan)
     zero, stop = (round(recorded.origin + time, 9) for time in (zero, stop))
     placement.rows.append(
@@ -154,6 +188,6 @@ def beside_images(
         later = image.discarded_by_user - first.discarded_by_user
         if not image.problem and image.volumes + later != first.volumes:
             assumed.append(Finding(Kind.SHORTER_IMAGE, image.volumes, names=(image.name.stem,)))
-        zero = (stretch.zero or 0.0) + later * (scan.repetition_time or 0)
+        zero = (stretch.zero or 0.0) + scan.seconds_to(later)
         parts.append(Part(image.name.having(**label), stretch._replace(zero=zero), first.name.stem))
     return parts, assumed

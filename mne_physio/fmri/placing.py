@@ -3,7 +3,8 @@
 ``survey`` does what concerns one recording, and may warn or raise. ``place`` then settles them all.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import tzinfo
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,12 +13,14 @@ from ..recording.acquisitions import acquisitions
 from ..recording.model import Recording
 from ..triggers.trains import Trains, warn_of_other_mode
 from .claims import among_others
+from .evidence import Finding, Kind, Match
 from .identity import named_scans, session_name
 from .images import Images
-from .matching import Recorded, match_trains
+from .matching import Recorded, Scanned, match_trains
 from .names import Labels, Name
 from .placement import Part, Placement, placement_of
 from .scans import Scan
+from .starts import in_sequence
 
 NO_IMAGES = "no BOLD runs"
 
@@ -27,8 +30,9 @@ class Survey(NamedTuple):
 
     name: Name
     recorded: Recorded
-    scans: list[Scan]
+    scanned: Scanned
     mode_advice: str
+    zone: tzinfo | None
 
 
 def survey(
@@ -36,23 +40,65 @@ def survey(
 ) -> Survey | Placement:
     """Find a recording's session. If that has no scans, its trains are only numbered."""
     name = session_name(recording, name, labels, images)
-    scans = images.scans(images.dataset.root / name.session_folder)
-    if not scans:
+    folder = images.dataset.root / name.session_folder
+    if not (scans := images.scans(folder)):
         return _numbered(recording, found, name, images)
     named = named_scans(recording, name, scans, images)
-    return Survey(name, Recorded(acquisitions(recording), found.trains, named), scans, found.advice)
+    recorded = Recorded(acquisitions(recording), found.trains, named)
+    scanned = Scanned(scans, images.other_lengths(folder))
+    return Survey(name, recorded, scanned, found.advice, recording.zone)
 
 
 def place(surveys: Mapping[Path, Survey | Placement], align: Align) -> dict[Path, Placement]:
     """Match the recordings of a batch, and let no two of them take the same run."""
-    placements = {}
+    placements: dict[Path, Placement] = {}
+    # By session and by device: each device has a clock of its own.
+    sessions: dict[tuple[Path, str | None], dict[Path, Survey]] = {}
     for source, one in surveys.items():
-        if isinstance(one, Placement):
-            placements[source] = one
-        else:
-            matches = match_trains(one.recorded, one.scans, align) if one.recorded.trains else []
-            placements[source] = placement_of(matches, one.name, one.mode_advice)
+        placements[source] = one if isinstance(one, Placement) else Placement()
+        if isinstance(one, Survey) and one.recorded.trains:
+            key = one.name.session_folder, one.name.entities.get("recording")
+            sessions.setdefault(key, {})[source] = one
+    for session in sessions.values():
+        sources = list(session)
+        for places in in_sequence([one.recorded.acquisitions for one in session.values()]):
+            group = [session[sources[place]] for place in places]
+            for place, one, matches in zip(places, group, _matched(group, align), strict=True):
+                placements[sources[place]] = placement_of(
+                    matches, one.name, one.mode_advice, one.zone
+                )
     return among_others(placements)
+
+
+def _matched(group: Sequence[Survey], align: Align) -> Iterator[list[Match]]:
+    """Match recordings on one clock. One whose start seems wrong is matched on its own."""
+    scanned = group[0].scanned
+    together = match_trains([one.recorded for one in group], scanned, align)
+    taken = {scan for matches in together for scan in _paired(matches)}
+    for one, matches in zip(group, together, strict=True):
+        objections = {match.objection.kind for match in matches if match.objection}
+        could_gain = any(m.is_whole for m in matches) and Kind.NAME_DISAGREES not in objections
+        if len(group) == 1 or not could_gain:
+            yield matches
+            continue
+        (alone,) = match_trains([one.recorded], scanned, align)
+        before, after = _paired(matches), _paired(alone)
+        gained = after.keys() - before.keys()
+        if gained and gained.isdisjoint(taken) and before.items() <= after.items():
+            doubt = Finding(Kind.STARTS_DISAGREE)
+            matches = [
+                match._replace(remarks=(doubt, *match.remarks), is_proven=False)
+                if match.scan in gained
+                else match
+                for match in alone
+                if match.train or match.scan not in taken
+            ]
+        yield matches
+
+
+def _paired(matches: list[Match]) -> dict[Scan, float]:
+    """Return the scans that have a train, each with that train's start."""
+    return {m.scan: m.train.row()["start"] for m in matches if m.scan and m.train}
 
 
 def _numbered(recording: Recording, found: Trains, name: Name, images: Images) -> Placement:

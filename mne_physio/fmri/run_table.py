@@ -45,6 +45,11 @@ class StatedRun(NamedTuple):
         return self.run.lower() in _EMPTY
 
     @property
+    def time_zero(self) -> float:
+        """Its zero or, without one, its start."""
+        return self.begins if self.zero is None else self.zero
+
+    @property
     def begins(self) -> float:
         """The earlier of its start and its time zero."""
         return min(time for time in (self.start, self.zero) if time is not None)
@@ -58,6 +63,8 @@ class RunTable(NamedTuple):
     # and the first cell that it changes. Only a recording can tell more.
     other_rows: tuple[StatedRun, ...] = ()
     doubtful_cell: str = ""
+    # Whether it began as a table that ``mne-physio runs`` printed.
+    is_printed: bool = False
 
     def by_input(self, inputs: Sequence[Path]) -> dict[Path, "RunTable | str"]:
         """Give each input its own rows or the reason why it has none, and warn of rows for none."""
@@ -126,7 +133,7 @@ def read_run_table(path: StrPath) -> RunTable:
     _warn_of_unused_numbers(table, open_ended)
     if open_ended and not table.is_printed:
         _warn_of_nameless_rows(table, found.rows)
-    return found
+    return found._replace(is_printed=table.is_printed)
 
 
 def _warn(message: str) -> None:

@@ -20,6 +20,15 @@ class Image(NamedTuple):
     problem: str = ""
 
 
+class Noise(NamedTuple):
+    """A scan's volumes without excitation, which have a ``noRF`` image of their own."""
+
+    before: int = 0
+    after: int = 0
+    # Whether no time tells where they are, so that they are taken to come last, as most do.
+    is_assumed: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Scan:
     """What a dataset says of one scan."""
@@ -30,8 +39,7 @@ class Scan:
     # When each volume began, if not at even steps.
     volume_timing: tuple[float, ...] = ()
     discarded_by_scanner: int = 0
-    # Volumes without excitation, which follow the run and have an image of their own.
-    noise_volumes: int = 0
+    noise: Noise = field(default_factory=Noise)
     # How many pulses a volume would have with one for each slice; and whether that is stated.
     slice_pulses: frozenset[int] = frozenset()
     has_slice_timing: bool = False
@@ -54,7 +62,7 @@ class Scan:
         """The seconds from its first stored volume to its end; 0 if that is unknown."""
         if timing := self.volume_timing:
             return timing[-1] - timing[0] + float(np.diff(timing).min())
-        return (self.image.volumes + self.noise_volumes) * (self.repetition_time or 0)
+        return (self.image.volumes + self.noise.after) * (self.repetition_time or 0)
 
     @property
     def discarded(self) -> int:
@@ -63,8 +71,15 @@ class Scan:
 
     @property
     def lead_in(self) -> float:
-        """The seconds that its discarded volumes took."""
-        return self.discarded * (self.repetition_time or 0)
+        """The seconds that its volumes before the first stored one took."""
+        steps = np.diff(self.volume_timing) if self.volume_timing else [self.repetition_time or 0]
+        return (self.discarded + self.noise.before) * float(np.mean(steps))
+
+    def seconds_to(self, volume: int) -> float:
+        """Return the time from its first stored volume to a later one."""
+        if timing := self.volume_timing:
+            return timing[min(max(volume, 0), len(timing) - 1)] - timing[0]
+        return volume * (self.repetition_time or 0)
 
     @property
     def protocol(self) -> tuple[object, ...]:
@@ -72,5 +87,5 @@ class Scan:
         return (
             (self.image.volumes, self.image.discarded_by_user, bool(self.image.problem)),
             (self.repetition_time, self.volume_timing, self.discarded_by_scanner),
-            (self.noise_volumes, self.slice_pulses, self.has_slice_timing),
+            (self.noise, self.slice_pulses, self.has_slice_timing),
         )

@@ -1,6 +1,6 @@
 """The words for each finding, and the advice that goes with it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from .evidence import Finding, Kind
@@ -8,6 +8,7 @@ from .scans import Scan
 
 # How a note begins if its row is not placed. Users' saved tables have it.
 NOT_MATCHED = "not matched"
+_MOST_LISTED = 12
 _STATE_IT = "To state where it is, correct the table from `mne-physio runs` and pass runs="
 _EITHER_END = 'Pass align="first" or align="last" to say which end is right'
 
@@ -15,6 +16,9 @@ _EITHER_END = 'Pass align="first" or align="last" to say which end is right'
 _SENTENCES = {
     Kind.UNREADABLE: "{problem}. Fetch or mend it",
     Kind.COUNT_DIFFERS: "{number} pulses for {scan}",
+    Kind.SAME_SURPLUS: (
+        "like other trains it has pulses for {number} more than its {scan}, as dummy volumes give"
+    ),
     Kind.END_OFF_THE_BEAT: "its first or last pulse is off the beat",
     Kind.MAY_BEGIN_WITHIN: "the recording may begin within it: {number} pulses for {scan}",
     Kind.MAY_END_WITHIN: "the recording may end within it: {number} pulses for {scan}",
@@ -37,6 +41,7 @@ _SENTENCES = {
     Kind.CONTESTED: "{names[0]} fits it too",
     Kind.COULD_BE: "it could be {any_name}",
     Kind.NO_SCAN: "perhaps an aborted or deleted scan",
+    Kind.LIKE_NO_RUN: "it is like no BOLD run, and may be a localizer, a field map or diffusion",
     Kind.ALIGNED: "{number} pulses for {scan}, aligned at the {end}",
     Kind.STRAY_NOT_COUNTED: "a pulse off the beat is not counted",
     Kind.MISSING_PULSES: "missing pulses at {all_times} s",
@@ -45,9 +50,55 @@ _SENTENCES = {
         "the scan times disagree with the recording, so it is placed by its length alone"
     ),
     Kind.SHORTER_IMAGE: "{names[0]} has {number} volumes, and is taken to lack only the last ones",
+    Kind.STARTS_DISAGREE: "the starts of the recordings do not confirm it, and are not used",
+    Kind.DRIFT: (
+        "its pulses are {seconds[0]:.6g} s apart, so its last volume is {seconds[1]:+.3g} s from "
+        "where the sidecar puts it"
+    ),
+    Kind.NOISE_ASSUMED: (
+        "its {number} noRF volumes have no time of their own, and are taken to come last"
+    ),
+    Kind.DUMMIES_KEPT: (
+        "other trains have the same surplus, as dummy volumes give, which come first. If so, pass "
+        'align="last"'
+    ),
+    Kind.OTHER_DAY: (
+        "it was recorded on {names[1]}, but {names[0]} is dated {names[2]}. Unless the dataset's "
+        "dates are shifted, it is another session's recording"
+    ),
+    Kind.ORDER_ALONE: (
+        "only the order tells {all_names} from equal runs. That is wrong if the recording misses "
+        "one scan and holds another that was deleted, so check your notes"
+    ),
+    Kind.BRIEF_PULSES: (
+        "the pulses last one sample, so some may have been briefer than a sample and not recorded. "
+        "Record the trigger at a higher rate, or lengthen its pulses"
+    ),
+    Kind.ROW_WITHOUT_PULSES: "the trigger has no pulses there",
+    Kind.ROW_AT_OTHER_PACE: "the {number} pulses there do not keep the pace of its {scan}",
+    Kind.ROW_OFF_THE_PULSES: (
+        "time zero is put at {seconds[0]:.10g} s, but the pulses put it at {seconds[1]:.10g} s"
+    ),
+    Kind.ROW_AGAINST_COUNT: (
+        "time zero is put at {seconds[0]:.10g} s, but there are {number} pulses for {scan}. If the "
+        "last pulse is the last volume, it is at {seconds[1]:.10g} s: state that zero, or none and "
+        'pass align="last". If the first is the first, pass align="first"'
+    ),
+    Kind.ROW_TOO_SHORT: "it ends {seconds[0]:.6g} s after time zero, too soon for its {scan}",
+    Kind.ROW_TOO_LONG: (
+        "it lasts {seconds[0]:.6g} s, too long for its {scan}, and its start is taken for the "
+        'first stored volume. State a zero or, if it ends with the last volume, pass align="last"'
+    ),
+    Kind.ROW_WITH_DISCARDS: (
+        "it has discarded or noRF volumes first and no zero, so start is taken for the first "
+        "stored one"
+    ),
+    Kind.ROW_NOT_ALIGNED: "it has neither pulses nor a stop to align, so its start is time zero",
+    Kind.ROWS_OVERLAP: "it overlaps {names[0]} by {seconds[0]:.6g} s",
 }
 _ADVICE = {
     Kind.COUNT_DIFFERS: _EITHER_END,
+    Kind.SAME_SURPLUS: 'Those come first, so pass align="last"',
     Kind.END_OFF_THE_BEAT: _EITHER_END,
     Kind.DISCARDS_UNCLEAR: 'If its last pulse is its last volume, pass align="last"',
     Kind.CONTESTED: (
@@ -62,12 +113,19 @@ def sentence(finding: Finding, scan: Scan | None) -> str:
         **finding._asdict(),
         scan=scan and _expected_pulses(scan),
         problem=scan and (scan.image.problem or "its sidecar has no RepetitionTime"),
-        any_name=" or ".join(finding.names),
-        any_time=" or ".join(f"{time:g}" for time in finding.seconds),
-        all_times=list(finding.seconds),
+        any_name=_some(finding.names, " or "),
+        all_names=_some(finding.names, ", "),
+        any_time=_some([f"{time:g}" for time in finding.seconds], " or "),
+        all_times=f"[{_some(list(map(str, finding.seconds)), ', ')}]",
     )
     advice = _own_advice(finding)
     return f"{text}. {advice}" if advice else text
+
+
+def _some(items: Sequence[str], separator: str) -> str:
+    listed = separator.join(items[:_MOST_LISTED])
+    n_more = len(items) - _MOST_LISTED
+    return f"{listed}{separator}{n_more} more" if n_more > 0 else listed
 
 
 def _own_advice(finding: Finding) -> str:
@@ -107,8 +165,8 @@ def _expected_pulses(scan: Scan) -> str:
     text = f"{scan.image.volumes} volumes"
     if scan.discarded:
         text += f" after {scan.discarded} discarded"
-    if scan.noise_volumes:
-        text += f" and {scan.noise_volumes} noRF"
+    if n_noise := scan.noise.before + scan.noise.after:
+        text += f" and {n_noise} noRF"
     if scan.volume_timing:
         return f"{text}, by VolumeTiming"
     if scan.repetition_time:

@@ -67,7 +67,7 @@ class StatedStretches:
 
     def of(self, row: StatedRun, duration: float = 0.0) -> Stretch:
         """Return a row's stretch. Without a stop it lasts ``duration``, or until the next row."""
-        zero = row.begins if row.zero is None else row.zero
+        zero = row.time_zero
         start = row.begins if row.start is None else row.start
         later_time, end = max(start, zero), self._ends[-1]
         for time in (start, later_time):

@@ -1,19 +1,32 @@
 """Putting the runs that a user's table states beside the images that it names."""
 
+import math
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from .._options import Align
+from ..recording.acquisitions import Stretch
 from ..recording.model import Recording
+from ..triggers.trains import Train
 from .dataset import EntityIndex
-from .identity import in_dataset
+from .dates import other_day
+from .evidence import Finding, Kind
+from .identity import in_dataset, refuse_made_up_subject
 from .images import SUFFIXES, Images
+from .joining import joined
 from .names import ENTITIES, LABEL, Labels, Name, entities_in, is_within, loosely, only
 from .placement import Message, Placement, beside_images, row_without_train
 from .run_table import RunTable, StatedRun
 from .scans import Image, Scan
 from .sentences import sentence
 from .stated import StatedStretches, checked_rows
+from .stated_checks import Checked, RowChecker
+
+# Times that people type are rounded.
+_OVERLAP_SECONDS = 0.5
 
 
 class _Named(NamedTuple):
@@ -30,34 +43,92 @@ class _SessionImages(NamedTuple):
     by_entities: EntityIndex[tuple[Scan, Image]]
 
 
+class Stated(NamedTuple):
+    """A recording's rows, and what they can be checked against."""
+
+    table: RunTable
+    trains: list[Train]
+    align: Align
+
+
 def place_stated(
-    recording: Recording, table: RunTable, name: Name, labels: Labels, images: Images
+    recording: Recording, stated: Stated, name: Name, labels: Labels, images: Images
 ) -> Placement:
     """Put each stated run beside the image that it names."""
     # No image is called "n/a".
-    rows = [row for row in checked_rows(recording, table) if not row.has_placeholder]
+    rows = [row for row in checked_rows(recording, stated.table) if not row.has_placeholder]
     chosen = _named_images(recording, rows, name, labels, images)
+    trains = joined(stated.trains, [named.scan for named in chosen.values()])
+    checker = RowChecker(trains, stated.align, is_printed=stated.table.is_printed)
     placement, stretches = Placement(), StatedStretches(recording, rows)
-    for row, session, scan, image in chosen.values():
+    placed: list[tuple[_Named, Stretch]] = []
+    for named in chosen.values():
+        _, session, scan, image = named
+        checked = _checked(checker, named, stated.align)
         is_timed = image.name.datatype in ("func", "dwi") and image.volumes > 1
-        stretch = stretches.of(row, scan.duration if is_timed else 0.0)
+        stretch = stretches.of(checked.row, scan.duration if is_timed else 0.0)
+        placed.append((named, stretch))
         # A row for a scan's main image also serves its reconstructions that have no row.
         others = [other for other in scan.images if other.name.path() not in chosen]
         own_images = [image, *others] if image is scan.image else [image]
         parts, assumed = beside_images(scan, own_images, session, stretch)
-        remarks = [sentence(finding, scan) for finding in assumed]
-        if row.zero is None and scan.lead_in:
-            remarks.append(
-                "it has discarded volumes and no zero, so start is taken for the first stored one"
-            )
-        placement.parts += parts
-        placement.messages += [
-            Message(f"{row.where}: {text}.", image.name.stem) for text in remarks
-        ]
+        placement.parts += [part._replace(interval=checked.interval) for part in parts]
+        placement.messages += [_message(named, one) for one in (*checked.findings, *assumed)]
         start, stop, zero = (round(stretch.acquisition.origin + (t or 0), 9) for t in stretch[1:])
-        stated = row_without_train(image.name.stem, "stated")
-        placement.rows.append(stated | {"start": start, "stop": stop, "zero": zero})
+        listed = row_without_train(image.name.stem, "stated")
+        placement.rows.append(listed | {"start": start, "stop": stop, "zero": zero})
+    placement.messages += _overlaps(placed)
+    zeros = ((named.scan, one.acquisition, one.zero or 0.0) for named, one in placed)
+    if finding := other_day(zeros, recording.zone):
+        placement.messages.append(Message(f"{sentence(finding, None)}."))
     return placement
+
+
+def _checked(checker: RowChecker, named: _Named, align: Align) -> Checked:
+    """Check a row of a BOLD image. The pulses of other scans follow no rule that we know."""
+    row, _, scan, image = named
+    if image.name.datatype == "func" and image.volumes > 1 and scan.duration:
+        own = replace(scan, images=(image,))
+        if scan.volume_timing:
+            own = replace(own, volume_timing=scan.volume_timing[-image.volumes :])
+        return checker.check(row, own)
+    if row.zero is None and align == "last" and row.stop and image.volumes > 1 and scan.duration:
+        return Checked(row._replace(zero=row.stop - scan.duration))
+    if row.zero is None and align == "last":
+        return Checked(row, (Finding(Kind.ROW_NOT_ALIGNED),))
+    if row.zero is None and scan.lead_in:
+        return Checked(row, (Finding(Kind.ROW_WITH_DISCARDS),))
+    return Checked(row)
+
+
+def _message(named: _Named, finding: Finding) -> Message:
+    run = named.image.name.stem
+    return Message(f"{named.row.where}: {run}: {sentence(finding, named.scan)}.", run)
+
+
+def _overlaps(placed: list[tuple[_Named, Stretch]]) -> Iterator[Message]:
+    """Report rows that put two scans at the same time."""
+    last_stop, last = -math.inf, None
+    for named, stretch in sorted(
+        placed, key=lambda one: one[1].acquisition.origin + (one[1].zero or 0)
+    ):
+        origin = stretch.acquisition.origin
+        overlap = min(last_stop, origin + stretch.stop) - origin - (stretch.zero or 0)
+        if last and overlap > _OVERLAP_SECONDS and not _may_overlap(last, named):
+            other = last.image.name.stem
+            yield _message(named, Finding(Kind.ROWS_OVERLAP, seconds=(overlap,), names=(other,)))
+        if origin + stretch.stop > last_stop:
+            last_stop, last = origin + stretch.stop, named
+
+
+def _may_overlap(one: _Named, other: _Named) -> bool:
+    # PET goes on during the scans of a scanner that does both.
+    is_pet = "pet" in (one.image.name.datatype, other.image.name.datatype)
+    return (
+        one.scan is other.scan
+        or is_pet
+        or one.session.entities["sub"] != other.session.entities["sub"]
+    )
 
 
 def _named_images(
@@ -98,6 +169,8 @@ def _session_of(row: StatedRun, name: Name, labels: Labels, images: Images) -> N
         if key in entities and given not in (None, entities[key]):
             raise ValueError(f"{row.where}: {row.run} is not of {key}-{given}.")
     try:
+        if "sub" not in entities:
+            refuse_made_up_subject(name, labels, images)
         return in_dataset(name.having(**only(entities, "sub", "ses")), images)
     except ValueError as error:
         raise ValueError(f"{row.where}: {error}") from None

@@ -12,7 +12,7 @@ _CLOCKS = (
     # DICOM's form, which loses its first zero if it is stored as a number.
     re.compile(r"(\d\d?)(\d\d)(\d\d(?:\.\d*)?)"),
 )
-_ZONE = re.compile(r"(Z|[-+]\d\d:?\d\d)$")
+_ZONE = re.compile(r"\s?(?:Z|UTC|(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d)?)$")
 
 
 class ClockTime(NamedTuple):
@@ -20,18 +20,26 @@ class ClockTime(NamedTuple):
 
     seconds: float
     day: int | None
+    # The seconds by which its zone is ahead of UTC, if it has one.
+    zone: float | None = None
 
     def since(self, other: "ClockTime") -> float:
         """Return the seconds from another time, the short way round if the dates are equal."""
         difference = self.seconds - other.seconds
+        if self.zone is not None and other.zone is not None:
+            difference -= self.zone - other.zone
         if self.day and other.day and self.day != other.day:
             return difference + (self.day - other.day) * DAY
         return (difference + DAY / 2) % DAY - DAY / 2
 
 
 def parse_time(value: object) -> ClockTime | None:
-    """Read a time, with or without a date and colons. Anything else, such as n/a, is None."""
-    text, day = _ZONE.sub("", str(value).strip()), None
+    """Read a time, with or without a date, colons and a zone. Anything else is None."""
+    text, day, zone = str(value).strip(), None, None
+    if zoned := _ZONE.search(text):
+        text = text[: zoned.start()]
+        zone = 3600 * int(zoned["hours"] or 0) + 60 * int(zoned["minutes"] or 0)
+        zone = -zone if zoned["sign"] == "-" else zone
     if dated := _DATE.match(text):
         text = text[dated.end() :]
         with contextlib.suppress(ValueError):
@@ -40,5 +48,5 @@ def parse_time(value: object) -> ClockTime | None:
         if match := pattern.fullmatch(text):
             hours, minutes, seconds = map(float, match.groups())
             if hours < 24 and minutes < 60 and seconds < 61:
-                return ClockTime(3600 * hours + 60 * minutes + seconds, day)
+                return ClockTime(3600 * hours + 60 * minutes + seconds, day, zone)
     return None

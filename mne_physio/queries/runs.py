@@ -1,13 +1,16 @@
 """A recording's runs, as plain data."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack, cast, overload
 
 from .._options import Align, File, ReaderOptions, StrPath, TriggerMode, check_choice
 from ..fmri.dataset import Dataset
 from ..fmri.images import Images
+from ..fmri.name_table import read_name_table
 from ..fmri.names import Labels, bids_name
-from ..fmri.placing import place, survey
+from ..fmri.placement import Placement
+from ..fmri.placing import Survey, place, survey
 from ..formats.table import open_recording, recognize, stem_of
 from ..recording.model import Recording
 from ..triggers.trains import TrainRow, trains_of, warn_of_other_mode
@@ -35,6 +38,7 @@ def find_runs(
     dataset: StrPath | None,
     subject: str | None = ...,
     session: str | None = ...,
+    names: StrPath | None = ...,
     align: Align = ...,
     **options: Unpack[ReaderOptions],
 ) -> list[MatchedTrainRow]: ...
@@ -46,6 +50,7 @@ def find_runs(
     dataset: StrPath | None = None,
     subject: str | None = None,
     session: str | None = None,
+    names: StrPath | None = None,
     align: Align = None,
     **options: Unpack[ReaderOptions],
 ) -> list[TrainRow] | list[MatchedTrainRow]:
@@ -64,6 +69,8 @@ def find_runs(
         A BIDS dataset, to whose BOLD runs the trains are matched as :func:`convert` would.
     subject, session : str or None
         Whose runs those are. The default is what the recording's name or its folders say.
+    names : path-like or None
+        A table that says whose recording each file is, as in :func:`convert`.
     align : {"first", "last"} or None
         Where a train has more or fewer pulses than its run has volumes, the end that is right.
     **options
@@ -80,26 +87,66 @@ def find_runs(
     """
     labels = Labels(datatype="func", subject=subject, session=session)
     source = Trigger(trigger, options, trigger_mode)
-    return list_runs(open_recording(fname, options), source, dataset, labels, align)
+    return list_runs(open_recording(fname, options), source, dataset, labels, align, names)
 
 
 def list_runs(
-    recording: Recording, trigger: Trigger, dataset: StrPath | None, labels: Labels, align: Align
+    recording: Recording,
+    trigger: Trigger,
+    dataset: StrPath | None,
+    labels: Labels,
+    align: Align,
+    names: StrPath | None = None,
 ) -> list[TrainRow] | list[MatchedTrainRow]:
     """Do the work of ``find_runs`` on an open recording."""
+    if dataset is not None:
+        path = Path(recording.name)
+        matcher = Matcher([path], Path(dataset), labels, align, names)
+        matcher.add(path, recording, trigger)
+        return matcher.rows()[path]
     check_choice("align", align, ("first", "last", None))
-    if dataset is None and (labels.subject or labels.session or align):
-        raise ValueError("subject, session and align need a BIDS dataset in dataset=.")
-    if dataset is not None and not Path(dataset).is_dir():
-        raise FileNotFoundError(f"The dataset {dataset} is not a folder.")
+    if labels.subject or labels.session or align or names:
+        raise ValueError("subject, session, names and align need a BIDS dataset in dataset=.")
     found = trains_of(recording, trigger)
-    if dataset is None:
-        warn_of_other_mode(recording, found, are_written=False)
-        return [train.row() for train in found.trains]
-    path = Path(recording.name)
-    name = bids_name(Path(stem_of(path, recognize(path))), labels)
-    surveyed = survey(recording, found, name, labels, Images(Dataset(Path(dataset))))
-    placement = place({path: surveyed}, align)[path]
-    for message in placement.messages:
-        recording.warn(message.text)
-    return [cast(MatchedTrainRow, row) for row in placement.rows if row["start"] is not None]
+    warn_of_other_mode(recording, found, are_written=False)
+    return [train.row() for train in found.trains]
+
+
+class Matcher:
+    """Matches recordings to a dataset's runs together, as ``convert`` does."""
+
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        dataset: Path,
+        labels: Labels,
+        align: Align,
+        names: StrPath | None,
+    ) -> None:
+        check_choice("align", align, ("first", "last", None))
+        if not dataset.is_dir():
+            raise FileNotFoundError(f"The dataset {dataset} is not a folder.")
+        self._images, self._labels, self._align = Images(Dataset(dataset)), labels, align
+        self._surveys: dict[Path, Survey | Placement] = {}
+        self._recordings: dict[Path, Recording] = {}
+        self.name_table = None if names is None else read_name_table(names)
+        stems = {path.absolute(): Path(stem_of(path, recognize(path))) for path in paths}
+        self._bases = self.name_table.bases(stems, labels) if self.name_table else stems
+
+    def add(self, path: Path, recording: Recording, trigger: Trigger) -> None:
+        """Find the trains and the session of one of the paths."""
+        if isinstance(base := self._bases[path.absolute()], str):
+            raise ValueError(base)
+        found, name = trains_of(recording, trigger), bids_name(base, self._labels)
+        self._surveys[path] = survey(recording, found, name, self._labels, self._images)
+        self._recordings[path] = recording
+
+    def rows(self) -> dict[Path, list[MatchedTrainRow]]:
+        """Return each recording's trains, and warn of what is doubtful or not placed."""
+        found = {}
+        for path, placement in place(self._surveys, self._align).items():
+            for message in placement.messages:
+                self._recordings[path].warn(message.text)
+            rows = (row for row in placement.rows if row["start"] is not None)
+            found[path] = [cast(MatchedTrainRow, row) for row in rows]
+        return found

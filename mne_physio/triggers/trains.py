@@ -34,6 +34,8 @@ class Train(NamedTuple):
     mode: TriggerMode = "pulse"
     # In the mode "held", when the line falls; in "start", the next pulse. At the latest, the end.
     until: float | None = None
+    # Whether the trigger's pulses last one sample, so that briefer ones may have been missed.
+    is_brief: bool = False
 
     @property
     def start(self) -> float:
@@ -87,7 +89,12 @@ def trains_of(recording: Recording, trigger: Trigger) -> Trains:
         pulses[acquisition] = edges.pulses(mode)
         if mode in ("pulse", "toggle"):
             groups = group_pulses(pulses[acquisition], edges.resolution)
-            trains += [Train(acquisition, group, edges.resolution, mode) for group in groups]
+            widths = np.rint((edges.ends(acquisition.stop) - edges.rises) / edges.resolution)
+            is_brief = mode == "pulse" and bool((widths == 1).all())
+            trains += [
+                Train(acquisition, group, edges.resolution, mode, is_brief=is_brief)
+                for group in groups
+            ]
             continue
         if mode == "held":
             ends = edges.ends(acquisition.stop)

@@ -92,7 +92,7 @@ def _beside_images(request: Request) -> Plan:
         claims = request.batch.claims.having(name.entities)
         planned = [claim.name for claim in claims if claim.name not in twins]
         neighbours = Neighbours(name, request.batch.dataset, planned, twins)
-        sets += physio_sets(excerpt, neighbours, standard, settings)
+        sets += physio_sets(excerpt, neighbours, standard, settings, part.interval)
     columns = {column: channel for channel, column in standard.columns.items()}
     columns |= {"trigger": standard.trigger_name} if standard.trigger_name else {}
     return Plan(sets, matches=tuple(placement.rows), columns=columns)

@@ -20,7 +20,9 @@ SIDECAR_KEYS = (
     "TaskName",
     "Manufacturer",
     "PhysioType",
+    "MeasuredRepetitionTime",
 )
+_OPTIONAL_KEYS = ("PhysioType", "MeasuredRepetitionTime")
 _TABLES = {
     "physio.json": "physio.tsv.gz",
     "physioevents.json": "physioevents.tsv.gz",
@@ -123,7 +125,7 @@ def _is_of_version_0_2(sidecar: Path, about: dict[str, Any]) -> bool:
         "Carstens",
     ):
         return False
-    keys = [key for key in SIDECAR_KEYS if key in about or key != "PhysioType"]
+    keys = [key for key in SIDECAR_KEYS if key in about or key not in _OPTIONAL_KEYS]
     described = (
         isinstance(about[c], dict) and list(about[c]) == ["Description", "Units"] for c in columns
     )

@@ -23,9 +23,16 @@ from .neighbours import Neighbours
 
 
 def physio_sets(
-    recording: Recording, neighbours: Neighbours, standard: Standard, settings: Settings
+    recording: Recording,
+    neighbours: Neighbours,
+    standard: Standard,
+    settings: Settings,
+    interval: float | None = None,
 ) -> list[FileSet]:
-    """Give a set of files for each rate. The events go with the fastest."""
+    """Give a set of files for each rate. The events go with the fastest.
+
+    ``interval`` is the time between the run's volumes, as its pulses show it.
+    """
     timelines, marks = native_timelines(recording)
     zero = 0.0
     if recording.zero:
@@ -45,9 +52,8 @@ def physio_sets(
             neighbours.refuse_anothers(table)
         start_time = round(delays[timeline.rate] - zero, 9) + 0.0
         timestamps = table.path("_physioevents.tsv.gz") in events
-        columns = table_columns(
-            timeline, start_time, standard, [*SIDECAR_KEYS, SEAL_KEY, *[TIMESTAMP] * timestamps]
-        )
+        reserved = [*SIDECAR_KEYS, SEAL_KEY, *([TIMESTAMP] if timestamps else [])]
+        columns = table_columns(timeline, start_time, standard, reserved)
         timeline.channels = tuple(columns.values())
         described = {column: _describe(column, channel) for column, channel in columns.items()}
         if timestamps:
@@ -59,6 +65,7 @@ def physio_sets(
             name.entities.get("task"),
             recording.manufacturer,
             "generic",
+            round(interval, 9) if interval else None,
         )
         about = {
             key: value

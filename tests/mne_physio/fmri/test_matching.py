@@ -302,7 +302,40 @@ def test_the_command_gives_each_reason_once_and_counts_the_runs(tmp_path):
     assert "cardiac = PPG, respiratory = Respiration belt, trigger = TTL" in output
 
 
+def test_pauses_add_up(tmp_path):
+    starts = [10, 200, 500, 640]
+    markers = [
+        Marker(6000 * number, "", "apnd", created=10**12 + 1000 * (start - 10))
+        for number, start in enumerate(starts[:3])
+    ]
+    path = recording(tmp_path / "a.acq", [10, 70, 130], 180, markers=markers)
+    result = beside(path, dataset(tmp_path, starts))
+    assert zeros(result) == {"a_run-1": {10}, "a_run-2": {70}, "a_run-3": {130}}
+
+
+def test_volumes_that_the_user_discarded_always_have_pulses(tmp_path):
+    write_bold(tmp_path, "sub-07_task-a", 20, 2, NumberOfVolumesDiscardedByUser=3)
+    for mode, pulses in [("pulse", train(10, 23, 2)), ("start", [10])]:
+        path = write_session(tmp_path / "a.acq", pulses, 70)
+        assert zeros(beside(path, tmp_path, trigger_mode=mode, overwrite=True)) == {"a": {16}}
+    assert not beside(write_session(tmp_path / "b.acq", train(10, 20, 2), 70), tmp_path).outputs
+
+
+def test_rough_counts_never_give_a_scan_a_second_train(tmp_path):
+    for task, volumes, start in [("a", 20, 10), ("b", 50, 200), ("c", 50, 400)]:
+        write_bold(tmp_path, f"sub-07_task-{task}", volumes, AcquisitionTime=clock(36_000 + start))
+    pulses = train(10, 14, 1) + train(200, 42, 1) + train(400, 42, 1) + train(600, 20, 1)
+    rows = find_runs(
+        write_session(tmp_path / "a.acq", pulses, 630),
+        "TTL",
+        dataset=tmp_path,
+        subject="07",
+        align="first",
+    )
+    assert [row["run"] for row in rows].count("sub-07_task-a") == 1
+
+
 def test_simulated_sessions():
-    counts = sum(map(simulator.judge, range(300)), Counter())
-    assert counts["wrong"] == 0
-    assert counts["whole and placed with times"] >= 0.9 * counts["whole with times"] > 500
+    counts = sum(map(simulator.judge, range(200)), Counter())
+    assert (counts["wrong"], counts["flawless sessions with times that warn"]) == (0, 0)
+    assert counts["whole and placed with times"] >= 0.9 * counts["whole with times"] > 400

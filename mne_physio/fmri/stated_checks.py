@@ -1,0 +1,122 @@
+"""Holding a row that the user stated against the pulses and the image. The row wins."""
+
+import bisect
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._options import Align
+from ..triggers.trains import Train
+from .evidence import Finding, Kind
+from .fit import Fit, fit_train
+from .pace import MOST_DRIFT_SECONDS, PACE_TOLERANCE
+from .run_table import StatedRun
+from .scans import Scan
+
+# What matching would say of the train, and holds whoever placed it.
+_LASTING_REMARKS = (Kind.DRIFT, Kind.NOISE_ASSUMED)
+
+
+class Checked(NamedTuple):
+    """A row, with the time zero that ``align`` gives it, and what speaks against it."""
+
+    row: StatedRun
+    findings: tuple[Finding, ...] = ()
+    interval: float | None = None
+
+
+class RowChecker:
+    """Checks the rows of one recording."""
+
+    def __init__(self, trains: Sequence[Train], align: Align, *, is_printed: bool) -> None:
+        """``is_printed`` says that the table began as one that we printed."""
+        self._trains, self._align, self._is_printed = trains, align, is_printed
+        self._starts = [train.acquisition.origin + train.start for train in trains]
+        self._stops = [train.acquisition.origin + train.stop for train in trains]
+
+    def check(self, row: StatedRun, scan: Scan) -> Checked:
+        """Check a row of a scan whose volumes are known."""
+        train = self._train_in(row, scan)
+        fit = fit_train(train, scan, self._align) if train else None
+        if train and fit:
+            checked = self._by_pulses(row, scan, train, fit)
+        else:
+            checked = self._by_length(row, scan)
+            if train:
+                finding = Finding(Kind.ROW_AT_OTHER_PACE, len(train.pulses.times))
+                checked = checked._replace(findings=(finding, *checked.findings))
+            elif self._trains:
+                checked = checked._replace(
+                    findings=(Finding(Kind.ROW_WITHOUT_PULSES), *checked.findings)
+                )
+        length = (row.stop or 0) - checked.row.time_zero
+        # The noise volumes after a run need no physiology.
+        needed = scan.duration - scan.noise.after * (scan.repetition_time or 0)
+        if row.stop and length < needed - _slack(scan) and not self._ends_with(row.stop, train):
+            finding = Finding(Kind.ROW_TOO_SHORT, seconds=(length,))
+            return checked._replace(findings=(*checked.findings, finding))
+        return checked
+
+    def _train_in(self, row: StatedRun, scan: Scan) -> Train | None:
+        """Return the train that shares most of a row's time."""
+        start = row.time_zero
+        stop = row.stop if row.stop and row.zero is None else start + scan.duration
+        places = range(bisect.bisect(self._stops, start), bisect.bisect_left(self._starts, stop))
+        shared = {i: min(stop, self._stops[i]) - max(start, self._starts[i]) for i in places}
+        return self._trains[max(shared, key=shared.__getitem__)] if shared else None
+
+    def _ends_with(self, stop: float, train: Train | None) -> bool:
+        """Tell whether a printed row stops where its acquisition does, which its note said."""
+        end = train.acquisition.origin + train.acquisition.stop if train else 0
+        return self._is_printed and abs(stop - end) <= MOST_DRIFT_SECONDS
+
+    def _by_pulses(self, row: StatedRun, scan: Scan, train: Train, fit: Fit) -> Checked:
+        origin = train.acquisition.origin
+        if row.zero is None and self._align and not fit.objection:
+            return Checked(
+                row._replace(zero=round(origin + fit.zero, 9)), fit.remarks, fit.interval
+            )
+        findings = [remark for remark in fit.remarks if remark.kind in _LASTING_REMARKS]
+        if row.zero is None and self._align == "last":
+            row, by_length, _ = self._by_length(row, scan)
+            findings += by_length
+        if finding := self._against_pulses(row, scan, train, fit):
+            findings.insert(0, finding)
+        elif row.zero is None and scan.lead_in and fit.objection:
+            findings.insert(0, Finding(Kind.ROW_WITH_DISCARDS))
+        return Checked(row, tuple(findings), fit.interval)
+
+    def _against_pulses(self, row: StatedRun, scan: Scan, train: Train, fit: Fit) -> Finding | None:
+        origin, zero = train.acquisition.origin, row.time_zero
+        slack = max(MOST_DRIFT_SECONDS, 2 * train.resolution)
+        by_fit = round(origin + fit.zero, 9)
+        kind = fit.objection.kind if fit.objection else None
+        if kind is Kind.START_AROUND_DISCARDS and -slack <= zero - by_fit <= scan.lead_in + slack:
+            return None
+        if kind is not Kind.COUNT_DIFFERS:
+            is_off = abs(zero - by_fit) > slack
+            return Finding(Kind.ROW_OFF_THE_PULSES, seconds=(zero, by_fit)) if is_off else None
+        by_last = round(origin + (fit_train(train, scan, "last") or fit).zero, 9)
+        # Such a zero was chosen: by the user, or with ``align`` when the table was printed.
+        was_chosen = self._is_printed and row.zero is not None and abs(zero - by_fit) <= slack
+        if was_chosen or abs(zero - by_last) <= slack:
+            return None
+        return Finding(Kind.ROW_AGAINST_COUNT, len(train.pulses.times), (zero, by_last))
+
+    def _by_length(self, row: StatedRun, scan: Scan) -> Checked:
+        if row.zero is not None:
+            return Checked(row)
+        if self._align == "last":
+            if row.stop is None:
+                return Checked(row, (Finding(Kind.ROW_NOT_ALIGNED),))
+            return Checked(row._replace(zero=round(row.stop - scan.duration, 9)))
+        if scan.lead_in:
+            return Checked(row, (Finding(Kind.ROW_WITH_DISCARDS),))
+        length = (row.stop or 0) - row.time_zero
+        if length > scan.duration + _slack(scan) and not self._align:
+            return Checked(row, (Finding(Kind.ROW_TOO_LONG, seconds=(length,)),))
+        return Checked(row)
+
+
+def _slack(scan: Scan) -> float:
+    """Return by how much a row's length may miss a scan's: by drift, and by half a volume."""
+    return min(PACE_TOLERANCE * scan.duration, scan.seconds_to(1) / 4) + scan.seconds_to(1) / 2

@@ -1,0 +1,126 @@
+"""Converting a study whose files are named as labs name them."""
+
+import pytest
+from click.testing import CliRunner
+
+from mne_physio import convert, find_runs
+from mne_physio.cli import main
+
+from ...builders.sessions import train, write_bold, write_session, zeros
+
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+FUNC = {"datatype": "func", "trigger": "TTL"}
+FILES = {
+    "Anna/P07_day1.acq": ("07", "1"),
+    "Anna/P07_day2.acq": ("07", "2"),
+    "Ben Roth.acq": ("08", "1"),
+}
+
+
+@pytest.fixture
+def study(tmp_path):
+    (tmp_path / "raw/Anna").mkdir(parents=True)
+    for start, (file, (subject, session)) in enumerate(FILES.items(), 10):
+        write_session(tmp_path / "raw" / file, train(start, 20, 2), 60)
+        write_bold(tmp_path / "data", f"sub-{subject}_ses-{session}_task-a", 20, 2)
+    return tmp_path
+
+
+def names(folder, text=None):
+    rows = (f"{file},{subject},{session}\n" for file, (subject, session) in FILES.items())
+    (folder / "names.csv").write_text(text or "file,subject,session\n" + "".join(rows))
+    return folder / "names.csv"
+
+
+def run(*words):
+    return CliRunner().invoke(main, list(map(str, words)))
+
+
+def test_a_subject_is_not_made_up_beside_images(study):
+    results = convert(study / "raw", "bids", study / "data", **FUNC)
+    assert all("names=" in result.error for result in results)
+    assert sorted(path.name for path in study.glob("data/sub-*")) == ["sub-07", "sub-08"]
+    assert convert(study / "raw", "bids", study / "empty", **FUNC)[0].status == "converted"
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_study_in_one_command(study, jobs):
+    results = convert(study / "raw", "bids", study / "data", names=names(study), jobs=jobs, **FUNC)
+    assert {one.outputs[-1].name[:12]: zeros(one)["a"] for one in results} == {
+        "sub-07_ses-1": {10},
+        "sub-07_ses-2": {11},
+        "sub-08_ses-1": {12},
+    }
+    assert not any(one.warnings for one in results)
+
+
+def test_the_inventory_with_added_columns_keeps_people_out_of_the_dataset(study):
+    head, *rows = run("info", study / "raw", "--table").stdout.splitlines()
+    table = [f"{head}\tSubject\ttask", *(f"{row}\tsub-0{n}\trest" for n, row in enumerate(rows))]
+    path = names(study, "\n".join(table))
+    done = run("convert", study / "raw", "--to", "bids", "--out", study / "out", "--names", path)
+    assert (done.exit_code, "warning" in done.stderr) == (0, False)
+    written = [path.relative_to(study / "out") for path in study.glob("out/**/*.gz")]
+    assert sorted(path.as_posix() for path in written) == [
+        f"sub-0{n}/beh/sub-0{n}_task-rest_physio.tsv.gz" for n in range(3)
+    ]
+
+
+def test_runs_takes_a_folder_and_its_table_can_be_passed_back(study):
+    matching = ["--trigger", "TTL", "--dataset", study / "data", "--names", names(study)]
+    done = run("runs", study / "raw", *matching)
+    assert (done.exit_code, done.stderr, done.stdout.count("_task-a")) == (0, "", 3)
+    (study / "runs.tsv").write_text(done.stdout)
+    results = convert(study / "raw", "bids", study / "data", runs=study / "runs.tsv", **FUNC)
+    assert [(zeros(one)["a"], one.warnings) for one in results] == [({n}, ()) for n in (12, 10, 11)]
+    (row,) = find_runs(
+        study / "raw/Ben Roth.acq", "TTL", dataset=study / "data", names=names(study)
+    )
+    assert row["run"] == "sub-08_ses-1_task-a"
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("", "No row"),
+        ("Ben Roth.acq,,1", "has no subject"),
+        ("Ben Roth.acq,07,1", "the same name"),
+        ("Ben Roth.acq,08,1\nBen Roth,09,1", "another row"),
+    ],
+)
+def test_a_file_without_a_row_of_its_own_is_refused(study, rows, words):
+    table = names(study, f"file,subject,session\nP07_day1.acq,07,1\nP07_day2,07,2\n{rows}")
+    ben, _, second_day = convert(study / "raw", "bids", study / "out", names=table)
+    assert (words in ben.error, second_day.status) == (True, "converted")
+
+
+def test_one_row_does_not_serve_two_files(study):
+    write_session(study / "raw/Anna/Ben Roth.acq", [], 5)
+    results = convert(study / "raw", "bids", study / "out", names=names(study))
+    assert sum("several inputs" in one.error for one in results) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("file,subject\nP70.acq,70\n", "row 2: not among the inputs: P70.acq"),
+        ("file,subject,sesion\nBen Roth.acq,08,1\n", "sesion is not used"),
+    ],
+)
+def test_what_is_not_used_is_reported(study, text, words):
+    with pytest.warns(RuntimeWarning, match=words):
+        convert(study / "raw", "bids", study / "out", names=names(study, text))
+
+
+@pytest.mark.parametrize(
+    ("to", "text", "words"),
+    [
+        ("bids", "file,subject\na.acq,Anna B\n", "row 2: a BIDS subject"),
+        ("bids", "file,run\na.acq,first\n", "row 2: a run is"),
+        ("bids", "file,age\na.acq,3\n", "no row names the columns"),
+        ("csv", None, "names applies only to bids"),
+    ],
+)
+def test_mistakes_are_refused_before_any_work(study, to, text, words):
+    with pytest.raises(ValueError, match=words):
+        convert(study / "raw", to, study / "out", names=names(study, text))
