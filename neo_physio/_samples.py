@@ -38,6 +38,8 @@ class Window(NamedTuple):
             scale(values[begin - first : end - first], out, self.gain, self.offset)
 
 
+# A damaged float can be any NaN, or overflow. It stays not finite, with no warning from NumPy.
+@np.errstate(invalid="ignore", over="ignore")
 def scale(values: NDArray[Any], out: NDArray[Any], gain: Any, offset: Any) -> None:
     """Compute ``values * gain + offset`` in double precision, whatever ``out`` holds."""
     multiplies, adds = np.count_nonzero(gain != 1), np.count_nonzero(offset)

@@ -4,6 +4,7 @@ import contextlib
 import gzip
 import io
 import warnings
+import zipfile
 from unittest import mock
 
 import numpy as np
@@ -13,13 +14,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mne_physio import read_evokeds_atc, read_raw
+from mne_physio.fmri.name_table import read_name_table
+from mne_physio.fmri.run_table import read_run_table
 from neo_physio import AG100IO, AG50xIO, AliveCorIO, BiopacExportIO, BiopacIO, FormatError
 from neo_physio._table import rows
 
 from . import strategies
 from .builders import acq, atc, carstens, exports
 from .strategies import mutate, structure
-from .support import channel_data, format_warnings, real
+from .support import channel_data, format_warnings, needs, real
 from .test_properties import folder
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
@@ -104,6 +107,71 @@ def test_built_text_export(built, rng):
     with folder() as tmp:
         (tmp / "a.txt").write_bytes(mutate(data, rng) if rng.integers(2) else data)
         survive(BiopacExportIO, tmp / "a.txt")
+
+
+def edited(data, rng):
+    """Change a text as a person might, and then as a faulty disk might."""
+    lines = data.splitlines(keepends=True)
+    for _ in range(rng.integers(3)):
+        one, other = rng.integers(min(len(lines), 30), size=2)
+        lines[one] = [b"", lines[other], lines[one] * 2][rng.integers(3)]
+    data = mistyped(b"".join(lines) or b" ", rng)
+    return mutate(data, rng) if data and rng.integers(2) else data
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "ema/ag500-export.txt",
+        "ema/ag501.txt",
+        "exports/dated.txt",
+        "exports/columns-only-commas.txt",
+    ],
+)
+@given(generators)
+def test_edited_real_text(name, rng):
+    data = b"".join(real(name).read_bytes().splitlines(keepends=True)[:40])
+    with folder() as tmp, warnings.catch_warnings(), contextlib.suppress(FormatError):
+        warnings.simplefilter("ignore")
+        (tmp / "a.txt").write_bytes(edited(data, rng))
+        rate = {"sampling_rate": 200} if rng.integers(2) else {}
+        assert read_raw(tmp / "a.txt", verbose="error", **rate).get_data().size
+
+
+@given(generators)
+def test_edited_textgrid(rng):
+    data = edited(real("ema/ag500-export.TextGrid").read_bytes(), rng)
+    with folder() as tmp:
+        (tmp / "a.TextGrid").write_bytes(data)
+        path = carstens.write_pos(tmp / "a.pos", np.ones((9, 8, 7)))
+        survive(AG50xIO, path, {"textgrid": True}, textgrid=True)
+
+
+@given(st.sampled_from([read_run_table, read_name_table]), st.booleans(), generators)
+def test_edited_table(read, is_workbook, rng):
+    rows = [
+        ["file", "run", "start", "End"],
+        ["a.acq", 1, "1:30", "1,290"],
+        ["b.acq", 2, 5.5, "12 s"],
+    ]
+    with folder() as tmp, warnings.catch_warnings(), contextlib.suppress(ValueError):
+        warnings.simplefilter("ignore")
+        if is_workbook:
+            workbook = needs("openpyxl").Workbook()
+            for row in rows:
+                workbook.active.append(row)
+            workbook.save(tmp / "whole.xlsx")
+            with (
+                zipfile.ZipFile(tmp / "whole.xlsx") as whole,
+                zipfile.ZipFile(tmp / "a", "w") as new,
+            ):
+                for name in whole.namelist():
+                    data = whole.read(name)
+                    new.writestr(name, mistyped(data, rng) if "sheet1" in name else data)
+        else:
+            text = "".join(";".join(map(str, row)) + "\n" for row in rows)
+            (tmp / "a").write_bytes(edited(text.encode(), rng))
+        assert all("row" in row.where for row in read(tmp / "a").rows)
 
 
 @given(strategies.text_exports(), generators)

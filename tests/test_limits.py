@@ -8,6 +8,9 @@ import zlib
 import numpy as np
 import pytest
 
+from mne_physio import convert, read_raw
+from neo_physio import FormatError
+
 from .builders import atc, carstens, report
 from .builders.acq import Acq, Channel, Marker, noise
 from .support import cut, patched, run_python
@@ -157,6 +160,11 @@ CASES = {
         "refused",
         "limit",
     ),
+    "pdf pages of operations": (
+        lambda p: report.write(p.with_suffix(".pdf"), ["q Q\n" * 30_000] * 99),
+        "refused",
+        "drawing operations",
+    ),
     "pos sensors": (
         lambda p: patched(carstens.write_pos(p, np.ones((1, 10, 7))), 41, b"1e9\n"),
         "refused",
@@ -175,3 +183,35 @@ def test_within_caps(tmp_path, case):
     ).splitlines()
     assert through_mne.startswith(outcome)
     assert words in through_mne
+
+
+def textgrid(n_tiers, labels):
+    head = f'File type = "ooTextFile"\nObject class = "TextGrid"\n\n0\n2\n<exists>\n{n_tiers}\n'
+    points = "".join(f'1\n"{label}"\n' for label in labels)
+    return head + f'"TextTier"\n"words"\n0\n2\n{len(labels)}\n{points}' * n_tiers
+
+
+@pytest.mark.parametrize(
+    ("n_tiers", "labels"),
+    [
+        (1, ["a"] * 200_001),
+        (201, ["a"] * 1000),
+        (1001, ["a"]),
+        (1, ["a" * 30_000] + ["a"] * 20_000),
+    ],
+    ids=["intervals", "intervals of all tiers", "tiers", "one long label"],
+)
+def test_a_textgrid_has_one_budget(tmp_path, n_tiers, labels):
+    path = carstens.write_pos(tmp_path / "a.pos", np.ones((500, 8, 7)))
+    path.with_suffix(".TextGrid").write_text(textgrid(n_tiers, labels))
+    with pytest.raises(FormatError, match="limit"):
+        read_raw(path, textgrid=True, verbose="error")
+
+
+@pytest.mark.parametrize(
+    "rows", ["a,1\n" * 100_001, "a,1" + "," * 2_000_001], ids=["rows", "cells"]
+)
+def test_a_table_of_runs_has_one_budget(tmp_path, rows):
+    (tmp_path / "runs.csv").write_text("run,start\n" + rows)
+    with pytest.raises(FormatError, match="limit"):
+        convert(tmp_path, "csv", tmp_path, runs=tmp_path / "runs.csv")

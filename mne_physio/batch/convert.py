@@ -2,12 +2,10 @@
 
 import contextlib
 import logging
-import multiprocessing
 import os
-import signal
 import warnings
 from collections.abc import Generator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import Executor, as_completed
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal, Unpack
@@ -22,10 +20,11 @@ from ..formats.table import check_options
 from ..triggers.trigger import Trigger
 from ..writers import WRITERS, Output
 from ..writers.request import Cutting, Settings, Split
+from ..writers.staging import recover
 from .checks import check_settings
 from .conversion import Conversion
 from .dividing import jobs_of
-from .inputs import Input, find_inputs, told_apart, with_names, with_rows_of_runs
+from .inputs import Input, find_inputs, told_apart, unrecognized, with_names, with_rows_of_runs
 from .job import run_job, run_whole_job
 from .progress import bar
 
@@ -166,7 +165,7 @@ def convert(
     settings = replace(
         settings,
         labels=labels,
-        protected=tuple(str(i.path) for i in items if not i.known and i.path.is_file()),
+        protected=unrecognized(items),
     )
     if name_table:
         items = with_names(items, name_table, labels)
@@ -179,9 +178,12 @@ def convert(
     if not dry_run:
         with contextlib.suppress(OSError):  # each job reports it
             settings.out.mkdir(parents=True, exist_ok=True)
+        recover(settings.out)
     with contextlib.ExitStack() as stack:
         if jobs > 1 and len(items) > 1:
-            executor = stack.enter_context(_processes(min(jobs, len(items))))
+            from .workers import processes
+
+            executor = stack.enter_context(processes(min(jobs, len(items))))
         finished = stack.enter_context(
             contextlib.closing(_run(items, settings, executor, progress))
         )
@@ -194,12 +196,6 @@ def convert(
         if result.status == "failed":
             _LOGGER.error("%s", one_line(naming(result.source, result.error)))
     return results
-
-
-def _processes(count: int) -> Executor:
-    # Workers leave Ctrl-C to us, and finish the file in hand.
-    context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(count, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
 
 
 def _run(

@@ -107,6 +107,16 @@ def _walk(top: Path, relative: Path) -> Iterator[Input]:
         yield Input(Path(failure.filename), Path(), str(failure))
 
 
+def unrecognized(inputs: list[Input]) -> dict[str, list[str]]:
+    """List the files that their content does not show to be recordings, by each of their names."""
+    found: dict[str, list[str]] = {}
+    for item in inputs:
+        if not item.known and item.path.is_file():
+            for name in {item.path.name, item.path.resolve().name}:
+                found.setdefault(name.casefold(), []).append(str(item.path))
+    return found
+
+
 def told_apart(inputs: list[Input], place: Callable[[Path], Path]) -> list[Input]:
     """Add the extension, then a number, to all that would share an output on any file system.
 

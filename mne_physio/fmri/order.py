@@ -8,6 +8,7 @@ import numpy as np
 
 from .evidence import Finding, Kind
 from .scans import Scan
+from .times import on_one_axis
 
 # Scan times are good to some seconds: two sources, or a scan and its train, may differ by this.
 TIME_TOLERANCE = 10.0
@@ -71,8 +72,7 @@ def _seconds(scans: Sequence[Scan], source: str) -> Numbers:
     # Anonymizing can give all scans one time, which says nothing.
     if len({time.seconds for time in stated.values()}) < 2:
         return {}
-    first = next(iter(stated.values()))
-    return {place: time.since(first) for place, time in stated.items()}
+    return dict(zip(stated, on_one_axis(list(stated.values())), strict=True))
 
 
 def _out_of_order(one: Numbers, other: Numbers) -> set[int]:

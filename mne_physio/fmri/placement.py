@@ -16,7 +16,7 @@ from .names import Name, only
 from .scans import Image, Scan
 from .sentences import describe_train, remarks_note, scan_note, sentence, train_note
 
-_TRAINS_LISTED = 20
+_MOST_LISTED = 20
 
 
 class MatchRow(TypedDict):
@@ -69,10 +69,14 @@ class Placement:
         """Say what was found, and why nothing is placed."""
         sentences = ["No run is placed."]
         if trains := [describe_train(row) for row in self.rows if row["interval"]]:
-            sentences.append(f"The trigger has {'; '.join(trains[:_TRAINS_LISTED])}.")
+            sentences.append(f"The trigger has {'; '.join(trains[:_MOST_LISTED])}.")
+        of_runs = [message.text for message in self.messages if message.run]
+        sentences += of_runs[:_MOST_LISTED]
+        if len(of_runs) > _MOST_LISTED:
+            sentences.append(f"Nor are {len(of_runs) - _MOST_LISTED} more runs.")
         for text, run, is_of_train in self.messages:
-            if not is_of_train:
-                sentences.append(text if run else text[0].upper() + text[1:])
+            if not run and not is_of_train:
+                sentences.append(text[0].upper() + text[1:])
         return " ".join(sentences)
 
 

@@ -2,8 +2,11 @@
 
 import contextlib
 import re
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
+
+import numpy as np
 
 DAY = 86_400
 _DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)[T ]?(?=\d\d?:|\d{6})")
@@ -31,6 +34,21 @@ class ClockTime(NamedTuple):
         if self.day and other.day and self.day != other.day:
             return difference + (self.day - other.day) * DAY
         return (difference + DAY / 2) % DAY - DAY / 2
+
+
+def on_one_axis(times: Sequence[ClockTime]) -> list[float]:
+    """Return the seconds from the first of a session's times to each."""
+    has_zones = all(time.zone is not None for time in times)
+    seconds = np.array([t.seconds - (t.zone or 0) if has_zones else t.seconds for t in times])
+    days = [time.day for time in times if time.day]
+    if len(days) == len(times) and len(set(days)) > 1:
+        seconds += DAY * (np.array(days) - days[0])
+    else:
+        # One date may be an anonymized one, across midnight. The night is the longest gap.
+        ordered = np.sort(seconds % DAY)
+        earliest = ordered[np.diff(ordered, prepend=ordered[-1] - DAY).argmax()]
+        seconds = (seconds - earliest) % DAY
+    return list((seconds - seconds[0]).tolist())
 
 
 def parse_time(value: object) -> ClockTime | None:

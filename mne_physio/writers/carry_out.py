@@ -1,6 +1,6 @@
 """Carrying out a plan among the files that exist: what is skipped, replaced or removed."""
 
-import contextlib
+import itertools
 import os
 from collections import Counter
 from pathlib import Path
@@ -15,17 +15,21 @@ def carry_out(
     plan: Plan, recording: Recording, settings: Settings
 ) -> tuple[Literal["converted", "skipped", "planned"], tuple[Path, ...]]:
     """Write the plan's files, and return what became of them, and their paths."""
-    out, sets, inputs = settings.out, plan.sets, (*recording.files, *settings.protected)
+    out, sets = settings.out, plan.sets
     names = [name for one in sets for name in one.outputs]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise ValueError(
             f"Two of its parts would be written to {repeated[0]}. Give them other labels."
         )
     planned = tuple(out / name for name in names)
+    namesakes = (settings.protected.get(name.name.casefold(), ()) for name in names)
+    inputs = {*recording.files, *itertools.chain(*namesakes)}
     if settings.skip_existing:
         all_names = set(names)
         sets = [one for one in sets if not _is_skipped(one, all_names, recording, out)]
         if planned and not sets:
+            if not settings.dry_run:
+                publish({}, out, overwrite=False, unless_there=plan.dataset_files)
             return "skipped", planned
     outputs = {name: write for one in sets for name, write in one.outputs.items()}
     earlier = {name for one in sets for name in one.earlier}
@@ -36,11 +40,13 @@ def carry_out(
     if settings.dry_run:
         return "planned", planned
     written = publish(
-        outputs, out, overwrite=settings.overwrite, inputs=inputs, replacing=replacing
+        outputs,
+        out,
+        overwrite=settings.overwrite,
+        inputs=inputs,
+        replacing=replacing,
+        unless_there=plan.dataset_files,
     )
-    if plan.dataset_files:
-        with contextlib.suppress(FileExistsError):  # the user's, or another job's
-            publish(plan.dataset_files, out, overwrite=False)
     return "converted", tuple(dict.fromkeys([*planned, *written]))
 
 

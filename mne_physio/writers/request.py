@@ -51,7 +51,8 @@ class Settings:
     labels: Labels
     options: ReaderOptions
     # The inputs that their content does not show to be recordings, and that no output may replace.
-    protected: tuple[str, ...] = ()
+    # They are listed under their names in lower case.
+    protected: dict[str, list[str]] = field(default_factory=dict)
 
 
 class Batch(NamedTuple):

@@ -3,16 +3,21 @@
 import csv
 import io
 import itertools
+import math
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
 import numpy as np
-import orjson
 
 from .._text import cell
 from ..recording.table import Table
 from ..recording.upsample import Floats
+
+try:
+    import orjson
+except ImportError:  # it has no wheel for this Python
+    orjson = None  # type: ignore[assignment]
 
 _BLOCK_VALUES = 1 << 16
 
@@ -30,6 +35,8 @@ def word_rows(rows: Iterable[Iterable[Any]], delimiter: str) -> bytes:
 
 def number_rows(table: Floats, delimiter: str, not_finite: str | None) -> memoryview:
     """Format a matrix. A JSON list is that already, but for its separators, and orjson is fast."""
+    if orjson is None:
+        return _plain_number_rows(table, delimiter, not_finite)
     values = table.ravel()
     text = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY)
     if len(odd := values[~np.isfinite(values)]):
@@ -40,6 +47,16 @@ def number_rows(table: Floats, delimiter: str, not_finite: str | None) -> memory
     codes[commas] = ord(delimiter)
     codes[commas[table.shape[1] - 1 :: table.shape[1]]] = codes[-1] = ord("\n")
     return codes.data
+
+
+def _plain_number_rows(table: Floats, delimiter: str, not_finite: str | None) -> memoryview:
+    """Give the same numbers, more slowly. Some have their exponents spelt otherwise."""
+
+    def word(value: float) -> str:
+        return not_finite if not_finite and not math.isfinite(value) else repr(value)
+
+    lines = (delimiter.join(map(word, row)) + "\n" for row in table.tolist())
+    return memoryview("".join(lines).encode())
 
 
 def _with_added_columns(text: memoryview, table: Table, start: int, delimiter: str) -> memoryview:

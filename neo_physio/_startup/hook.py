@@ -1,8 +1,8 @@
 """Import neo_physio right after Neo, so that ``import neo`` alone finds its readers.
 
-Installed as the top-level module ``_neo_physio_hook`` and run by ``neo_physio.pth`` at every
-start of Python, so it imports only what is loaded already. Set NEO_PHYSIO_NO_HOOK=1 to turn
-it off.
+Installed as the top-level module ``_neo_physio_hook`` and run at every start of Python: by
+``neo_physio.pth`` or, from Python 3.15 on, by ``neo_physio.start``. So it imports only what is
+loaded already. Set NEO_PHYSIO_NO_HOOK=1 to turn it off.
 """
 
 import os
@@ -64,5 +64,8 @@ class _Loader:
             logging.getLogger("neo_physio").warning("Readers not added to Neo: %r", error)
 
 
-if os.environ.get("NEO_PHYSIO_NO_HOOK", "") in ("", "0"):
-    sys.meta_path.insert(0, _Finder())
+def install() -> None:
+    """Wait for Neo, unless the hook is turned off or is waiting already."""
+    is_wanted = os.environ.get("NEO_PHYSIO_NO_HOOK", "") in ("", "0")
+    if is_wanted and not any(isinstance(finder, _Finder) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _Finder())

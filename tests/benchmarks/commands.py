@@ -70,6 +70,7 @@ def run(workloads):
         "2,000 ATC files to CSV", time / least, "x reading them", detail=f"{time / 2:.1f} ms a file"
     )
     _workbooks(workloads)
+    _matlab(workloads)
     for to in ("tsv", "bids", "parquet") if sys.platform == "linux" else ():
         short, long = (
             peak(partial(converted, to), workloads.acq((1,) * 4, n))[0] for n in (20, 200)
@@ -94,3 +95,17 @@ def _workbooks(workloads):
     if sys.platform == "linux":
         used = peak(partial(converted, "xlsx"), workloads.acq((1,) * 4, 20))[0]
         report("memory, xlsx of 2.4 million rows", used / 1e6, "MB", at_most=100)
+
+
+def _matlab(workloads):
+    out = workloads.folder / "out"
+    for label, path in [
+        ("20 minutes of 4", workloads.acq((1,) * 4, 20)),
+        ("an hour of 16", workloads.acq((1,) * 16)),
+    ]:
+        ours, theirs = best_times(
+            command("mne-physio", "convert", path, "--to", "mat", "--out", out, "--overwrite"),
+            command("acq2mat", path, workloads.folder / "a.mat"),
+            repeats=3,
+        )
+        report(f"--to mat, {label}", ours / theirs, "x time of acq2mat", detail=f"{ours:.2f} s")

@@ -5,11 +5,25 @@ from functools import partial
 from mne_physio import read_raw_acq, read_raw_ag100, read_raw_atc
 from neo_physio import AG100IO
 
+from . import batches
 from .speed import load_block, load_raw, read_atc
 from .workloads import MIXED, best_times, report
 
 
 def run(workloads):
+    run_batches(workloads)
+    _reading(workloads)
+
+
+def run_batches(workloads):
+    for number, (label, prepare, count) in enumerate(batches.JOBS):
+        jobs = (prepare(workloads.folder / f"job-{number}-{n}", n) for n in (count, 10 * count))
+        small, large = best_times(*jobs, repeats=2)
+        label = f"{10 * count:,} {label}" if label[:3] != "the" else label
+        report(label, large / small, "x a tenth of it", at_most=12, detail=f"{large:.2f} s")
+
+
+def _reading(workloads):
     markers = [workloads.acq((1,), 10, n_markers=n) for n in (10_000, 100_000)]
     longer = [workloads.ag100(99, seconds) for seconds in (2, 20)]
     more = [workloads.ag100(n_sweeps, 2) for n_sweeps in (10, 99)]

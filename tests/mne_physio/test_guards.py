@@ -91,7 +91,7 @@ def test_an_old_file_that_cannot_be_put_back_is_not_lost(tmp_path, monkeypatch):
     monkeypatch.setattr(Path, "replace", only_once)
     with pytest.raises(OSError, match="could not be put back"):
         publish({Path(name): writing("new") for name in "ab"}, tmp_path, overwrite=True)
-    assert [path.read_text() for path in tmp_path.glob(".mne-physio-*/*a")] == ["old"]
+    assert [path.read_text() for path in tmp_path.glob(".mne-physio-*/old/*a")] == ["old"]
 
 
 def test_a_datasets_description_is_kept(tmp_path):

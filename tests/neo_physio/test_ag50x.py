@@ -6,6 +6,7 @@ import pytest
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 
+from mne_physio import read_raw
 from neo_physio import AG50xIO, FormatError, FormatWarning
 
 from ..builders.carstens import random_positions, write_pos
@@ -127,3 +128,14 @@ def test_axona_folder_keeps_its_candidates_first(tmp_path):
 def test_amplitudes_are_not_positions(tmp_path):
     with pytest.raises(FormatError, match="amplitudes"):
         AG50xIO(write_pos(tmp_path / "a.amp", random_positions(9, 8)))
+
+
+@pytest.mark.filterwarnings("error")
+def test_damaged_floats_draw_no_warning_from_numpy(tmp_path):
+    path = write_pos(tmp_path / "a.pos", np.ones((9, 8, 7)))
+    signalling_nan, largest = b"\1\0\x80\x7f", b"\xff\xff\x7f\x7f"
+    path.write_bytes(path.read_bytes()[: -8 * 28] + signalling_nan * 28 + largest * 28)
+    assert np.isnan(read_raw(path, verbose="error").get_data()[0, -1])
+    io = AG50xIO(path)
+    assert np.isnan(io.read_block().segments[0].analogsignals[0][-1, 0])
+    assert np.isnan(io.read_block(lazy=True).segments[0].analogsignals[0].load()[-1, 0])
