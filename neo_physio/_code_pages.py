@@ -62,11 +62,12 @@ def _by_range(encoding: str, *ranges: tuple[int, int, int]) -> Callable[[str], f
 
 
 def _cyrillic(word: str) -> float:
-    changes_of_case = sum(letter.isupper() for letter in word[1:]) * (not word.isupper())
     shares = (
-        _RUSSIAN.get(letter, 5 * (letter in _SYMBOLS + "№") or 0.01) for letter in word.lower()
+        _RUSSIAN.get(letter, 5 if letter in _SYMBOLS + "№" else 0.01) for letter in word.lower()
     )
-    return sum(math.log(share / 1000) for share in shares) - 2 * changes_of_case - word.isupper()
+    # A word in capitals is a little unusual, and a capital within a word more so.
+    penalty = 1 if word.isupper() else 2 * sum(letter.isupper() for letter in word[1:])
+    return sum(math.log(share / 1000) for share in shares) - penalty
 
 
 # These code pages keep their everyday characters together.

@@ -10,7 +10,7 @@ from neo.core import NeoReadWriteError
 class FormatError(NeoReadWriteError, ValueError):
     """A file is not in the expected format, or is too damaged to read.
 
-    The message names the file, the part, the byte offset and what to try.
+    The message names the file, the section, the byte offset and what to try.
     """
 
 

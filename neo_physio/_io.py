@@ -11,7 +11,7 @@ from neo.io.proxyobjects import EpochProxy, EventProxy, ensure_second
 from ._rawio import PhysioRawIO
 
 if TYPE_CHECKING:
-    from ._model import Events, Span
+    from ._model import Events, SegmentContents
 
 Seconds = tuple[float | None, float | None]
 
@@ -49,9 +49,9 @@ class PhysioIO(PhysioRawIO, BaseFromRaw):
             raise ValueError("With lazy=True, give the time_slice to each object's load().")
         group_mode = signal_group_mode or "group-by-same-units"
         segment = BaseFromRaw.read_segment(self, block_index, seg_index, True, group_mode)
-        span = self._contents.spans[seg_index]
+        stored = self._contents.segments[seg_index]
         proxies: dict[str, list[Any]] = {"events": [], "epochs": []}
-        for index, events in enumerate(span.events):
+        for index, events in enumerate(stored.events):
             is_epoch = events.durations is not None
             proxy = (_EpochProxy if is_epoch else _EventProxy)(self, index, block_index, seg_index)
             proxy.stored = events
@@ -59,7 +59,7 @@ class PhysioIO(PhysioRawIO, BaseFromRaw):
         if not lazy:
             seconds = to_seconds(time_slice)
             if strict_slicing:
-                _check_within(span, segment.analogsignals, seconds)
+                _check_within(stored, segment.analogsignals, seconds)
             signals = self._load_signals(seg_index, segment.analogsignals, group_mode, seconds)
             segment.analogsignals = signals
         for name, found in proxies.items():
@@ -114,17 +114,17 @@ def to_seconds(time_slice: Any) -> Seconds:
     return start, stop
 
 
-def _check_within(span: "Span", signals: Any, seconds: Seconds) -> None:
+def _check_within(stored: "SegmentContents", signals: Any, seconds: Seconds) -> None:
     """Refuse a time outside the segment, which Neo lets last until its last sample or event."""
-    ends = [span.t_stop, *(float(signal.t_stop) for signal in signals)]
-    for events in span.events:
+    ends = [stored.t_stop, *(float(signal.t_stop) for signal in signals)]
+    for events in stored.events:
         lasting = 0 if events.durations is None else events.durations
         ends.append((events.times + lasting).max(initial=0))
     for time in seconds:
-        if time is not None and not span.t_start - 1e-9 <= time <= max(ends) + 1e-9:
+        if time is not None and not stored.t_start - 1e-9 <= time <= max(ends) + 1e-9:
             raise ValueError(
                 f"The time slice reaches {time} s, outside the segment "
-                f"({span.t_start} to {max(ends)} s). Pass strict_slicing=False."
+                f"({stored.t_start} to {max(ends)} s). Pass strict_slicing=False."
             )
 
 

@@ -10,7 +10,7 @@ from ._samples import SampleReader
 
 
 @dataclass(frozen=True)
-class Channel:
+class Signal:
     """One signal. Those alike in kind, rate, type and length become one stream."""
 
     name: str
@@ -52,7 +52,7 @@ class Events:
 
 
 @dataclass(frozen=True)
-class Span:
+class SegmentContents:
     """One segment. Every segment of a recording has the same kinds of events."""
 
     t_start: float
@@ -67,8 +67,8 @@ class Span:
 class Contents:
     """Everything in a recording but the samples, and the means to read those."""
 
-    channels: list[Channel]
-    spans: list[Span]
+    channels: list[Signal]
+    segments: list[SegmentContents]
     samples: SampleReader
     annotations: dict[str, Any]
     files: tuple[str, ...]

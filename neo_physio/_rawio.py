@@ -155,11 +155,11 @@ class PhysioRawIO(BaseRawIO):
         streams = [(name, str(s), "") for s, name in enumerate(self._stream_names())]
         events = [
             (events.name, str(i), "event" if events.durations is None else "epoch")
-            for i, events in enumerate(contents.spans[0].events)
+            for i, events in enumerate(contents.segments[0].events)
         ]
         self.header: dict[str, Any] = {
             "nb_block": 1,
-            "nb_segment": [len(contents.spans)],
+            "nb_segment": [len(contents.segments)],
             "signal_buffers": np.empty(0, BUFFER_DTYPE),
             "signal_streams": np.array(streams, STREAM_DTYPE),
             "signal_channels": np.array(channels, CHANNEL_DTYPE),
@@ -192,31 +192,37 @@ class PhysioRawIO(BaseRawIO):
             signals.append(
                 {**origin, "name": name, "stream_id": str(s), "__array_annotations__": arrays}
             )
-        segments = []
-        for span in self._contents.spans:
+        by_segment = []
+        for segment in self._contents.segments:
             events = [
                 {**origin, "name": e.name, "id": str(i), "__array_annotations__": e.annotations}
-                for i, e in enumerate(span.events)
+                for i, e in enumerate(segment.events)
             ]
-            segments.append(
-                {**origin, **span.annotations, "signals": signals, "spikes": [], "events": events}
+            by_segment.append(
+                {
+                    **origin,
+                    **segment.annotations,
+                    "signals": signals,
+                    "spikes": [],
+                    "events": events,
+                }
             )
-        return {**origin, **self._contents.annotations, "segments": segments}
+        return {**origin, **self._contents.annotations, "segments": by_segment}
 
     def _segment_t_start(self, block_index: int, seg_index: int) -> float:
-        return self._contents.spans[seg_index].t_start
+        return self._contents.segments[seg_index].t_start
 
     def _segment_t_stop(self, block_index: int, seg_index: int) -> float:
-        return self._contents.spans[seg_index].t_stop
+        return self._contents.segments[seg_index].t_stop
 
     def _get_signal_size(self, block_index: int, seg_index: int, stream_index: int) -> int:
         return self._contents.samples.size(seg_index, self._streams[stream_index][0])
 
     def _get_signal_t_start(self, block_index: int, seg_index: int, stream_index: int) -> float:
-        span = self._contents.spans[seg_index]
-        if span.channel_starts is None:
-            return span.t_start
-        return span.channel_starts[self._streams[stream_index][0]]
+        segment = self._contents.segments[seg_index]
+        if segment.channel_starts is None:
+            return segment.t_start
+        return segment.channel_starts[self._streams[stream_index][0]]
 
     def _stream_channels(self, stream_index: int, indexes: Any) -> list[int]:
         members = self._streams[stream_index]
@@ -277,7 +283,7 @@ class PhysioRawIO(BaseRawIO):
         return scaled
 
     def _event_count(self, block_index: int, seg_index: int, event_channel_index: int) -> int:
-        return len(self._contents.spans[seg_index].events[event_channel_index].times)
+        return len(self._contents.segments[seg_index].events[event_channel_index].times)
 
     def _get_event_timestamps(
         self,
@@ -287,7 +293,7 @@ class PhysioRawIO(BaseRawIO):
         t_start: float | None,
         t_stop: float | None,
     ) -> tuple[NDArray[np.float64], NDArray[np.float64] | None, NDArray[np.str_]]:
-        events = self._contents.spans[seg_index].events[event_channel_index]
+        events = self._contents.segments[seg_index].events[event_channel_index]
         events = events.select(events.between(t_start, t_stop))
         return events.times, events.durations, events.labels
 
@@ -320,6 +326,6 @@ def check_text_and_threads(encoding: str | None, max_threads: int | None) -> Non
 def _group_streams(contents: "Contents") -> list[list[int]]:
     streams: dict[object, list[int]] = {}
     for c, channel in enumerate(contents.channels):
-        sizes = tuple(contents.samples.size(s, c) for s in range(len(contents.spans)))
+        sizes = tuple(contents.samples.size(s, c) for s in range(len(contents.segments)))
         streams.setdefault((channel.kind, channel.rate, channel.dtype, sizes), []).append(c)
     return list(streams.values())

@@ -112,7 +112,7 @@ class SampleReader(ABC):
         """Serve windows that are known to be inside their channels, and not empty."""
 
 
-class Table(ABC):
+class SampleTable(ABC):
     """Samples stored as rows of one type: a frame a row, a channel a column."""
 
     source: Source
@@ -124,7 +124,7 @@ class Table(ABC):
 
 
 @dataclass(frozen=True)
-class BinaryTable(Table):
+class BinaryTable(SampleTable):
     """Rows that lie in a file exactly as NumPy would hold them."""
 
     source: Source
@@ -153,7 +153,7 @@ class BinaryTable(Table):
                 yield first, np.frombuffer(data, self.dtype).reshape(-1, self.n_columns)
 
 
-class DecodedTable(Table):
+class DecodedTable(SampleTable):
     """Rows that only decoding a whole, small file gives. The latest few are remembered."""
 
     @abstractmethod
@@ -174,7 +174,7 @@ def _decoded(table: DecodedTable, stamp: tuple[int, ...]) -> NDArray[Any]:
     return table.decode()
 
 
-class HeldTable(Table):
+class HeldTable(SampleTable):
     """Rows that opening a file has to work out anyway. A copy works them out again."""
 
     def __init__(
@@ -197,10 +197,10 @@ class HeldTable(Table):
         return [(0, self._rows)]
 
 
-class Column(NamedTuple):
+class SampleColumn(NamedTuple):
     """Where one channel of one segment is stored."""
 
-    table: Table
+    table: SampleTable
     number: int
 
     def values(self, most: int | None = None) -> NDArray[np.float64]:
@@ -214,7 +214,7 @@ class Column(NamedTuple):
 class ColumnReader(SampleReader):
     """Reads channels that are columns of tables, given by segment and then by channel."""
 
-    def __init__(self, columns: Sequence[Sequence[Column | None]]) -> None:
+    def __init__(self, columns: Sequence[Sequence[SampleColumn | None]]) -> None:
         self._columns = columns
 
     def size(self, seg_index: int, channel: int) -> int:
@@ -224,7 +224,7 @@ class ColumnReader(SampleReader):
 
     def fill(self, seg_index: int, windows: list[Window]) -> None:
         """Read each table once, for all the windows in it."""
-        by_table: dict[Table, list[tuple[Window, int]]] = {}
+        by_table: dict[SampleTable, list[tuple[Window, int]]] = {}
         for window in windows:
             column = self._columns[seg_index][window.channel]
             assert column is not None

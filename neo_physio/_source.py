@@ -87,16 +87,18 @@ class Source:
             return file.read(0, self.size)
 
     def error(
-        self, part: str, offset: int, problem: str, advice: str = "Try another copy of the file."
+        self, section: str, offset: int, problem: str, advice: str = "Try another copy of the file."
     ) -> FormatError:
         """Make the error for a problem that no option gets past."""
-        return FormatError(f"{self.path}: {part} at byte {offset}: {problem}. {advice}")
+        return FormatError(f"{self.path}: {section} at byte {offset}: {problem}. {advice}")
 
-    def damage(self, part: str, offset: int, problem: str, outcome: str) -> None:
+    def damage(self, section: str, offset: int, problem: str, outcome: str) -> None:
         """Report damage that leaves something to read: raise or warn, as the user chose."""
         if self.on_damage == "raise":
-            raise self.error(part, offset, problem, 'Pass on_damage="warn" to read what is intact.')
-        warn(f"{self.path}: {part} at byte {offset}: {problem}. {outcome}")
+            raise self.error(
+                section, offset, problem, 'Pass on_damage="warn" to read what is intact.'
+            )
+        warn(f"{self.path}: {section} at byte {offset}: {problem}. {outcome}")
 
 
 class OpenFile:

@@ -74,12 +74,12 @@ class _StreamFile(io.RawIOBase):
         out, filled = memoryview(buffer).cast("B"), 0
         while filled < len(out) and self._position < self._stream.size:
             number, start = divmod(self._position, BLOCK_BYTES)
-            part = memoryview(self._stream.block(number))[start : start + len(out) - filled]
-            if not part:
+            piece = memoryview(self._stream.block(number))[start : start + len(out) - filled]
+            if not piece:
                 break
-            out[filled : filled + len(part)] = part
-            filled += len(part)
-            self._position += len(part)
+            out[filled : filled + len(piece)] = piece
+            filled += len(piece)
+            self._position += len(piece)
         return filled
 
 
@@ -125,6 +125,6 @@ def read_object(file: IO[bytes], offset: int, size: int) -> bytes:
     data = b""
     with _SEEKING:
         file.seek(offset)
-        while len(data) < size and (part := file.read(size - len(data))):
-            data += part
+        while len(data) < size and (piece := file.read(size - len(data))):
+            data += piece
     return data

@@ -36,15 +36,15 @@ class Cursor:
 
     def read(self, file: Readable, size: int) -> bytes:
         """Inflate ``size`` bytes, or as many as the stream has left."""
-        parts = []
+        pieces = []
         while size and not self.inflater.eof:
             data = file.read(self.offset, min(_INPUT_BYTES, self.end - self.offset))
-            part = self.inflater.decompress(data, size)
-            if not data and not part:
+            piece = self.inflater.decompress(data, size)
+            if not data and not piece:
                 break
             left = self.inflater.unused_data if self.inflater.eof else self.inflater.unconsumed_tail
             self.offset += len(data) - len(left)
-            self.position += len(part)
-            size -= len(part)
-            parts.append(part)
-        return b"".join(parts)
+            self.position += len(piece)
+            size -= len(piece)
+            pieces.append(piece)
+        return b"".join(pieces)

@@ -17,18 +17,21 @@ from neo_physio import FormatWarning
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("MNE_PHYSIO_DATA", ROOT.parent / "shared" / "data"))
 
+# Set where everything should be there. Any code host sets CI, also where the recordings are absent.
+IS_COMPLETE = os.environ.get("MNE_PHYSIO_REQUIRE_ALL") == "1"
+
 
 def real(name):
-    """Return the path of a real recording. Without it a test skips, but under CI it fails."""
+    """Return the path of a real recording. Without it a test skips, unless all is required."""
     if not (DATA / name).exists():
         reason = f"the real recording {name} is not in {DATA} (set MNE_PHYSIO_DATA)"
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+        (pytest.fail if IS_COMPLETE else pytest.skip)(reason)
     return DATA / name
 
 
 def needs(module):
-    """Import what only some tests use. Without it they skip, but under CI they fail."""
-    return import_module(module) if os.environ.get("CI") == "true" else pytest.importorskip(module)
+    """Import what only some tests use. Without it they skip, unless all is required."""
+    return import_module(module) if IS_COMPLETE else pytest.importorskip(module)
 
 
 def real_names(pattern, without=()):

@@ -21,7 +21,7 @@ neo_physio.BiopacIO(f, split_segments=True)
 WRONG = """
 read_raw(f, prelod=True)
 read_raw(f, upsample="cubic")
-convert(f, "xlsx", "out")
+convert(f, "xls", "out")
 convert(f, "csv", "out")[0].ouptuts
 file_info(f)["durration"]
 file_info(f)["channels"][0]["nmae"]

@@ -161,18 +161,18 @@ def info(
     """Print channels, conditions, markers and codes of recordings, and of folders of them."""
     if table and (as_json or journal):
         raise click.UsageError("--table goes with neither --json nor --journal.")
-    found: list[dict[str, Any]] = []
+    found: list[dict[str, object]] = []
     if table:
         _print_rows([INVENTORY_COLUMNS])
 
     def describe(path: Path) -> None:
-        description: dict[str, Any] = dict(mne_physio.file_info(path, **options))
-        if not journal:
-            del description["journal"]
+        description = mne_physio.file_info(path, **options)
         if table:
             _print_rows([safe_row(inventory_row(description).values())])
+        elif as_json:
+            found.append({k: v for k, v in description.items() if journal or k != "journal"})
         else:
-            (found.append if as_json else print_info)(description)
+            print_info(description, with_journal=journal)
         if description["lost_samples"] and not description["duration"]:
             from ..recording.timeline import all_lost
 
@@ -212,7 +212,7 @@ def runs(files: tuple[Path, ...], trigger: str, options: ReaderOptions, **settin
     columns = [*RUN_COLUMNS, *(("run", "zero", "note") if settings["dataset"] else ())]
     _print_rows([[*columns, "file"]])
 
-    def print_trains(path: Path, trains: Iterable[Mapping[str, Any]]) -> None:
+    def print_trains(path: Path, trains: Iterable[Mapping[str, object]]) -> None:
         _print_rows([*run_cells(train, columns), cell(str(path))] for train in trains)
 
     paths, failed = _searched(files)
@@ -232,7 +232,7 @@ def _match_together(
     paths: list[Path],
     trigger: str,
     options: ReaderOptions,
-    show: Callable[[Path, Iterable[Mapping[str, Any]]], None],
+    show: Callable[[Path, Iterable[Mapping[str, object]]], None],
     **settings: Any,
 ) -> bool:
     """Show each recording's matches, and tell whether a file was bad."""

@@ -3,12 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from .._text import cell, one_line
 from .options import in_flags
+
+if TYPE_CHECKING:
+    from ..batch.conversion import Conversion
+    from ..fmri.placement import MatchRow
+    from ..queries.info import FileInfo
+    from ..recording.events import EventRow
 
 _EVENTS_SHOWN, _CODES_SHOWN = 20, 256
 # A marker that comes more often than this is counted instead of listed.
@@ -31,14 +37,27 @@ def complain(kind: str, message: object) -> None:
     click.echo(f"{kind}: {one_line(in_flags(str(message)))}", err=True)
 
 
-def print_info(info: dict[str, Any]) -> None:
+def _program(info: "FileInfo") -> str:
+    version = info["program_version"] or ""
+    if info["program"]:
+        return f"{info['program']} {version}"
+    # Student Lab shares the format, and numbers its versions otherwise.
+    if version.startswith("after "):
+        return f"a format newer than that of version {version.removeprefix('after ')}"
+    return f"version {version}" if version else ""
+
+
+def print_info(info: "FileInfo", *, with_journal: bool) -> None:
     """Print what ``file_info`` returns."""
     click.echo(one_line(info["file"]))
-    program = " ".join(filter(None, [info["program"] or "version", info["program_version"]]))
-    facts = [info["format"], *[one_line(program)] * bool(info["program_version"])]
-    facts += [f"duration {info['duration']:.10g} s"]
-    facts += [f"{info['segments']} segments"] * (info["segments"] > 1)
-    facts += [f"started {info['start']}"] * bool(info["start"])
+    facts = [info["format"]]
+    if program := _program(info):
+        facts.append(one_line(program))
+    facts.append(f"duration {info['duration']:.10g} s")
+    if info["segments"] > 1:
+        facts.append(f"{info['segments']} segments")
+    if info["start"]:
+        facts.append(f"started {info['start']}")
     click.echo(f"  {', '.join(facts)}\n")
     _print_table(
         ["channel", "type", "unit", "rate (Hz)", "samples"],
@@ -60,32 +79,33 @@ def print_info(info: dict[str, Any]) -> None:
         _print_table(
             ["code", "count"], [[k, str(count)] for k, count in codes.items()], _CODES_SHOWN
         )
-    if "journal" in info:
+    if with_journal:
         click.echo("\n  journal:" if info["journal"] else "\n  journal: none")
         for line in info["journal"].splitlines():
             click.echo(f"    {one_line(line)}")
     click.echo()
 
 
-def _event_word(info: Mapping[str, Any]) -> str:
+def _event_word(info: "FileInfo") -> str:
     return "beats" if info["format"].startswith("AliveCor") else "markers"
 
 
-def _print_markers(info: Mapping[str, Any]) -> None:
+def _print_markers(info: "FileInfo") -> None:
     """List the rare ones, and count the others by kind."""
     listed = {(c["onset"], c["label"]) for c in info["conditions"]}
     events = [e for e in info["events"] if (e["onset"], e["description"]) not in listed]
     n_listed = len(info["events"]) - len(events)
-    click.echo(
-        f"\n  {_event_word(info)}: {len(info['events'])}"
-        + f", of which {n_listed} begin conditions" * (n_listed > 1)
-        + ", of which 1 begins the condition" * (n_listed == 1)
-    )
+    heading = f"\n  {_event_word(info)}: {len(info['events'])}"
+    if n_listed == 1:
+        heading += ", of which 1 begins the condition"
+    elif n_listed:
+        heading += f", of which {n_listed} begin conditions"
+    click.echo(heading)
     exact = Counter((event["description"], event["channel"]) for event in events)
     # "New Rate: 92.8" and "New Rate: 93.6" are one kind, but many "Tone 1" and "Tone 2" are two.
     stems = {key: (re.sub(r"[\s:=#]*[-+]?\d[\d.,]*", "", key[0]) + " …", key[1]) for key in exact}
     variants = Counter(stems.values())
-    kinds: dict[tuple[str, str], list[Any]] = {}
+    kinds: dict[tuple[str, str], list[EventRow]] = {}
     for event in events:
         key = event["description"], event["channel"]
         is_varied = variants[stems[key]] > _REPEATS_SHOWN and (
@@ -103,11 +123,13 @@ def _print_markers(info: Mapping[str, Any]) -> None:
         _print_table(["onset (s)", "description", "channel", ""], rows, _EVENTS_SHOWN)
 
 
-def inventory_row(info: Mapping[str, Any]) -> dict[str, Any]:
+def inventory_row(info: "FileInfo") -> dict[str, object]:
     """Sum up what ``file_info`` returns, under ``INVENTORY_COLUMNS``."""
     rates = sorted({channel["sampling_rate"] for channel in info["channels"]}, reverse=True)
     return {
-        **{key: info[key] for key in ("file", "format", "start")},
+        "file": info["file"],
+        "format": info["format"],
+        "start": info["start"],
         "duration": f"{info['duration']:.10g}",
         "channels": "; ".join(channel["name"] for channel in info["channels"]),
         "rates": " ".join(f"{rate:.10g}" for rate in rates),
@@ -116,10 +138,10 @@ def inventory_row(info: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def run_cells(run: Mapping[str, Any], columns: Sequence[str]) -> list[str]:
+def run_cells(train: Mapping[str, object], columns: Sequence[str]) -> list[str]:
     """Return the cells of a train of pulses."""
     cells = []
-    for value in (run[column] for column in columns):
+    for value in (train[column] for column in columns):
         numbers = (
             f"{n:.10g}" for n in (value if isinstance(value, list) else [value]) if n is not None
         )
@@ -128,7 +150,7 @@ def run_cells(run: Mapping[str, Any], columns: Sequence[str]) -> list[str]:
 
 
 def print_matches(
-    source: object, matches: Sequence[Mapping[str, Any]], columns: Mapping[str, str]
+    source: object, matches: Sequence["MatchRow"], columns: Mapping[str, str]
 ) -> None:
     """Print which train is which run, and which channel is which column. Warnings give reasons."""
     click.echo(one_line(str(source)))
@@ -143,12 +165,13 @@ def print_matches(
         )
 
 
-def print_placed_count(results: Sequence[Any]) -> None:
+def print_placed_count(results: Sequence["Conversion"]) -> None:
     """Count the runs of all recordings, each once."""
     rows = [(result.status, row) for result in results for row in result.matches if row["run"]]
     placed = {row["run"] for status, row in rows if row["zero"] is not None and status != "failed"}
     others = {row["run"] for _, row in rows} - placed
-    click.echo(f"{len(placed)} run{'s' * (len(placed) != 1)} placed, {len(others)} not placed")
+    runs = "run" if len(placed) == 1 else "runs"
+    click.echo(f"{len(placed)} {runs} placed, {len(others)} not placed")
 
 
 def _print_table(header: list[str], rows: Sequence[list[str]], most: int | None = None) -> None:

@@ -53,7 +53,8 @@ def _settled(placement: Placement, rivals: dict[str, Path], placed: set[str]) ->
         run: train_note(Finding(Kind.CONTESTED, names=(rival.name,)), None)
         for run, rival in rivals.items()
     }
-    settled = Placement([part for part in placement.parts if part.run not in rivals])
+    kept = [part for part in placement.parts if part.run not in rivals]
+    settled = Placement(kept, trains=placement.trains)
     for row in placement.rows:
         if (run := row["run"]) and run in notes:
             settled.rows.append(row | {"run": None, "zero": None, "note": notes[run]})

@@ -62,7 +62,7 @@ def match_trains(
     for scan in _with_unclear_discards(session, fits, list(pairs)):
         objections.setdefault(scan, Finding(Kind.DISCARDS_UNCLEAR))
 
-    outcome = _Outcome(session, fits, pairs, objections, scanned.other_lengths)
+    outcome = _Pairing(session, fits, pairs, objections, scanned.other_lengths)
     edges = itertools.pairwise(itertools.accumulate(map(len, own_trains), initial=0))
     return [
         list(outcome.matches(range(*edge), own)) for edge, own in zip(edges, named, strict=True)
@@ -134,7 +134,7 @@ def _with_unclear_discards(session: Session, fits: Fits, pairs: list[Pair]) -> I
             yield scan
 
 
-class _Outcome:
+class _Pairing:
     """A session's pairs, from which each recording takes its matches."""
 
     def __init__(

@@ -64,11 +64,12 @@ class Placement:
     messages: list[Message] = field(default_factory=list)
     # The runs that are not placed, but for which the recording has a likely train.
     suspected: list[Name] = field(default_factory=list)
+    trains: list[Train] = field(default_factory=list)
 
     def failure(self) -> str:
         """Say what was found, and why nothing is placed."""
         sentences = ["No run is placed."]
-        if trains := [describe_train(row) for row in self.rows if row["interval"]]:
+        if trains := [describe_train(train) for train in self.trains if train.pulses.interval]:
             sentences.append(f"The trigger has {'; '.join(trains[:_MOST_LISTED])}.")
         of_runs = [message.text for message in self.messages if message.run]
         sentences += of_runs[:_MOST_LISTED]
@@ -84,7 +85,7 @@ def placement_of(
     matches: Sequence[Match], name: Name, mode_advice: str, zone: tzinfo | None
 ) -> Placement:
     """Turn a recording's matches into its placement."""
-    placement = Placement()
+    placement = Placement(trains=[match.train for match in matches if match.train])
     # A trigger of the wrong mode is the one cause of all that follows from it.
     is_explained = bool(mode_advice) and all(match.objection for match in matches)
     if is_explained:
@@ -151,7 +152,7 @@ def _add_unplaced(
         note = train_note(objection, scan)
         placement.rows.append({**train.row(), "run": None, "zero": None, "note": note})
         if objection.kind is Kind.NO_SCAN and not is_explained and not train.is_lone_pulse:
-            text = f"{describe_train(train.row())}: {note}."
+            text = f"{describe_train(train)}: {note}."
             placement.messages.append(Message(text, is_of_train=True))
     if scan:
         note = scan_note(objection, scan, with_advice=not is_explained)

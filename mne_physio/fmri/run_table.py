@@ -90,7 +90,7 @@ class RunTable(NamedTuple):
         return self._replace(rows=tuple(self.rows[place] for place in places), other_rows=others)
 
 
-class _Table:
+class _RunSheet:
     """A sheet whose columns are known."""
 
     def __init__(self, path: Path, sheet: Sheet) -> None:
@@ -122,7 +122,7 @@ class _Table:
 def read_run_table(path: StrPath) -> RunTable:
     """Read the rows that name a run, or raise with the number of the row that is wrong."""
     path = Path(path)
-    table = _Table(path, read_sheet(path, are_run_columns, "run, and zero or start"))
+    table = _RunSheet(path, read_sheet(path, are_run_columns, "run, and zero or start"))
     rows = _without_summaries(table, [row for row in table.sheet.rows if _names_run(table, row)])
     if not rows:
         raise ValueError(f"{path}: no row names a run.")
@@ -140,7 +140,7 @@ def _warn(message: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
-def _names_run(table: _Table, row: Row) -> bool:
+def _names_run(table: _RunSheet, row: Row) -> bool:
     label, has_times = table.label(row).lower(), bool(table.time_cells(row))
     is_unplaced = table.cell(row, "note").startswith(NOT_MATCHED)
     if label in _EMPTY:
@@ -148,7 +148,7 @@ def _names_run(table: _Table, row: Row) -> bool:
     return has_times or not is_unplaced
 
 
-def _without_summaries(table: _Table, rows: list[Row]) -> list[Row]:
+def _without_summaries(table: _RunSheet, rows: list[Row]) -> list[Row]:
     """Leave out rows such as ``Total``. A part may be called so too, so the numbers decide."""
     kept: list[Row] = []
     sums = dict.fromkeys(TIMES, 0.0)
@@ -170,7 +170,7 @@ def _without_summaries(table: _Table, rows: list[Row]) -> list[Row]:
     return kept
 
 
-def _with_marks_settled(table: _Table, rows: list[Row]) -> RunTable:
+def _with_marks_settled(table: _RunSheet, rows: list[Row]) -> RunTable:
     """Read the rows with each decimal mark that the table allows."""
     cells = [(row, m, cell) for row in rows for m, cell in table.time_cells(row).items()]
     doubtful = [
@@ -205,7 +205,7 @@ def _count_out_of_order(rows: Sequence[StatedRun]) -> int:
     return sum(a.file == b.file and a.begins > b.begins for a, b in itertools.pairwise(rows))
 
 
-def _stated_run(table: _Table, row: Row, decimal_mark: str) -> StatedRun:
+def _stated_run(table: _RunSheet, row: Row, decimal_mark: str) -> StatedRun:
     where, label, times = table.where(row), table.label(row), {}
     for meaning, cell in table.time_cells(row).items():
         if (seconds := table.seconds(row, meaning, decimal_mark)) is None:
@@ -223,7 +223,7 @@ def _stated_run(table: _Table, row: Row, decimal_mark: str) -> StatedRun:
     return StatedRun(where, label, times.get("zero"), times.get("start"), stop, file)
 
 
-def _warn_of_text_above(table: _Table) -> None:
+def _warn_of_text_above(table: _RunSheet) -> None:
     """Report a run or a unit that stands above the names. A mere title changes nothing."""
     for row in table.sheet.above:
         has_times = any(parse_seconds(cell, 1, ".") is not None for cell in row.cells[1:])
@@ -235,7 +235,7 @@ def _warn_of_text_above(table: _Table) -> None:
             return
 
 
-def _warn_of_other_durations(table: _Table, rows: list[Row]) -> None:
+def _warn_of_other_durations(table: _RunSheet, rows: list[Row]) -> None:
     def agrees(row: Row, mark: str) -> bool:
         zero, start, stop, duration = (table.seconds(row, meaning, mark) for meaning in TIMES)
         if stop is None or duration is None:
@@ -247,7 +247,7 @@ def _warn_of_other_durations(table: _Table, rows: list[Row]) -> None:
         _warn(f"{table.where(wrong[0])}: its stop and its duration disagree. The stop is used.")
 
 
-def _warn_of_unused_numbers(table: _Table, open_ended: list[Row]) -> None:
+def _warn_of_unused_numbers(table: _RunSheet, open_ended: list[Row]) -> None:
     """Name the columns that may say where these rows end."""
     used = {column.place for column in table.columns.values()}
     unused = [
@@ -264,7 +264,7 @@ def _warn_of_unused_numbers(table: _Table, open_ended: list[Row]) -> None:
         )
 
 
-def _warn_of_nameless_rows(table: _Table, runs: Sequence[StatedRun]) -> None:
+def _warn_of_nameless_rows(table: _RunSheet, runs: Sequence[StatedRun]) -> None:
     """Say if a run without a stop goes on over a row whose label is missing."""
     runs = sorted(runs, key=lambda run: run.begins)
     for row in (row for row in table.sheet.rows if not _names_run(table, row)):

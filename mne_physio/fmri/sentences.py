@@ -1,8 +1,8 @@
 """The words for each finding, and the advice that goes with it."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
+from ..triggers.trains import Train
 from .evidence import Finding, Kind
 from .scans import Scan
 
@@ -152,8 +152,9 @@ def train_note(objection: Finding, scan: Scan | None) -> str:
     return f"{NOT_MATCHED}: {sentence(objection, scan)}"
 
 
-def describe_train(row: Mapping[str, Any]) -> str:
-    """Name a train, given its row."""
+def describe_train(train: Train) -> str:
+    """Name a train."""
+    row = train.row()
     if not row["interval"]:
         return f"a run from {row['start']:g} to {row['stop']:g} s"
     return (

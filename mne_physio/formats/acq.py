@@ -21,7 +21,7 @@ from .._options import (
     Verbose,
 )
 from ..recording.channels import Channel
-from ..recording.model import Break, Mark, Recording
+from ..recording.model import Break, Extras, Mark, Recording
 from ..recording.names import unique_names
 from ..recording.rawio import OwnRawIO, block_details, segment_details, stored_channels
 from ..recording.units import infer_type
@@ -174,9 +174,8 @@ def _describe_graph(rawio: OwnRawIO) -> Recording:
         for mark in _markers(rawio, segment, channels, joins)
     ]
     device = {key: details.get(f"recorder_{key}") for key in ("model", "serial")}
-    return Recording.of(
-        rawio,
-        channels,
+    return replace(
+        Recording.of(rawio, channels),
         marks=tuple(marks),
         breaks=tuple(_breaks(marks, joins)),
         journal=details["journal"],
@@ -206,7 +205,8 @@ def _describe_export(rawio: OwnRawIO) -> Recording:
     # A selection begins later than the recording.
     details, later = block_details(rawio), rawio.segment_t_start(0, 0)
     date = details.get("rec_datetime")
-    found = Recording.of(rawio, _typed_channels(rawio), start=date and date + timedelta(0, later))
+    found = Recording.of(rawio, _typed_channels(rawio))
+    found = replace(found, start=date and date + timedelta(0, later))
     if details["export"] == "table":
         return replace(found, format="text table", manufacturer="")
     return found
@@ -254,7 +254,7 @@ def _markers(
         *(column.tolist() for column in columns), strict=True
     ):
         ch_names = (channels[int(channel_id)].name,) if channel_id else ()
-        extras = {"type": code, "created": created or None}
+        extras = Extras(type=code, created=created or None)
         # Old files have no types, and converted ones give their appends the default type.
         is_append = code == _APPEND or (code in ("", "defl") and time in edges)
         description = text.strip() or type_name

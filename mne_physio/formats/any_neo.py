@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from .._options import (
     Verbose,
 )
 from ..recording.model import Recording
-from ..recording.rawio import RawIO, segment_details
+from ..recording.rawio import OwnRawIO, RawIO, segment_details
 from .foreign.describe import describe
 from .foreign.readers import open_rawio, parsed_rawio
 from .opening import selected, to_raw
@@ -108,7 +108,7 @@ def read_raw_neo(
     if not chosen:
         raise ValueError("segments leaves nothing to read.")
     if ours := next((known for known in FORMATS if isinstance(rawio, known.rawio)), None):
-        recording = _only_segments(ours.describe(rawio), chosen, rawio)
+        recording = _only_segments(ours.describe(cast(OwnRawIO, rawio)), chosen, rawio)
     else:
         recording = describe(rawio, block, chosen)
     return to_raw(selected(recording, options, stim=options), source, options, preload, verbose)

@@ -20,7 +20,7 @@ from .._options import (
 )
 from ..recording.channels import Channel, Stored, Timestamped
 from ..recording.model import Mark, Recording
-from ..recording.rawio import block_details, stored_channels
+from ..recording.rawio import OwnRawIO, block_details, stored_channels
 from .choosing import choose
 from .opening import Format, parsed, selected, to_raw
 
@@ -111,7 +111,7 @@ def read_evokeds_atc(
 
     options = ChannelOptions(include=include, exclude=exclude, ch_types=ch_types, rename=rename)
     recording = _open(fname, {"on_damage": on_damage})
-    details = recording.details
+    details: dict[str, Any] = recording.details
     beats = {
         tuple(key.split("_beat_")): value
         for key, value in details.items()
@@ -152,7 +152,7 @@ def _open_atc(fname: File, options: CommonOptions) -> Recording:
     return selected(_describe(parsed(rawio)), options)
 
 
-def _describe(rawio: AliveCorRawIO | AliveCorReportRawIO) -> Recording:
+def _describe(rawio: OwnRawIO) -> Recording:
     details = block_details(rawio)
     leads = [replace(channel, ch_type="ecg") for channel, _ in stored_channels(rawio)]
     damaged = "acc " in list(details.get("damaged_blocks", ()))
@@ -169,9 +169,8 @@ def _describe(rawio: AliveCorRawIO | AliveCorReportRawIO) -> Recording:
     }
     words = (details.get(key) for key in ("recorder_software", "finding", "filter"))
     start = details.get("rec_datetime")
-    return Recording.of(
-        rawio,
-        channels,
+    return replace(
+        Recording.of(rawio, channels),
         marks=tuple(Mark(0, time, 0.0, label, kind="beat") for time, label in beats if time < end),
         info={
             "line_freq": details.get("mains_frequency"),

@@ -25,7 +25,7 @@ from .._options import (
     Verbose,
 )
 from ..recording.channels import Channel
-from ..recording.model import Mark, Recording
+from ..recording.model import Extras, Mark, Recording
 from ..recording.rawio import OwnRawIO, block_details, segment_details, stored_channels
 from .opening import TEXT_SUFFIXES, Format, parsed, selected, to_raw
 
@@ -233,11 +233,10 @@ def _describe_study(
     for number in numbers:
         index = by_number[number]
         seconds = max(c.sizes[index] / c.rate for c in channels if c.role != "audio")
-        extras = {"sweep": number, "time_of_day": segments[index].get("time_of_day")}
+        extras = Extras(sweep=number, time_of_day=segments[index].get("time_of_day"))
         marks.append(Mark(index, 0.0, seconds, f"sweep {number}", (), extras, kind="sweep"))
-    return Recording.of(
-        rawio,
-        channels,
+    return replace(
+        Recording.of(rawio, channels),
         segments=tuple(mark.segment for mark in marks),
         segment_starts=tuple(rawio.segment_t_start(0, mark.segment) for mark in marks),
         marks=(*marks, *(label for m in marks for label in _labels(rawio, m.segment, channels))),
@@ -253,9 +252,8 @@ def _describe_study(
 def _describe_positions(rawio: OwnRawIO, audio: bool | StrPath | None = False) -> Recording:
     wav = "a .wav of the same stem, beside it or in a sibling folder named wav, or a path in audio="
     details, channels = block_details(rawio), _channels(rawio, audio, wav)
-    return Recording.of(
-        rawio,
-        channels,
+    return replace(
+        Recording.of(rawio, channels),
         marks=tuple(_labels(rawio, 0, channels)),
         info={"device_info": {"type": "Carstens", "model": details["model"]}},
         # The one real file with unit vectors has x running from side to side.

@@ -34,6 +34,15 @@ def by_extension(fname: File, among: Sequence[Format]) -> Format | None:
     return next((k for k in among if extension in (*k.rawio.extensions, *k.refuses)), None)
 
 
+def by_content_or_extension(fname: File, among: Sequence[Format]) -> Format | None:
+    """Go by content, and else by name. A probe that could not change the answer is left out."""
+    named = by_extension(fname, among)
+    # To recognise a report costs as much as reading one of its pages.
+    if named and extension_of(fname) in named.refuses:
+        among = [known for known in among if known is not named]
+    return by_content(fname, among) or named
+
+
 def by_shape(fname: File, among: Sequence[Format]) -> Format | None:
     """Return the format that can read a table which does not say where it is from."""
     known = next((known for known in among if known.rawio.resembles(fname)), None)
@@ -42,10 +51,9 @@ def by_shape(fname: File, among: Sequence[Format]) -> Format | None:
 
 def _open_without_maker(known: Format, fname: File, options: ReaderOptions) -> Recording:
     recording = known.open(fname, options)
-    info = {key: value for key, value in recording.info.items() if key != "device_info"}
-    return replace(recording, manufacturer="", info=info)
+    return replace(recording, manufacturer="", info=recording.info | {"device_info": None})
 
 
 def choose(fname: File, among: Sequence[Format]) -> Format | None:
     """Return the format of a file that the user has named."""
-    return by_content(fname, among) or by_extension(fname, among) or by_shape(fname, among)
+    return by_content_or_extension(fname, among) or by_shape(fname, among)

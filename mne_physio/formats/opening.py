@@ -3,12 +3,13 @@
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._options import ChannelOptions, File, Preload, ReaderOptions, StimOptions, Verbose
 from ..recording.conditions import with_conditions
 from ..recording.electrodes import with_inferred_types
 from ..recording.model import Recording
+from ..recording.rawio import OwnRawIO
 from ..recording.selection import select
 from ..triggers.stim import with_stim
 
@@ -21,9 +22,9 @@ TEXT_SUFFIXES = ("txt", "csv", "tsv")
 class Format(NamedTuple):
     """A format: its Neo reader, and how to make a Recording of a file or of that reader."""
 
-    rawio: Any
+    rawio: type[OwnRawIO]
     open: Callable[[File, ReaderOptions], Recording]
-    describe: Callable[[Any], Recording]
+    describe: Callable[[OwnRawIO], Recording]
     # The group of options that ``open`` takes.
     options: type
     # Extensions of files for which the reader's own refusal says most.
@@ -38,7 +39,7 @@ class Format(NamedTuple):
     @property
     def name(self) -> str:
         """What messages call it."""
-        return self.title or str(self.rawio.name)
+        return self.title or self.rawio.name
 
     def lacks(self, options: Mapping[str, object]) -> list[str]:
         """List the options that have a value, and are not this format's."""
@@ -52,7 +53,7 @@ class Format(NamedTuple):
     @property
     def is_many_files(self) -> bool:
         """Whether a recording is a set of files, which only their names tie together."""
-        return bool(self.rawio.rawmode == "multi-file")
+        return self.rawio.rawmode == "multi-file"
 
 
 class OptionError(TypeError, ValueError):
@@ -65,7 +66,7 @@ def refuse_other_options(options: Mapping[str, object], known: Format) -> None:
         raise OptionError(f"{others[0]}= does not apply to the format {known.name}.")
 
 
-def parsed(rawio: Any) -> Any:
+def parsed(rawio: OwnRawIO) -> OwnRawIO:
     """Have a RawIO read its header."""
     rawio.parse_header()
     return rawio

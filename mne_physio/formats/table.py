@@ -16,7 +16,7 @@ from neo_physio import FormatError
 from .._options import File, NeoOptions, Preload, ReaderOptions, Verbose
 from ..recording.model import Recording
 from . import acq, atc, carstens
-from .choosing import by_content, by_extension, by_shape, extension_of
+from .choosing import by_content, by_content_or_extension, by_extension, by_shape, extension_of
 from .foreign.describe import describe
 from .foreign.readers import mne_advice, neo_readers, open_rawio
 from .opening import TEXT_SUFFIXES, Format, refuse_other_options, selected, to_raw
@@ -72,7 +72,7 @@ def identify(fname: File) -> Format:
         # The reader of graphs has the words for an object that is closed, or open as text.
         return recognize(fname) or by_shape(fname, FORMATS) or acq.GRAPH
     path = Path(fname)
-    if found := recognize(path):
+    if found := by_content_or_extension(path, FORMATS) if path.is_file() else recognize(path):
         return found
     if not path.exists():
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(fname))

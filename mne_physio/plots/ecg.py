@@ -56,7 +56,7 @@ def ecg_figure(recording: Recording, start: float, duration: float | None) -> Fi
         ax.plot([1, 2.5, 2.5, 7.5, 7.5, 9], pulse, color="black", linewidth=0.6)
         x = _CALIBRATION_MM + np.arange(len(trace)) / timeline.rate * _MM_A_SECOND
         ax.plot(x, baseline + trace, color="black", linewidth=0.6)
-        text = f"{lead.name}{' (damaged)' * lead.damaged}   {first / timeline.rate:g} s"
+        text = f"{lead.name}{' (damaged)' if lead.damaged else ''}   {first / timeline.rate:g} s"
         ax.text(1, baseline + 11, label(text), fontsize=8, fontweight="bold")
     shown = f"{samples.start / timeline.rate:g} to {samples.stop / timeline.rate:.4g} s"
     whole = f"{timeline.n_times / timeline.rate:.4g} s"

@@ -23,7 +23,7 @@ def add_fonts_for(recording: Recording) -> None:
     families = list(matplotlib.rcParams["font.family"])
     for family in families:
         missing -= _letters_in(
-            font_manager.findfont(font_manager.FontProperties([family])), missing
+            font_manager.findfont(font_manager.FontProperties(family=[family])), missing
         )
     for family, path in _installed_fonts() if missing else ():
         if found := _letters_in(path, missing):

@@ -15,7 +15,7 @@ from ..writers.publish import publish
 from .ecg import ecg_figure
 from .fonts import add_fonts_for
 from .paths import paths_figure, sensor_pairs
-from .session import labelled_runs, session_figure, with_run_marks
+from .session import session_figure, shown_trains, with_run_marks
 from .traces import traces_figure
 
 _FORMATS = (".png", ".pdf", ".svg")
@@ -87,7 +87,7 @@ def plot(
     runs = []
     if trigger:
         source = Trigger(trigger, options, trigger_mode)
-        runs = labelled_runs(list_runs(recording, source, dataset, labels, align))
+        runs = shown_trains(list_runs(recording, source, dataset, labels, align))
     if out is None:
         from .browser import browse
 

@@ -1,7 +1,7 @@
 """A session: its traces, with the trains of pulses and the runs that they matched."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,25 +11,34 @@ from matplotlib.patches import Patch
 from .._text import label
 from ..fmri.placing import NO_IMAGES
 from ..recording.model import Mark, Recording
+from ..triggers.trains import TrainRow
 from ..triggers.trigger import trigger_source
 from .traces import traces_figure
 
 _COLORS = {"matched": "tab:green", "not matched": "tab:red", "train": "tab:blue"}
 
 
-def labelled_runs(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """Give each train the ``kind`` and the ``name`` under which to show it."""
-    labelled = []
+class ShownTrain(TrainRow):
+    """A train, with the key of its colour and the name under which it is shown."""
+
+    kind: str
+    name: str
+
+
+def shown_trains(rows: Sequence[TrainRow]) -> list[ShownTrain]:
+    """Name the trains by their runs or, if they were not matched to any, by their numbers."""
+    shown: list[ShownTrain] = []
     for number, row in enumerate(rows, 1):
         kind, name = "train", f"run-{number:02}"
-        if "run" in row and row["note"] != NO_IMAGES:
-            kind = "matched" if row["run"] else "not matched"
-            name = row["run"][row["run"].find("task-") :] if row["run"] else kind
-        labelled.append({**row, "kind": kind, "name": name})
-    return labelled
+        if row.get("note", NO_IMAGES) != NO_IMAGES:
+            run = str(row.get("run") or "")
+            kind = "matched" if run else "not matched"
+            name = run[run.find("task-") :] or kind
+        shown.append({**row, "kind": kind, "name": name})
+    return shown
 
 
-def with_run_marks(recording: Recording, rows: list[dict[str, Any]]) -> Recording:
+def with_run_marks(recording: Recording, rows: list[ShownTrain]) -> Recording:
     """Add the runs as events, for the browser."""
     first = recording.segments[0]
     marks = (Mark(first, row["start"], row["stop"] - row["start"], row["name"]) for row in rows)
@@ -39,7 +48,7 @@ def with_run_marks(recording: Recording, rows: list[dict[str, Any]]) -> Recordin
 def session_figure(
     recording: Recording,
     trigger: str,
-    rows: list[dict[str, Any]],
+    rows: list[ShownTrain],
     start: float,
     duration: float | None,
 ) -> Figure:
@@ -71,8 +80,10 @@ def session_figure(
     keys: list[Any] = [
         Patch(color=_COLORS[k], alpha=0.3, label=k) for k in sorted({r["kind"] for r in shown})
     ]
-    for kind, symbol in [("missing", "v"), ("extra", "x")]:
-        if times := [time for row in shown for time in row[kind]]:
+    missing = [time for row in shown for time in row["missing"]]
+    extra = [time for row in shown for time in row["extra"]]
+    for kind, symbol, times in [("missing", "v", missing), ("extra", "x", extra)]:
+        if times:
             place = axes[-1].get_xaxis_transform()
             keys += axes[-1].plot(
                 times,

@@ -43,13 +43,13 @@ def envelope(timeline: Timeline, samples: range) -> tuple[Floats, Floats]:
     if width <= 2:
         return np.array(samples) / timeline.rate, timeline.read(samples.start, samples.stop)
     step = width * max(1, _BLOCK_VALUES // (width * len(timeline.channels)))
-    parts = []
+    pieces = []
     for first in samples[::step]:
         block = timeline.read(first, min(first + step, samples.stop))
         edges = np.arange(0, block.shape[1], width)
         extremes = [reduce.reduceat(block, edges, axis=1) for reduce in (np.fmin, np.fmax)]
-        parts.append(np.stack(extremes, axis=2).reshape(len(block), -1))
-    return np.repeat(samples[::width], 2) / timeline.rate, np.hstack(parts)
+        pieces.append(np.stack(extremes, axis=2).reshape(len(block), -1))
+    return np.repeat(samples[::width], 2) / timeline.rate, np.hstack(pieces)
 
 
 def traces_figure(

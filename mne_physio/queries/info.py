@@ -82,8 +82,8 @@ def file_info(fname: File, **options: Unpack[ReaderOptions]) -> FileInfo:
     return {
         "file": recording.name,
         "format": recording.format,
-        "program": recording.details.get("program"),
-        "program_version": recording.details.get("program_version"),
+        "program": recording.program,
+        "program_version": recording.program_version,
         "start": recording.start.isoformat() if recording.start else None,
         "duration": segment_edges(joined)[-1],
         "segments": len(recording.segments) + len(recording.breaks),
@@ -97,7 +97,7 @@ def file_info(fname: File, **options: Unpack[ReaderOptions]) -> FileInfo:
             }
             for channel in recording.stored_channels
         ],
-        "lost_samples": recording.details.get("lost_samples", 0),
+        "lost_samples": recording.lost_samples,
         "inferable_types": {} if options.get("infer_types") else inferred_types(recording),
         "conditions": _conditions(joined),
         "events": _events(joined),

@@ -53,12 +53,12 @@ def _date_after(before: Acquisition, pause: float | None) -> datetime | None:
 def known_pauses(recording: Recording) -> list[float]:
     """Return the seconds that are known to be missing between acquisitions."""
     exact = recording.exact_pauses
-    found = ((exact.get(part.segment), part.pause or 0.0) for part in acquisitions(recording)[1:])
+    found = ((exact.get(one.segment), one.pause or 0.0) for one in acquisitions(recording)[1:])
     return [known or pause for known, pause in found if known or pause > _SHORTEST_PAUSE_SECONDS]
 
 
 class Stretch(NamedTuple):
-    """A part of a recording, timed within the segment of the acquisition in which it begins."""
+    """A stretch of a recording, timed within the segment of the acquisition in which it begins."""
 
     acquisition: Acquisition
     start: float

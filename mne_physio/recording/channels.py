@@ -48,8 +48,8 @@ class Channel(ABC):
         """See to it that ``out`` gets the samples from ``first`` on, all of which exist."""
 
     @property
-    def parts(self) -> tuple["Channel", ...]:
-        """The channels of the file that this one merely sums up."""
+    def combines(self) -> tuple["Channel", ...]:
+        """The digital lines, if this channel is only their code."""
         return ()
 
     @property
@@ -96,7 +96,7 @@ class Channel(ABC):
 
     def gaps(self, segment: int, rate: float, length: int) -> Iterator[tuple[float, float]]:
         """Yield where, on a clock of this length, it is padded for more than one own sample."""
-        if self.parts:
+        if self.combines:
             return  # they are marked themselves
         size, lead = self.sizes[segment], self.lead(segment, rate)
         ratio = rate_ratio(self.rate, rate)

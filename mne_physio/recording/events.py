@@ -5,7 +5,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from .model import Mark, Recording
+from .model import Extras, Mark, Recording
 from .timeline import Timeline
 from .upsample import first_sample
 
@@ -41,7 +41,7 @@ def annotation_marks(
     # A boundary falls on the first sample of the new acquisition.
     joins = [(first, first_sample(b.onset, rate) / rate) for b in recording.breaks]
     joins += [(segment, 0.0) for segment in recording.segments[1:]]
-    pauses = {segment: {"pause": pause} for segment, pause in recording.exact_pauses.items()}
+    pauses = {segment: Extras(pause=pause) for segment, pause in recording.exact_pauses.items()}
     added = [
         Mark(s, onset, 0.0, text, extras=pauses.get(s)) for s, onset in joins for text in BOUNDARIES
     ]

@@ -26,7 +26,7 @@ class Excerpt(Channel):
 
     source: Channel
     first: int
-    cut_parts: tuple[Channel, ...]
+    cut_lines: tuple[Channel, ...]
 
     @classmethod
     def of(cls, source: Channel, segment: int, start: float, stop: float) -> Self:
@@ -39,13 +39,13 @@ class Excerpt(Channel):
         delay = max(round(late + first / source.rate - start, 9), 0) if first < end else 0.0
         shared = {field.name: getattr(source, field.name) for field in fields(Channel)}
         shared |= {"sizes": (end - first,) * (segment + 1), "delays": (delay,) * (segment + 1)}
-        parts = tuple(cls.of(part, segment, start, stop) for part in source.parts)
-        return cls(**shared, source=source, first=first, cut_parts=parts)
+        lines = tuple(cls.of(line, segment, start, stop) for line in source.combines)
+        return cls(**shared, source=source, first=first, cut_lines=lines)
 
     @property
-    def parts(self) -> tuple[Channel, ...]:
-        """The same stretch of the source's parts."""
-        return self.cut_parts
+    def combines(self) -> tuple[Channel, ...]:
+        """The same stretch of the lines that the source combines."""
+        return self.cut_lines
 
     def fill(self, reading: Reading, first: int, out: Floats) -> None:
         """Leave it to the source."""

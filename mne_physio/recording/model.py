@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, tzinfo
-from typing import Any, Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self, TypedDict, cast
 
 from .channels import Channel
 from .rawio import OwnRawIO, block_details
@@ -12,6 +12,32 @@ from .reading import Samples
 
 # The extras of an event that tell when it was.
 DATED_EXTRAS = ("created", "time_of_day")
+
+
+class Extras(TypedDict, total=False):
+    """What MNE's annotations keep of an event, besides its time and its description."""
+
+    type: str
+    created: str | None
+    sweep: int
+    time_of_day: str | None
+    pause: float
+
+
+class InfoEntries(TypedDict, total=False):
+    """Entries for MNE's Info."""
+
+    description: str | None
+    device_info: dict[str, str] | None
+    line_freq: float | None
+    utc_offset: str | None
+
+
+class Picture(TypedDict, total=False):
+    """The arguments of ``plot`` that suit a recording."""
+
+    style: str
+    plane: str
 
 
 class Mark(NamedTuple):
@@ -22,7 +48,7 @@ class Mark(NamedTuple):
     duration: float
     description: str
     ch_names: tuple[str, ...] = ()
-    extras: dict[str, Any] | None = None
+    extras: Extras | None = None
     # The description without what would identify the recording, if it has any such.
     anonymous: str = ""
     kind: Literal["marker", "append", "sweep", "beat", "code", "label"] = "marker"
@@ -41,7 +67,8 @@ class Mark(NamedTuple):
     def anonymized(self) -> "Mark":
         """Return the event without dates or serial numbers."""
         extras = {k: v for k, v in (self.extras or {}).items() if k not in DATED_EXTRAS}
-        return self._replace(description=self.anonymous or self.description, extras=extras)
+        description = self.anonymous or self.description
+        return self._replace(description=description, extras=cast(Extras, extras))
 
 
 class Break(NamedTuple):
@@ -74,39 +101,42 @@ class Recording:
     zero: tuple[int, float] | None = None
     # Events and runs can come from channels that ``include`` left out.
     all_channels: tuple[Channel, ...] = ()
-    # Entries for MNE's Info, and the annotations of the Neo Block. Either may identify someone.
-    info: dict[str, Any] = field(default_factory=dict)
-    details: dict[str, Any] = field(default_factory=dict)
+    # These two may identify someone. The details are the annotations of the Neo Block.
+    info: InfoEntries = field(default_factory=InfoEntries)
+    details: dict[str, object] = field(default_factory=dict)
+    program: str | None = None
+    program_version: str | None = None
+    # How many samples damage has cost.
+    lost_samples: int = 0
     journal: str = ""
     # Who made the recorder, if that is known.
     manufacturer: str = ""
-    # The arguments of ``plot`` that suit it.
-    picture: dict[str, str] = field(default_factory=dict)
+    picture: Picture = field(default_factory=Picture)
 
     @classmethod
-    def of(cls, rawio: OwnRawIO, channels: Sequence[Channel], **fields: Any) -> Self:
+    def of(cls, rawio: OwnRawIO, channels: Sequence[Channel]) -> Self:
         """Take from a parsed RawIO what every format gives alike."""
         details, segments = block_details(rawio), range(rawio.segment_count(0))
-        fields = {
-            "start": details.get("rec_datetime"),
-            "segments": tuple(segments),
-            "segment_starts": tuple(rawio.segment_t_start(0, index) for index in segments),
-        } | fields
         return cls(
             format=rawio.name,
             name=rawio.source_name(),
             files=rawio.source_files(),
             samples=rawio.sample_reader(),
             channels=tuple(channels),
+            segments=tuple(segments),
+            segment_starts=tuple(rawio.segment_t_start(0, index) for index in segments),
+            start=details.get("rec_datetime"),
             details=details,
+            program=details.get("program"),
+            program_version=details.get("program_version"),
+            lost_samples=details.get("lost_samples", 0),
             manufacturer=rawio.name.split()[0],
-            **fields,
         )
 
     @property
     def stored_channels(self) -> list[Channel]:
-        """The channels in the file, without those that sum them up."""
-        return [channel for channel in self.channels if not channel.parts] or list(self.channels)
+        """The channels in the file, without the code that we make of its digital lines."""
+        return [channel for channel in self.channels if not channel.combines] or list(self.channels)
 
     @property
     def n_samples(self) -> int:
@@ -138,10 +168,12 @@ class Recording:
 
     def anonymized(self) -> "Recording":
         """Return the recording without dates, identifiers or journal."""
-        info = {key: self.info[key] for key in ("line_freq",) if key in self.info}
+        info = InfoEntries(line_freq=self.info.get("line_freq"))
         marks = tuple(mark.anonymized() for mark in self.marks)
         breaks = tuple(Break(later.onset, later.pause) for later in self.breaks)
-        details = {key: self.details[key] for key in ("lost_samples",) if key in self.details}
+        details: dict[str, object] = (
+            {"lost_samples": self.lost_samples} if self.lost_samples else {}
+        )
         return replace(
             self, marks=marks, breaks=breaks, start=None, info=info, details=details, journal=""
         )

@@ -1,10 +1,12 @@
 """What is used of a Neo RawIO, and its channels in our terms."""
 
 from collections.abc import Iterator
-from typing import Any, Protocol
+from pathlib import Path
+from typing import Any, ClassVar, Protocol
 
 from numpy.typing import NDArray
 
+from .._options import File, StrPath
 from .channels import Stored
 from .reading import Samples
 
@@ -55,8 +57,19 @@ class RawIO(Protocol):
 class OwnRawIO(RawIO, Protocol):
     """What the readers of ``neo_physio`` add."""
 
-    @property
-    def name(self) -> str: ...
+    name: str
+    rawmode: str
+    extensions: ClassVar[list[str]]
+
+    def __init__(self, filename: Path) -> None: ...
+    @classmethod
+    def recognizes(cls, filename: File) -> bool: ...
+    @classmethod
+    def resembles(cls, filename: File) -> bool: ...
+    @classmethod
+    def is_template(cls, filename: StrPath) -> bool: ...
+    @classmethod
+    def recordings_in(cls, folder: StrPath) -> list[Path]: ...
     def source_files(self) -> tuple[str, ...]: ...
     def sample_reader(self) -> Samples: ...
 

@@ -64,7 +64,7 @@ class Reading:
     def read_separately(
         self, channels: Sequence[Fillable], rate: float, start: int, stop: int
     ) -> Floats:
-        """Read the parts of a channel in a pass of their own, repeating slow ones' samples."""
+        """Read some channels in a pass of their own, repeating slow ones' samples."""
         out = np.empty((len(channels), stop - start))
         return Reading(self.samples, self.segment).fill(channels, rate, start, out, hold=True)
 

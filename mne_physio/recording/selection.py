@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
 
-from .._options import ChannelOptions, ChannelTypes, Upsample
+from .._options import ChannelOptions, ChannelTypes, Upsample, check_choice
 from .channels import Channel
 from .model import Recording
 from .names import matching
@@ -13,8 +13,7 @@ from .names import matching
 def select(recording: Recording, options: ChannelOptions) -> Recording:
     """Rename, type and choose channels, in the file's order."""
     upsample = options.get("upsample", "linear")
-    if upsample not in get_args(Upsample):
-        raise ValueError(f'upsample must be "linear" or "hold", not {upsample!r}.')
+    check_choice("upsample", upsample, get_args(Upsample))
     if rename := options.get("rename"):
         recording = _renamed(recording, rename)
     channels = recording.channels
@@ -64,7 +63,7 @@ def _renamed(recording: Recording, rename: Mapping[str, str]) -> Recording:
 def _types_by_name(
     channels: Sequence[Channel], chosen: Sequence[Channel], ch_types: ChannelTypes
 ) -> dict[str, str]:
-    names = [channel.name for channel in chosen if not channel.parts]
+    names = [channel.name for channel in chosen if not channel.combines]
     if ch_types is None:
         return {}
     if isinstance(ch_types, str):

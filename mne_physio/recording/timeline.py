@@ -98,8 +98,8 @@ class Timeline:
 def natural_length(channels: Sequence[Channel], segment: int) -> int:
     """Count at the highest rate to the last stored sample, and on while no channel is padded."""
     clock = max(channel.rate for channel in channels)
-    parts = [part for channel in channels for part in channel.parts]
-    shapes = {(c.lead(segment, clock), c.sizes[segment], c.rate) for c in [*channels, *parts]}
+    lines = [line for channel in channels for line in channel.combines]
+    shapes = {(c.lead(segment, clock), c.sizes[segment], c.rate) for c in [*channels, *lines]}
     extents = [(lead, size, rate_ratio(rate, clock)) for lead, size, rate in shapes if size]
     needed = max((lead + math.ceil((n - 1) / ratio) + 1 for lead, n, ratio in extents), default=0)
     ends = (lead + math.ceil(size / ratio) for lead, size, ratio in extents)
@@ -120,8 +120,8 @@ def require_samples(recording: Recording) -> None:
     if not recording.channels:
         raise FormatError(f"{recording.name} has no channels. Is it a template?")
     if not any(c.sizes[segment] for c in recording.channels for segment in recording.segments):
-        if lost := recording.details.get("lost_samples"):
-            raise FormatError(f"{recording.name}: {all_lost(lost)}")
+        if recording.lost_samples:
+            raise FormatError(f"{recording.name}: {all_lost(recording.lost_samples)}")
         raise FormatError(f"{recording.name} has no samples. Is it a template?")
 
 

@@ -42,20 +42,20 @@ def upsample(
     """
     up, down = ratio.denominator, ratio.numerator
     for begin in reversed(range(0, len(out), CHUNK)):
-        part = out[begin : begin + CHUNK]
+        piece = out[begin : begin + CHUNK]
         position = start + begin
-        low, high = position * down // up, (position + len(part) - 1) * down // up + 2
+        low, high = position * down // up, (position + len(piece) - 1) * down // up + 2
         stored = source[low - first : high - first]
         values = np.concatenate([stored, np.full(high - low - len(stored), source[-1])])
         if down == 1 and up <= CHUNK:
             skipped = position - low * up
-            part[:] = _by_whole_factor(values, up, hold)[skipped : skipped + len(part)]
+            piece[:] = _by_whole_factor(values, up, hold)[skipped : skipped + len(piece)]
             continue
-        before, phase = np.divmod(np.arange(position, position + len(part)) * down - low * up, up)
-        part[:] = values[before]
+        before, phase = np.divmod(np.arange(position, position + len(piece)) * down - low * up, up)
+        piece[:] = values[before]
         if not hold:
             with np.errstate(invalid="ignore", over="ignore"):
-                np.add(part, np.diff(values)[before] * (phase / up), out=part, where=phase > 0)
+                np.add(piece, np.diff(values)[before] * (phase / up), out=piece, where=phase > 0)
 
 
 def _by_whole_factor(values: Floats, factor: int, hold: bool) -> Floats:

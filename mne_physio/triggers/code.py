@@ -44,7 +44,7 @@ class Code(Channel):
         )
 
     @property
-    def parts(self) -> tuple[Channel, ...]:
+    def combines(self) -> tuple[Channel, ...]:
         """Its lines."""
         return tuple(line.channel for line in self.lines)
 
@@ -60,13 +60,14 @@ class Code(Channel):
     def _combine(self, reading: Reading, first: int, out: Floats) -> None:
         step = BLOCK_VALUES // len(self.lines)
         for begin in range(0, len(out), step):
-            part = out[begin : begin + step]
+            piece = out[begin : begin + step]
             # With enough on either side to settle every change as any other window would.
             start = max(first + begin - _LONGEST_CHANGE - 2, 0)
-            stop = min(first + begin + len(part) + _LONGEST_CHANGE + 2, self.sizes[reading.segment])
-            part[:] = settled(self._states(reading, start, stop))[first + begin - start :][
-                : len(part)
-            ]
+            stop = min(
+                first + begin + len(piece) + _LONGEST_CHANGE + 2, self.sizes[reading.segment]
+            )
+            skipped = first + begin - start
+            piece[:] = settled(self._states(reading, start, stop))[skipped : skipped + len(piece)]
 
     def _states(self, reading: Reading, start: int, stop: int) -> NDArray[np.uint16]:
         lead = self.lead(reading.segment, self.rate)
@@ -74,7 +75,7 @@ class Code(Channel):
             channel.already_read(reading, start, stop) if channel.rate == self.rate else None
             for channel, *_ in self.lines
         ]
-        missing = [part for part, row in zip(self.parts, rows, strict=True) if row is None]
+        missing = [line for line, row in zip(self.combines, rows, strict=True) if row is None]
         fetched = iter(reading.read_separately(missing, self.rate, lead + start, lead + stop))
         states = np.zeros(stop - start, np.uint16)
         for line, row in zip(self.lines, rows, strict=True):
@@ -86,19 +87,19 @@ class Code(Channel):
 
 
 def settled(states: NDArray[np.uint16]) -> NDArray[np.uint16]:
-    """Give the states that bits pass through, as they flip one by one, to the change's outcome."""
+    """Read `0 1 3 3` as one code, 3, and not as 1 and then 3: lines can switch a sample apart."""
     changed = states[1:] != states[:-1]
     brief = np.flatnonzero(changed[1:] & changed[:-1]) + 1
     passing = brief[_is_passing(states[brief - 1], states[brief], states[brief + 1])]
     if not len(passing):
         return states
     result = states.copy()
-    for run in np.split(passing, np.flatnonzero(np.diff(passing) > 1) + 1):
-        start, stop = int(run[0]), int(run[-1]) + 1
+    for brief_states in np.split(passing, np.flatnonzero(np.diff(passing) > 1) + 1):
+        start, stop = int(brief_states[0]), int(brief_states[-1]) + 1
         if stop - start > _LONGEST_CHANGE:
             continue
-        if not (states[run] & ~(states[start - 1] | states[stop])).any():
-            result[run] = states[stop]
+        if not (states[brief_states] & ~(states[start - 1] | states[stop])).any():
+            result[brief_states] = states[stop]
             continue
         # A short pulse whose bits are skewed at both ends must not vanish.
         while start < stop:

@@ -30,14 +30,14 @@ class Levels(NamedTuple):
 def find_levels(timeline: Timeline) -> Levels:
     """Survey a timeline's one channel."""
     width = -(-timeline.n_times // _MAX_BINS)
-    parts = []
+    pieces = []
     for _, (values,) in timeline.blocks(width * max(BLOCK_VALUES // width, 1)):
         values[~np.isfinite(values)] = np.nan
         bins = np.arange(0, len(values), width)
         jumps = np.abs(values[bins] - values[np.minimum(bins + 1, len(values) - 1)])
         extremes = (reduce.reduceat(values, bins) for reduce in (np.fmin, np.fmax))
-        parts.append([values[bins], jumps, *extremes])
-    probes, steps, lows, highs = np.hstack(parts)
+        pieces.append([values[bins], jumps, *extremes])
+    probes, steps, lows, highs = np.hstack(pieces)
     probes = np.sort(probes[np.isfinite(probes)])
     if not len(probes):
         return Levels(0.0, 0.0)

@@ -32,7 +32,9 @@ def mode_advice(trigger: Trigger, edges: Mapping[Acquisition, Edges]) -> str:
 
 
 def _likely_mode(edges: Mapping[Acquisition, Edges]) -> TriggerMode | None:
-    widths = np.hstack([one.ends(part.stop) - one.rises for part, one in edges.items()])
+    widths = np.hstack(
+        [one.ends(acquisition.stop) - one.rises for acquisition, one in edges.items()]
+    )
     gaps = np.hstack([np.diff(one.rises) for one in edges.values()])
     if not len(widths):
         return None

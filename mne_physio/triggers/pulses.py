@@ -29,8 +29,8 @@ class States(NamedTuple):
         lasting = np.diff(self.edges) > 0
         return States(np.append(self.edges[:-1][lasting], self.edges[-1]), self.values[lasting])
 
-    def rests_on(self, on: NDArray[np.bool_]) -> bool:
-        """Tell whether something that is on in these states pulses, but is mostly on."""
+    def rests_high(self, on: NDArray[np.bool_]) -> bool:
+        """Tell whether a line rests high: it changes, but is on most of the time."""
         share = np.diff(self.edges)[on].sum() / self.edges[-1]
         return bool(not on.all() and share > (0.5 if on[0] else 0.9))
 
@@ -52,7 +52,7 @@ def find_states(timeline: Timeline) -> States:
     return States(np.hstack([*edges, timeline.n_times]), np.hstack(states))
 
 
-class _Runs(NamedTuple):
+class _Excursions(NamedTuple):
     """The stretches in which a channel is beyond some level."""
 
     starts: Samples
@@ -63,31 +63,31 @@ class _Runs(NamedTuple):
     def lengths(self) -> Samples:
         return self.stops - self.starts
 
-    def where(self, kept: NDArray[np.bool_]) -> "_Runs":
-        return _Runs(self.starts[kept], self.stops[kept], self.peaks[kept])
+    def where(self, kept: NDArray[np.bool_]) -> "_Excursions":
+        return _Excursions(self.starts[kept], self.stops[kept], self.peaks[kept])
 
-    def joined(self, bridged: NDArray[np.bool_]) -> "_Runs":
+    def joined(self, bridged: NDArray[np.bool_]) -> "_Excursions":
         """Close the gaps between neighbours that are marked."""
         if not len(self.starts):
             return self
         firsts = np.flatnonzero(np.append(True, ~bridged))
         stops, peaks = (np.maximum.reduceat(values, firsts) for values in (self.stops, self.peaks))
-        return _Runs(self.starts[firsts], stops, peaks)
+        return _Excursions(self.starts[firsts], stops, peaks)
 
 
-def _runs_beyond(
+def _excursions(
     timeline: Timeline, rest: float, sign: int, levels: Sequence[float]
-) -> list[_Runs]:
+) -> list[_Excursions]:
     """Find in one pass where a channel is on the far side of each level."""
-    found: list[list[_Runs]] = [[] for _ in levels]
+    found: list[list[_Excursions]] = [[] for _ in levels]
     for first, (values,) in timeline.blocks():
-        for level, parts in zip(levels, found, strict=True):
+        for level, pieces in zip(levels, found, strict=True):
             beyond = values > level if sign > 0 else values <= level
             starts, stops = true_stretches(beyond).T
             peaks = sign * ((np.fmax if sign > 0 else np.fmin).reduceat(values, starts) - rest)
-            parts.append(_Runs(first + starts, first + stops, peaks))
-    runs = (_Runs(*map(np.hstack, zip(*parts, strict=True))) for parts in found)
-    return [one.joined(one.starts[1:] == one.stops[:-1]) for one in runs]
+            pieces.append(_Excursions(first + starts, first + stops, peaks))
+    whole = (_Excursions(*map(np.hstack, zip(*pieces, strict=True))) for pieces in found)
+    return [one.joined(one.starts[1:] == one.stops[:-1]) for one in whole]
 
 
 def find_pulses(timeline: Timeline, threshold: float | None) -> tuple[States, list[str]]:
@@ -105,7 +105,7 @@ def find_pulses(timeline: Timeline, threshold: float | None) -> tuple[States, li
     exact = not levels.noise and levels.rest % 1 == height % 1 == 0
     faint = max(height * (0.001 if exact else 0.03), 6 * levels.noise)
     distances = [abs(level - levels.rest) / 2, 0.75 * height, faint]
-    crossings, wide, plateaus, stirs = _runs_beyond(
+    crossings, wide, plateaus, stirs = _excursions(
         timeline, levels.rest, sign, [level, *(levels.rest + sign * far for far in distances)]
     )
 
@@ -138,7 +138,11 @@ def find_pulses(timeline: Timeline, threshold: float | None) -> tuple[States, li
 
 
 def _doubts(
-    levels: Levels, exact: bool, pulses: _Runs, plateaus: _Runs, stunted: NDArray[np.bool_]
+    levels: Levels,
+    exact: bool,
+    pulses: _Excursions,
+    plateaus: _Excursions,
+    stunted: NDArray[np.bool_],
 ) -> list[str]:
     spread = np.ptp(np.append(pulses.peaks, abs(levels.height)))
     whole = exact and not (pulses.peaks % 1).any()

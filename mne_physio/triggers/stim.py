@@ -80,7 +80,7 @@ def as_pulses(
         recording.warn(f"{source.name!r} is not clearly a trigger of two levels: {doubt}. {advice}")
     if source.name in _active_low(recording, options) and not (doubts and len(states.values) == 1):
         states = states._replace(values=1 - states.values)
-    elif not may_rest_high and states.rests_on(states.values > 0):
+    elif not may_rest_high and states.rests_high(states.values > 0):
         _warn_of_resting_high(recording, [source.name])
     origins = {
         segment: start + source.lead(segment, source.rate)
@@ -115,7 +115,7 @@ def states_by_segment(recording: Recording, channel: Channel) -> Iterator[tuple[
     if isinstance(channel, Code):
         codes = states.values.astype(int)
         plain = (line for line in channel.lines if not line.active_low)
-        if names := [x.channel.name for x in plain if states.rests_on(codes >> x.bit & 1 > 0)]:
+        if names := [x.channel.name for x in plain if states.rests_high(codes >> x.bit & 1 > 0)]:
             _warn_of_resting_high(recording, names)
     for position, segment in enumerate(timeline.segments):
         start, stop = timeline.starts[position : position + 2]

@@ -51,7 +51,8 @@ def trigger_channel(recording: Recording, trigger: str) -> Channel:
         names = matching(recording.all_channels, [trigger], "trigger")
     except ValueError as error:
         events = sorted({mark.event_channel for mark in recording.marks} - {""})
-        raise ValueError(f"{error}" + f" The event channels are {events}." * bool(events)) from None
+        more = f" The event channels are {events}." if events else ""
+        raise ValueError(f"{error}{more}") from None
     if len(names) > 1:
         raise ValueError(f"trigger: {trigger!r} could be any of {sorted(names)}.")
     return next(channel for channel in recording.all_channels if channel.name in names)
@@ -79,14 +80,16 @@ def _event_edges(
 ) -> dict[Acquisition, Edges]:
     """Take each event for a pulse or, in a mode of levels, for a change of level."""
     found, resolution = {}, 1 / max(channel.rate for channel in recording.all_channels)
-    for part in acquisitions(recording):
-        own = [mark for mark in marks if mark.segment == part.segment]
+    for acquisition in acquisitions(recording):
+        own = [mark for mark in marks if mark.segment == acquisition.segment]
         times = np.unique([mark.onset for mark in own])
         ends = np.unique([mark.onset + mark.duration for mark in own])
         is_level = mode == "toggle" or (
             mode == "held" and not any(m.duration > resolution for m in own)
         )
-        found[part] = Edges(*((times[::2], times[1::2]) if is_level else (times, ends)), resolution)
+        found[acquisition] = Edges(
+            *((times[::2], times[1::2]) if is_level else (times, ends)), resolution
+        )
     return found
 
 

@@ -59,8 +59,8 @@ def _stretches(recording: Recording, cutting: Cutting) -> list[Stretch]:
         if cutting.split == "triggers":
             warn_of_other_mode(recording, found, are_written=True)
             return [train.stretch for train in found.trains]
-        firsts = {part: float(times[0]) for part, times in found.pulses.items() if len(times)}
-    return [Stretch(p, p.start, p.stop, firsts.get(p)) for p in acquisitions(recording)]
+        firsts = {one: float(times[0]) for one, times in found.pulses.items() if len(times)}
+    return [Stretch(one, one.start, one.stop, firsts.get(one)) for one in acquisitions(recording)]
 
 
 def _condition_labels(recording: Recording, numbered: list[str], *, is_bids: bool) -> list[str]:

@@ -28,7 +28,7 @@ _GROUPED = {
 }
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     """Whole lines of the file: where they are, and the numbers of the first row and line."""
 
     offset: int
@@ -69,7 +69,7 @@ class Rows:
             data = data.decode(self.header.codec, errors="replace").encode()
         return data.replace(b"\r", b"\n") if self.header.newline == "\r" else data
 
-    def read(self, file: OpenFile, block: Block) -> bytes:
+    def read(self, file: OpenFile, block: RowBlock) -> bytes:
         """Return a block's text."""
         return self.text(file.read(block.offset, block.n_bytes))
 
@@ -84,14 +84,14 @@ class Rows:
                 return replace(self, decimal="," if commas > points else ".")
         return self
 
-    def counted(self, source: Source, n_threads: int) -> tuple["Rows", list[Block]]:
+    def counted(self, source: Source, n_threads: int) -> tuple["Rows", list[RowBlock]]:
         """Count the rows, and parse none of them.
 
         If the header counts as many as there are lines, one without numbers is a lost row. Its
         place is kept, so that later times stay right.
         """
         offset, line = self.header.data_offset, self.header.data_line
-        whole = Block(offset, source.size - offset, 0, 0, line)
+        whole = RowBlock(offset, source.size - offset, 0, 0, line)
         count = math.ceil(whole.n_bytes / BLOCK_BYTES)
         blocks, n_lines = self._divide(source, whole, count, n_threads)
         if sum(block.n_rows for block in blocks) < n_lines == max(self.header.counts or [0]):
@@ -99,13 +99,13 @@ class Rows:
             return rows, rows._divide(source, whole, count, n_threads)[0]
         return self, blocks
 
-    def divided(self, source: Source, whole: Block, count: int) -> list[Block]:
+    def divided(self, source: Source, whole: RowBlock, count: int) -> list[RowBlock]:
         """Cut a block into so many of about one size, and leave out those without rows."""
         return self._divide(source, whole, count, 1)[0]
 
     def _divide(
-        self, source: Source, whole: Block, count: int, n_threads: int
-    ) -> tuple[list[Block], int]:
+        self, source: Source, whole: RowBlock, count: int, n_threads: int
+    ) -> tuple[list[RowBlock], int]:
         """Return the pieces, and the number of lines."""
         if whole.n_bytes <= 0:
             return [], 0
@@ -120,12 +120,12 @@ class Rows:
         run_all(count_from, starts, n_threads)
         blocks, row, line = [], whole.row, whole.line
         for offset, n_bytes, n_rows, n_lines in map(counted.__getitem__, starts):
-            blocks += [Block(offset, n_bytes, row, n_rows, line)] if n_rows else []
+            blocks += [RowBlock(offset, n_bytes, row, n_rows, line)] if n_rows else []
             row, line = row + n_rows, line + n_lines
         return blocks, line - whole.line
 
     def _count_from(
-        self, file: OpenFile, whole: Block, start: int, step: int
+        self, file: OpenFile, whole: RowBlock, start: int, step: int
     ) -> tuple[int, int, int, int]:
         """Return the offset, size, rows and lines of the block that follows a nominal start."""
         newline = self.header.newline.encode(self.header.codec)
@@ -154,7 +154,7 @@ class Rows:
             return True
         return not self.header.time_column and bool(line.strip(PADDING + "\r"))
 
-    def parse(self, text: bytes, block: Block, live: list[int]) -> Parsed:
+    def parse(self, text: bytes, block: RowBlock, live: list[int]) -> Parsed:
         """Parse these columns of a block, at least. All others but the time should be empty."""
         first_line = _FILLED_LINE.search(text)
         n_cells = first_line[0].count(self.header.separator.encode()) + 1 if first_line else 0
@@ -166,7 +166,7 @@ class Rows:
                 return Parsed(columns)
         return self.parse_carefully(text, block)
 
-    def parse_carefully(self, text: bytes, block: Block) -> Parsed:
+    def parse_carefully(self, text: bytes, block: RowBlock) -> Parsed:
         """Parse whatever people and spreadsheets make of the rows. A bad cell is NaN."""
         lines, rows, problems = [], [], []
         for number, line in enumerate(_lines(text), block.line):
@@ -189,7 +189,7 @@ class Rows:
         if len(found) > self.n_columns and not any(found[self.n_columns :]):
             found = found[: self.n_columns]
         if sum(map(bool, found)) < self.n_columns:  # someone may have typed spaces for a tab
-            split = [part for cell in found for part in cell.split()]
+            split = [word for cell in found for word in cell.split()]
             found = split if len(split) == self.n_columns else found
         if len(found) > self.n_columns:
             return [np.nan] * self.n_columns, f"it has more than {self.n_columns} cells"

@@ -99,7 +99,7 @@ def read_atc_file(source: Source) -> AtcFile:
     elif leads:
         source.damage("block 'fmt '", len(data), "the file ends without one", "The ECG is lost.")
 
-    annotations = {"file_version": header.version}
+    annotations: dict[str, Any] = {"file_version": header.version}
     annotations |= read_info(source, blocks["info"].payload(data) if "info" in blocks else b"")
     if ecg_format is None:
         leads = []

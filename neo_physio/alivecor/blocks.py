@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,20 @@ from .._limits import MAX_ATC_BLOCKS
 from .._source import Source
 
 SIGNATURE = b"ALIVE\0\0\0"
-FILE_HEADER = Layout(signature=(0, "8s"), version=(8, "I"))
-BLOCK_HEADER = Layout(name=(0, "4s"), length=(4, "I"))
+
+
+class _FileFields(NamedTuple):
+    signature: Annotated[bytes, 0, "8s"]
+    version: Annotated[int, 8, "I"]
+
+
+class _BlockHeaderFields(NamedTuple):
+    name: Annotated[bytes, 0, "4s"]
+    length: Annotated[int, 4, "I"]
+
+
+FILE_HEADER = Layout(_FileFields)
+BLOCK_HEADER = Layout(_BlockHeaderFields)
 ACCELERATION_ITEM_BYTES = 20
 _CHECKSUM_BYTES = 4
 _KNOWN_NAME = re.compile(rb"info|fmt |ann |acc |(?:ecg|avg|med)[ 2-9a-c]")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._model import Channel, Contents, Events, Span
+from .._model import Contents, Events, SegmentContents, Signal
 from .atcfile import LEADS, AtcFile
 
 _BEAT_TYPES = dict(
@@ -16,7 +16,7 @@ def atc_contents(atc: AtcFile, files: tuple[str, ...]) -> Contents:
     if atc.ecg_format is not None:
         rate, gain, _ = atc.ecg_format
         channels = [
-            Channel(
+            Signal(
                 LEADS[block.name[3]],
                 rate,
                 "int16",
@@ -37,5 +37,5 @@ def atc_contents(atc: AtcFile, files: tuple[str, ...]) -> Contents:
     codes = {"type_codes": atc.beat_types.astype(np.int64)}
     beats = Events("Beats", atc.beat_times, np.array(labels, dtype=str), codes)
     date = {key: atc.annotations[key] for key in ("rec_datetime",) if key in atc.annotations}
-    span = Span(0.0, t_stop, (beats,), date)
-    return Contents(channels, [span], atc.samples, atc.annotations, files)
+    segment = SegmentContents(0.0, t_stop, (beats,), date)
+    return Contents(channels, [segment], atc.samples, atc.annotations, files)

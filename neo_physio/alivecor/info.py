@@ -2,7 +2,7 @@
 
 import re
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from .._errors import warn
 from .._layout import Layout
@@ -10,16 +10,26 @@ from .._source import Source
 from .._text import annotation_key, decode
 from .blocks import Block
 
-_INFO = Layout(
-    date_recorded=(0, "32s"),
-    recording_uuid=(32, "40s"),
-    phone_id=(72, "44s"),
-    phone_model=(116, "32s"),
-    recorder_software=(148, "32s"),
-    recorder_hardware=(180, "32s"),
-    device_data=(212, "52s"),
-)
-_FORMAT = Layout(sample_format=(0, "B"), rate=(1, "H"), nanovolts=(3, "H"), flags=(5, "B"))
+
+class _InfoFields(NamedTuple):
+    date_recorded: Annotated[bytes, 0, "32s"]
+    recording_uuid: Annotated[bytes, 32, "40s"]
+    phone_id: Annotated[bytes, 72, "44s"]
+    phone_model: Annotated[bytes, 116, "32s"]
+    recorder_software: Annotated[bytes, 148, "32s"]
+    recorder_hardware: Annotated[bytes, 180, "32s"]
+    device_data: Annotated[bytes, 212, "52s"]
+
+
+class _FormatFields(NamedTuple):
+    sample_format: Annotated[int, 0, "B"]
+    rate: Annotated[int, 1, "H"]
+    nanovolts: Annotated[int, 3, "H"]
+    flags: Annotated[int, 5, "B"]
+
+
+_INFO = Layout(_InfoFields)
+_FORMAT = Layout(_FormatFields)
 _INT16 = 1
 # From the lowest bit up. The polarity flag is unused: samples are never inverted.
 _FLAGS = (

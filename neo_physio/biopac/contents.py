@@ -3,19 +3,20 @@
 from typing import Any
 
 from .._errors import warn
-from .._model import Channel, Contents
+from .._model import Contents, Signal
 from .._units import known_unit
 from .graphfile import GraphFile
 from .headers import Graph
-from .segments import make_spans
+from .journal import program_of_lesson
+from .segments import make_segments
 
 
 def graph_contents(
     graph_file: GraphFile, path: str, split: bool, files: tuple[str, ...]
 ) -> Contents:
     """Describe a graph, as one segment or split at its appends."""
-    spans, samples = make_spans(graph_file, split)
-    annotations = _block_annotations(graph_file) | spans[0].annotations
+    segments, samples = make_segments(graph_file, split)
+    annotations = _block_annotations(graph_file) | segments[0].annotations
     for key in ("append_times", "name"):
         annotations.pop(key, None)
     if offset := annotations.get("first_time_offset"):
@@ -23,12 +24,12 @@ def graph_contents(
             f"{path}: its header starts the time axis at {offset:g} s. Times here start "
             "at zero all the same; the annotation first_time_offset has the difference."
         )
-    return Contents(_channels(graph_file), spans, samples, annotations, files)
+    return Contents(_channels(graph_file), segments, samples, annotations, files)
 
 
-def _channels(graph_file: GraphFile) -> list[Channel]:
+def _channels(graph_file: GraphFile) -> list[Signal]:
     return [
-        Channel(
+        Signal(
             name=header.name,
             rate=1000 / graph_file.graph.tick_ms / header.divider,
             dtype=graph_file.dtypes[index],
@@ -52,7 +53,7 @@ def _block_annotations(graph_file: GraphFile) -> dict[str, Any]:
     annotations = {
         "revision": graph.revision,
         "program_version": graph.program_version,
-        **graph_file.program,
+        **(graph_file.program or program_of_lesson(graph_file.journal)),
         "dialect": graph.dialect.value,
         "encoding": graph.encoding,
         "compressed": graph.compressed,

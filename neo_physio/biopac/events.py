@@ -47,8 +47,10 @@ def marker_events(graph_file: GraphFile) -> tuple[Events, ...]:
     begins = sorted(pairs)
     chosen = events.select(np.array(begins))
     labels = [markers[index].text or PAIRS[markers[index].code][1] for index in begins]
-    spans = chosen.annotations.pop("pair_durations")
-    return events, Events("Intervals", chosen.times, np.array(labels), chosen.annotations, spans)
+    durations = chosen.annotations.pop("pair_durations")
+    return events, Events(
+        "Intervals", chosen.times, np.array(labels), chosen.annotations, durations
+    )
 
 
 def _pairs(markers: list[Marker]) -> dict[int, int]:

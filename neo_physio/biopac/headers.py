@@ -8,6 +8,7 @@ import enum
 import string
 import struct
 from dataclasses import dataclass
+from typing import Annotated, NamedTuple
 
 from .._errors import FormatError
 from .._layout import ByteOrder, Layout
@@ -24,31 +25,40 @@ class Dialect(enum.Enum):
     MODERN = "version 4 or later"
 
 
-_GRAPH = Layout(
-    revision=(2, "i"),
-    length=(6, "i"),
-    n_channels=(10, "h"),
-    axis=(12, "h"),
-    tick_ms=(16, "d"),
-    first_time_ms=(78, "d"),
-    axis_name=(88, "40s"),
-    axis_unit=(128, "10s"),
-    modern_compressed=(972, "i"),
-    windows_compressed=(1936, "i"),
-    n_extra_blocks=(2398, "h"),
-)
-_CHANNEL = Layout(
-    length=(0, "i"),
-    hardware_number=(4, "h"),
-    name=(6, "40s"),
-    unit=(68, "20s"),
-    count=(88, "i"),
-    gain=(92, "d"),
-    offset=(100, "d"),
-)
+class _GraphFields(NamedTuple):
+    revision: Annotated[int, 2, "i"]
+    length: Annotated[int, 6, "i"]
+    n_channels: Annotated[int, 10, "h"]
+    axis: Annotated[int, 12, "h"]
+    tick_ms: Annotated[float, 16, "d"]
+    first_time_ms: Annotated[float, 78, "d"]
+    axis_name: Annotated[bytes, 88, "40s"]
+    axis_unit: Annotated[bytes, 128, "10s"]
+    modern_compressed: Annotated[int, 972, "i"]
+    windows_compressed: Annotated[int, 1936, "i"]
+    n_extra_blocks: Annotated[int, 2398, "h"]
+
+
+class _ChannelFields(NamedTuple):
+    length: Annotated[int, 0, "i"]
+    hardware_number: Annotated[int, 4, "h"]
+    name: Annotated[bytes, 6, "40s"]
+    unit: Annotated[bytes, 68, "20s"]
+    n_samples: Annotated[int, 88, "i"]
+    gain: Annotated[float, 92, "d"]
+    offset: Annotated[float, 100, "d"]
+
+
+class _LaterChannelFields(NamedTuple):
+    description: bytes
+    divider: int
+
+
+_GRAPH = Layout(_GraphFields)
+_CHANNEL = Layout(_ChannelFields)
 _CHANNEL_EXTRAS = {
-    Dialect.WINDOWS: Layout(description=(122, "128s"), divider=(250, "h")),
-    Dialect.MODERN: Layout(divider=(152, "h"), description=(180, "1024s")),
+    Dialect.WINDOWS: Layout(_LaterChannelFields, description=(122, "128s"), divider=(250, "h")),
+    Dialect.MODERN: Layout(_LaterChannelFields, divider=(152, "h"), description=(180, "1024s")),
 }
 _AXES = {
     Dialect.WINDOWS: ("time", "time", "frequency", "arbitrary"),
@@ -239,15 +249,15 @@ def _read_channel(file: OpenFile, graph: Graph, offset: int, length: int) -> Cha
     if layout := _CHANNEL_EXTRAS.get(graph.dialect):
         extras = layout.unpack(data, graph.order)
         description, divider = extras.description, extras.divider
-    if fields.count < 0 or divider < 0:
-        problem = f"its sample count ({fields.count}) or rate divider ({divider}) is negative"
+    if fields.n_samples < 0 or divider < 0:
+        problem = f"its sample count ({fields.n_samples}) or rate divider ({divider}) is negative"
         raise file.source.error("channel header", offset, problem)
     return ChannelHeader(
         name=_text(fields.name, graph.encoding),
         unit=_text(fields.unit, graph.encoding),
         description=_text(description, graph.encoding),
         hardware_number=fields.hardware_number,
-        count=fields.count,
+        count=fields.n_samples,
         divider=divider or 1,
         gain=fields.gain,
         offset=fields.offset,

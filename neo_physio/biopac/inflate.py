@@ -37,7 +37,7 @@ _OVERLAP_BYTES = 1 << 6
 _ZLIB_HEADER_BYTES = 2
 
 
-class Stream(NamedTuple):
+class ZlibStream(NamedTuple):
     """A channel's zlib stream, as the file describes it."""
 
     label: str
@@ -75,7 +75,9 @@ class _Index:
 class CompressedSamples(SampleReader):
     """Reads windows of zlib streams."""
 
-    def __init__(self, source: Source, streams: Sequence[Stream], max_threads: int | None) -> None:
+    def __init__(
+        self, source: Source, streams: Sequence[ZlibStream], max_threads: int | None
+    ) -> None:
         self.source, self.streams, self.max_threads = source, streams, max_threads
         self.counts = [stream.length for stream in streams]
         inflated_bytes = sum(stream.length * stream.dtype.itemsize for stream in streams)

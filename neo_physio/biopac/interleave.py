@@ -62,7 +62,7 @@ def whole_samples(tracks: Sequence[Track], n_bytes: int) -> list[int]:
     return counts
 
 
-class _Block(NamedTuple):
+class _Frames(NamedTuple):
     """The bytes of a run of ticks."""
 
     start: int
@@ -91,7 +91,7 @@ class _Phase:
 class _Pattern:
     """Where each channel's samples lie in a block: worked out for one period, then repeated."""
 
-    def __init__(self, phase: _Phase, block: _Block) -> None:
+    def __init__(self, phase: _Phase, block: _Frames) -> None:
         self.tracks = phase.tracks
         dividers = np.array([track.divider for track in self.tracks.values()], np.int64)
         widths = np.array([track.dtype.itemsize for track in self.tracks.values()], np.int64)
@@ -169,7 +169,7 @@ class InterleavedSamples(SampleReader):
         for ticks in itertools.pairwise([start, *ends, stop]):
             yield _Phase(self.tracks, *ticks)
 
-    def _blocks(self, file: OpenFile, phase: _Phase) -> Iterator[_Block]:
+    def _blocks(self, file: OpenFile, phase: _Phase) -> Iterator[_Frames]:
         buffer = np.empty(0, np.uint8)
         begin = bytes_before(self.tracks, phase.start)
         for tick in range(phase.start, phase.stop, phase.block_ticks):
@@ -179,11 +179,11 @@ class InterleavedSamples(SampleReader):
                 buffer = np.empty(n_bytes, np.uint8)
             on_disk = min(n_bytes, file.size - self.offset - begin)
             file.read_into(self.offset + begin, buffer.data[:on_disk])
-            yield _Block(tick, stop, buffer[:n_bytes])
+            yield _Frames(tick, stop, buffer[:n_bytes])
             begin += n_bytes
 
 
-def _store_channels(blocks: Iterator[_Block], phase: _Phase, windows: list[Window]) -> None:
+def _store_channels(blocks: Iterator[_Frames], phase: _Phase, windows: list[Window]) -> None:
     """Pick each window's samples out of each block."""
     pattern = None
     for block in blocks:
@@ -199,7 +199,7 @@ def _store_channels(blocks: Iterator[_Block], phase: _Phase, windows: list[Windo
 
 
 def _store_frames(
-    blocks: Iterator[_Block], track: Track, windows: list[Window], out: NDArray[Any]
+    blocks: Iterator[_Frames], track: Track, windows: list[Window], out: NDArray[Any]
 ) -> None:
     """Scale all channels in one call a block: many short calls would queue for the GIL."""
     gains = np.array([[window.gain] for window in windows])

@@ -2,7 +2,7 @@
 
 import html
 import re
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 from xml.etree import ElementTree
 
 from .._layout import Layout
@@ -13,14 +13,32 @@ from .headers import Dialect, Graph
 from .marker_block import LARGEST_HEADER
 from .signatures import JOURNAL_TAG, find_snapshot_section, snapshot_section_at
 
-_WINDOWS_HEADER = Layout(tag=(0, "4s"), length=(6, "i"))
-_MODERN_HEADER = Layout(length=(0, "i"), settings_length=(6, "i"))
-_HTML_HEADER = Layout(length=(4, "i"), length_with_nul=(8, "i"))
+
+class _WindowsJournalFields(NamedTuple):
+    tag: Annotated[bytes, 0, "4s"]
+    length: Annotated[int, 6, "i"]
+
+
+class _ModernJournalFields(NamedTuple):
+    length: Annotated[int, 0, "i"]
+    settings_length: Annotated[int, 6, "i"]
+
+
+class _HtmlFields(NamedTuple):
+    length: Annotated[int, 4, "i"]
+    length_with_nul: Annotated[int, 8, "i"]
+
+
+_WINDOWS_HEADER = Layout(_WindowsJournalFields)
+_MODERN_HEADER = Layout(_ModernJournalFields)
+_HTML_HEADER = Layout(_HtmlFields)
 _EMPTY_MODERN_BYTES = 6
 _WINDOWS_GAP_BYTES = 8
 _WINDOWS_TAG = re.compile(re.escape(JOURNAL_TAG))
 _HISTORY = re.compile(rb"PXML.{4}(?:<[?!][^<>]{0,80}>\s{0,4}){0,2}<(?:!DOCTYPE )?ackHistory", re.S)
 _PROGRAM = re.compile(rb'<ack app="([^"<>]{1,80})" version="([^"<>]{1,40})"')
+# As in "L05 - Electrocardiography (ECG) I (4.1.0 Feb 12 2015)".
+_LESSON_TITLE = re.compile(r"L\d\d - .{1,200} \((\d(?:\.\d{1,2}){1,2}) \w{3} +\d\d? \d{4}\)\s*$")
 _FIRST_REVISION_TO_NAME_IT = 133
 _XML_WITHIN_BYTES = 1 << 23
 _LOST = "The journal is lost; the signals are not affected."
@@ -144,6 +162,12 @@ def read_program(file: OpenFile, graph: Graph, start: int) -> dict[str, str]:
         return {}
     name, version = (html.unescape(decode(text, "utf-8")) for text in match.groups())
     return {"program": name, "program_version": version}
+
+
+def program_of_lesson(journal: Journal) -> dict[str, str]:
+    """Return the version of Student Lab that a lesson's title names."""
+    title = _LESSON_TITLE.match(journal.text.partition("\n")[0])
+    return {"program": "Biopac Student Lab", "program_version": title[1]} if title else {}
 
 
 def _describe(record: ElementTree.Element) -> str:

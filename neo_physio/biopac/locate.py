@@ -10,7 +10,7 @@ from .._errors import warn
 from .._limits import max_inflated_bytes
 from .._source import OpenFile
 from .headers import ChannelHeader, Graph
-from .inflate import CompressedSamples, Stream
+from .inflate import CompressedSamples, ZlibStream
 from .interleave import InterleavedSamples, Track, whole_samples
 from .markers import MarkerSection, markers_begin_at, read_markers
 from .power_cut import recount, samples_go_on
@@ -166,14 +166,14 @@ def locate_compressed(
             if channel.count:
                 outcome = f"All {channel.count} are lost."
                 source.damage(label, start, "they are cut off or missing", outcome)
-            streams.append(Stream(label, start, 0, dtype, 0))
+            streams.append(ZlibStream(label, start, 0, dtype, 0))
             continue
         length = stored.inflated_bytes // dtype.itemsize
         if stored.inflated_bytes != channel.count * dtype.itemsize:
             problem = f"{length} samples are stored, but its header counts {channel.count}"
             length = min(length, channel.count) or max(length, channel.count)
             source.damage(label, stored.offset, problem, f"At most {length} are read.")
-        streams.append(Stream(label, stored.offset, stored.n_bytes, dtype, length))
+        streams.append(ZlibStream(label, stored.offset, stored.n_bytes, dtype, length))
 
     samples = CompressedSamples(source, streams, max_threads)
     limit = max_inflated_bytes(file.size)

@@ -7,6 +7,7 @@ elsewhere in a file, so it is never searched for.
 
 import struct
 from collections import Counter
+from typing import Annotated, NamedTuple
 
 from .._layout import Layout
 from .._source import OpenFile
@@ -22,7 +23,14 @@ _COUNTS = struct.Struct("<4x4i")
 # The header ends with the number of preset labels, less one. Student Lab's is the longer.
 _HEADER_BYTES = (84, 88)
 _PRESET_BYTES, _MAX_PRESETS = 130, 1000
-_RECORD = Layout(kind=(0, "i"), filetime=(20, "Q"))
+
+
+class _KindAndTime(NamedTuple):
+    kind: Annotated[int, 0, "i"]
+    filetime: Annotated[int, 20, "Q"]
+
+
+_RECORD = Layout(_KindAndTime)
 _APPEND_KIND = 3
 # A FILETIME counts tenths of a microsecond from 1601.
 _FILETIME_1970, _TICKS_A_MS = 116_444_736_000_000_000, 10_000
@@ -60,7 +68,7 @@ def with_types_and_times(
 
 def _records(
     file: OpenFile, graph: Graph, start: int, header_bytes: int, count: int
-) -> list[tuple[int, int]]:
+) -> list[_KindAndTime]:
     """Return each marker's type and time, if the types add up to the header's counts."""
     n_presets = graph.int32(file, start + header_bytes - 4) + 1
     data = file.read(start + header_bytes + n_presets * _PRESET_BYTES, count * _RECORD.size)

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from .._layout import Layout
 from .._limits import MAX_MARKER_BYTES, MAX_MARKERS
@@ -11,9 +11,23 @@ from .._text import decode
 from .headers import Dialect, Graph
 from .signatures import JOURNAL_TAG, MARKER_BLOCK_TAG, markers_can_end_at
 
-_HEADER = Layout(length=(0, "i"), count=(4, "i"))
-_WINDOWS_ITEM = Layout(tick=(0, "i"), text_length=(10, "H"))
-_MACINTOSH_ITEM = Layout(tick=(0, "i"), text_length=(8, "H"))
+
+class _SectionFields(NamedTuple):
+    length: Annotated[int, 0, "i"]
+    n_items: Annotated[int, 4, "i"]
+
+
+class _ItemFields(NamedTuple):
+    tick: Annotated[int, 0, "i"]
+    text_length: int
+    code: bytes = b""
+    hardware_number: int = -1
+    created_ms: int = 0
+
+
+_HEADER = Layout(_SectionFields)
+_WINDOWS_ITEM = Layout(_ItemFields, text_length=(10, "H"))
+_MACINTOSH_ITEM = Layout(_ItemFields, text_length=(8, "H"))
 # The notes leave open whether a legacy section's length counts its header.
 _LENGTH_SLACK = _HEADER.size
 _PLAUSIBLE_ITEM_BYTES = 1024
@@ -45,14 +59,14 @@ class MarkerSection:
 
 
 @functools.cache
-def _modern_item(revision: int) -> Layout:
-    fields = {"tick": (0, "i"), "hardware_number": (8, "h"), "code": (10, "4s")}
+def _modern_item(revision: int) -> Layout[_ItemFields]:
+    places = {"hardware_number": (8, "h"), "code": (10, "4s")}
     if revision >= 128:
-        return Layout(**fields, created_ms=(14, "Q"), text_length=(30, "H"))
-    return Layout(**fields, text_length=(22 if revision >= 121 else 14, "H"))
+        return Layout(_ItemFields, **places, created_ms=(14, "Q"), text_length=(30, "H"))
+    return Layout(_ItemFields, **places, text_length=(22 if revision >= 121 else 14, "H"))
 
 
-def _geometry(graph: Graph) -> tuple[Layout, int]:
+def _geometry(graph: Graph) -> tuple[Layout[_ItemFields], int]:
     """Return the layout of an item and the size of the section's header."""
     if graph.dialect is Dialect.MODERN:
         item = _modern_item(graph.revision)
@@ -135,7 +149,6 @@ def _salvage(file: OpenFile, graph: Graph, start: int) -> MarkerSection:
 def _walk(data: bytes, graph: Graph, limit: int, *, wary: bool) -> tuple[list[Marker], list[int]]:
     """Read items, if wary only while they look right. Also return the offsets between them."""
     item, offset = _geometry(graph)
-    modern = graph.dialect is Dialect.MODERN
     markers: list[Marker] = []
     ends = [offset]
     while len(markers) < limit and offset + item.size <= len(data):
@@ -150,12 +163,12 @@ def _walk(data: bytes, graph: Graph, limit: int, *, wary: bool) -> tuple[list[Ma
         text = data[begin:offset]
         if offset > len(data):
             break
-        if wary and (text[-1:] not in (b"", b"\0") or (modern and not _is_code(fields.code))):
+        if wary and (text[-1:] not in (b"", b"\0") or not _is_code(fields.code)):
             break
-        code, number = (decode_code(fields.code), fields.hardware_number) if modern else ("", -1)
-        created_ms = getattr(fields, "created_ms", 0)
-        label = decode(text, graph.encoding)
-        markers.append(Marker(fields.tick, label, code, number, created_ms, ends[-1]))
+        label, code = decode(text, graph.encoding), decode_code(fields.code)
+        markers.append(
+            Marker(fields.tick, label, code, fields.hardware_number, fields.created_ms, ends[-1])
+        )
         ends.append(offset)
     return markers, ends
 

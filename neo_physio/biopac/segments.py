@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._model import Span
+from .._model import SegmentContents
 from .._samples import SampleReader, Window
 from .appends import append_annotations, appends
 from .events import marker_events
@@ -32,7 +32,7 @@ class _SegmentedSamples(SampleReader):
         self.whole.fill(0, shifted)
 
 
-def make_spans(graph_file: GraphFile, split: bool) -> tuple[list[Span], SampleReader]:
+def make_segments(graph_file: GraphFile, split: bool) -> tuple[list[SegmentContents], SampleReader]:
     """Return the segments, all on the file's one time axis, and a reader of their samples."""
     samples, tick_ms = graph_file.samples, graph_file.graph.tick_ms
     dividers = tuple(channel.divider for channel in graph_file.channels)
@@ -47,7 +47,7 @@ def make_spans(graph_file: GraphFile, split: bool) -> tuple[list[Span], SampleRe
     times = [tick * tick_ms / 1000 for tick in ticks]
     all_events = marker_events(graph_file)
 
-    spans = []
+    segments = []
     for index, tick in enumerate(ticks[:-1]):
         annotations = dict(told.get(tick, {}))
         if split:
@@ -63,5 +63,7 @@ def make_spans(graph_file: GraphFile, split: bool) -> tuple[list[Span], SampleRe
         limits = [times[index], times[index + 1] if index + 2 < len(ticks) else np.inf]
         events = tuple(e.select(slice(*np.searchsorted(e.times, limits))) for e in all_events)
         starts = tuple(ceil_div(tick, divider) * divider * tick_ms / 1000 for divider in dividers)
-        spans.append(Span(times[index], times[index + 1], events, annotations, starts))
-    return spans, _SegmentedSamples(samples, dividers, ticks) if len(spans) > 1 else samples
+        segments.append(
+            SegmentContents(times[index], times[index + 1], events, annotations, starts)
+        )
+    return segments, _SegmentedSamples(samples, dividers, ticks) if len(segments) > 1 else samples

@@ -2,7 +2,7 @@
 
 import zlib
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from .._layout import Layout
 from .._limits import MAX_CHANNELS, MAX_MARKER_BYTES
@@ -11,36 +11,56 @@ from .._text import decode
 from .headers import Dialect, Graph
 from .markers import Marker, decode_code
 
-SECTION = Layout(length=(0, "I"), n_snapshots=(8, "h"))
-_WINDOWS_SNAPSHOT = Layout(
-    length=(0, "i"), tag=(4, "H"), n_channels=(12, "i"), stamp_length=(16, "I")
-)
+
+class _SnapshotSectionFields(NamedTuple):
+    length: Annotated[int, 0, "I"]
+    n_snapshots: Annotated[int, 8, "h"]
+
+
+class _StoredChannelFields(NamedTuple):
+    hardware_number: Annotated[int, 8, "h"]
+    label_length: Annotated[int, 44, "I"]
+    unit_length: Annotated[int, 48, "I"]
+    inflated_bytes: Annotated[int, 52, "I"]
+    n_bytes: Annotated[int, 56, "I"]
+
+
+class _BlockFields(NamedTuple):
+    length: Annotated[int, 0, "i"]
+    kind: Annotated[int, 4, "H"]
+    version: Annotated[int, 6, "H"]
+    n_items: Annotated[int, 8, "I"]
+    n_bytes: Annotated[int, 12, "I"]
+
+
+class _SnapshotFields(NamedTuple):
+    length: Annotated[int, 0, "i"]
+    tag: Annotated[int, 4, "H"]
+    n_channels: int
+    stamp_length: int
+    description_length: int = 0
+
+
+class _SpareMarkerFields(NamedTuple):
+    tick: Annotated[int, 0, "i"]
+    code: Annotated[bytes, 4, "4s"]
+    hardware_number: Annotated[int, 8, "h"]
+    text: Annotated[bytes, 10, "256s"]
+    created_ms: int = 0
+
+
+SECTION = Layout(_SnapshotSectionFields)
+_WINDOWS_SNAPSHOT = Layout(_SnapshotFields, n_channels=(12, "i"), stamp_length=(16, "I"))
 _MODERN_SNAPSHOT = Layout(
-    length=(0, "i"),
-    tag=(4, "H"),
-    n_channels=(10, "i"),
-    stamp_length=(14, "I"),
-    description_length=(18, "I"),
+    _SnapshotFields, n_channels=(10, "i"), stamp_length=(14, "I"), description_length=(18, "I")
 )
 _SNAPSHOT_TAG = 0xDEAD
-_CHANNEL = Layout(
-    hardware_number=(8, "h"),
-    label_length=(44, "I"),
-    unit_length=(48, "I"),
-    inflated_bytes=(52, "I"),
-    n_bytes=(56, "I"),
-)
-_BLOCK = Layout(length=(0, "i"), kind=(4, "H"), version=(6, "H"), count=(8, "I"), n_bytes=(12, "I"))
+_CHANNEL = Layout(_StoredChannelFields)
+_BLOCK = Layout(_BlockFields)
 _MAX_BLOCKS = 64
 _MARKER_BLOCK = 0x00E3
-_MARKER_FIELDS = {
-    "tick": (0, "i"),
-    "code": (4, "4s"),
-    "hardware_number": (8, "h"),
-    "text": (10, "256s"),
-}
-_MARKER = Layout(**_MARKER_FIELDS)
-_DATED_MARKER = Layout(**_MARKER_FIELDS, created_ms=(266, "Q"))
+_MARKER = Layout(_SpareMarkerFields)
+_DATED_MARKER = Layout(_SpareMarkerFields, created_ms=(266, "Q"))
 _MARKER_BYTES = {1: 266, 2: 274, 3: 282}
 
 
@@ -77,7 +97,7 @@ def read_snapshots(file: OpenFile, graph: Graph, start: int, n_channels: int) ->
         header = layout.unpack(file.read(offset, layout.size), graph.order)
         if header.length < layout.size:
             break
-        offset += header.length + header.stamp_length + getattr(header, "description_length", 0)
+        offset += header.length + header.stamp_length + header.description_length
         # An older snapshot can have other channels than the graph has now.
         counted = header.tag == _SNAPSHOT_TAG and 0 < header.n_channels <= MAX_CHANNELS
         snapshot = Snapshot()
@@ -98,7 +118,7 @@ def read_snapshots(file: OpenFile, graph: Graph, start: int, n_channels: int) ->
             offset += _BLOCK.size
             if block.kind == _MARKER_BLOCK:
                 snapshot.marker_block = _MarkerBlock(
-                    block.version, block.count, offset, block.n_bytes
+                    block.version, block.n_items, offset, block.n_bytes
                 )
             offset += block.n_bytes
     return snapshots
@@ -128,7 +148,7 @@ def snapshot_markers(file: OpenFile, graph: Graph, snapshot: Snapshot) -> list[M
             decode(record.text, graph.encoding),
             decode_code(record.code),
             record.hardware_number,
-            getattr(record, "created_ms", 0),
+            record.created_ms,
         )
         for record in records
     ]

@@ -5,8 +5,8 @@ from datetime import datetime
 from typing import Any
 
 from .._errors import warn
-from .._model import Channel, Contents, Span
-from .._samples import Column, ColumnReader
+from .._model import Contents, SegmentContents, Signal
+from .._samples import ColumnReader, SampleColumn
 from .._source import Source
 from .._text import annotation_key
 from .._units import DIMENSIONLESS
@@ -44,17 +44,17 @@ def pos_contents(
     channels, columns, files = [], [], [*own_files]
     for sensor, name in enumerate(name_sensors(pos.n_sensors, sensor_names)):
         for slot, (suffix, unit) in enumerate(_VALUES[orientation].items()):
-            channels.append(Channel(f"{name}_{suffix}", rate, dtype, unit, kind="Sensors"))
-            columns.append(Column(pos.table, sensor * VALUES_A_SENSOR + slot))
+            channels.append(Signal(f"{name}_{suffix}", rate, dtype, unit, kind="Sensors"))
+            columns.append(SampleColumn(pos.table, sensor * VALUES_A_SENSOR + slot))
     duration = pos.table.n_rows / rate
     path = find_wav(source.path, audio) if files or audio else None
     if path and (wav := read_wav(Source.at(path, source.on_damage, allow_empty=True))):
         for number in range(wav.n_channels):
             name = "audio" if wav.n_channels == 1 else f"audio_{number + 1}"
             channels.append(
-                Channel(name, wav.rate, wav.dtype, DIMENSIONLESS, wav.gain, wav.offset, "Audio")
+                Signal(name, wav.rate, wav.dtype, DIMENSIONLESS, wav.gain, wav.offset, "Audio")
             )
-            columns.append(Column(wav.table, number))
+            columns.append(SampleColumn(wav.table, number))
         _warn_of_other_length(source.path, duration, wav.table.n_rows / wav.rate, rate)
         duration = max(duration, wav.table.n_rows / wav.rate)
         files.append(path)
@@ -75,8 +75,8 @@ def pos_contents(
     }
     for key, value in list(pos.header.items())[:_MAX_HEADER_KEYS]:
         annotations[annotation_key(key, annotations)] = value
-    span = Span(0.0, duration, annotations=date)
-    return Contents(channels, [span], ColumnReader([columns]), annotations, tuple(files))
+    segment = SegmentContents(0.0, duration, annotations=date)
+    return Contents(channels, [segment], ColumnReader([columns]), annotations, tuple(files))
 
 
 def _warn_of_other_length(path: str, positions: float, sound: float, rate: float) -> None:

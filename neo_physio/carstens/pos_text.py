@@ -11,7 +11,7 @@ from .._samples import HeldTable
 from .._source import Source
 from .._table.head import HEAD_BYTES, Head, find_first_row
 from .._table.layout import PADDING, TableLayout, cells
-from .._table.rows import Block, Rows
+from .._table.rows import RowBlock, Rows
 from .._text import decode_text
 from .pos_columns import PosColumns, find_columns
 from .posfile import SIGNATURE, VALUES_A_SENSOR, PosFile, looks_like_ag500, read_pos_file
@@ -116,7 +116,7 @@ def _parse_rows(
         n_rows = sum(bool(line.strip(PADDING)) for line in own)
         if not n_rows:
             continue
-        block = Block(0, 0, 0, n_rows, n_above + start + 1)
+        block = RowBlock(0, 0, 0, n_rows, n_above + start + 1)
         parsed = rows.parse("\n".join(own).encode(), block, list(range(width)))
         pieces.append(np.column_stack(list(parsed.columns.values())))
         problems += parsed.problems

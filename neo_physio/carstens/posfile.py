@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._errors import warn
 from .._files import File, name_of
 from .._limits import MAX_CHANNELS, MAX_POS_HEADER_BYTES
-from .._samples import BinaryTable, Table
+from .._samples import BinaryTable, SampleTable
 from .._source import Source, first_bytes
 from .._text import decode
 
@@ -32,7 +32,7 @@ class PosFile:
     header_text: str
     n_sensors: int
     rate: float | None
-    table: Table
+    table: SampleTable
     is_export: bool = False
 
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from .._model import Channel, Contents, Span
-from .._samples import Column, ColumnReader
+from .._model import Contents, SegmentContents, Signal
+from .._samples import ColumnReader, SampleColumn
 from .._units import DIMENSIONLESS
 from .adpcm import ZERO_LEVEL
 from .sensors import SensorNames, name_sensors
@@ -44,21 +44,21 @@ def study_contents(
 
 def _channels(
     study: Study, names: list[str], rate: float
-) -> list[tuple[Channel, list[Column | None]]]:
+) -> list[tuple[Signal, list[SampleColumn | None]]]:
     """Return each channel that some sweep has, with its column in every sweep."""
     found = []
     for sensor, name in enumerate(names, 1):
         for axis, channel in [
-            ("x", Channel(f"{name}_x", rate, "uint16", "mm", 0.01, kind="Positions")),
-            ("y", Channel(f"{name}_y", rate, "uint16", "mm", 0.01, kind="Positions")),
-            ("t", Channel(f"{name}_tilt", rate, "uint8", DIMENSIONLESS, kind="Tilt")),
+            ("x", Signal(f"{name}_x", rate, "uint16", "mm", 0.01, kind="Positions")),
+            ("y", Signal(f"{name}_y", rate, "uint16", "mm", 0.01, kind="Positions")),
+            ("t", Signal(f"{name}_tilt", rate, "uint8", DIMENSIONLESS, kind="Tilt")),
         ]:
             found.append((channel, [sweep.columns.get((sensor, axis)) for sweep in study.sweeps]))
     damaged = {"damaged": any(sweep.sound_damaged for sweep in study.sweeps)}
-    sound = Channel(
+    sound = Signal(
         "audio", AUDIO_RATE, "uint16", DIMENSIONLESS, 1 / ZERO_LEVEL, -1.0, "Audio", damaged
     )
-    codes = Channel(
+    codes = Signal(
         "undecoded_codes", AUDIO_RATE, "uint8", DIMENSIONLESS, kind="Undecoded 4-bit codes"
     )
     found.append((sound, [sweep.sound for sweep in study.sweeps]))
@@ -66,18 +66,18 @@ def _channels(
     return [(channel, columns) for channel, columns in found if any(columns)]
 
 
-def _spans(study: Study, rate: float) -> list[Span]:
+def _spans(study: Study, rate: float) -> list[SegmentContents]:
     """Time the sweeps from the earliest. One without a start time follows the one before."""
     timings = [study.timings.get(sweep.number) for sweep in study.sweeps]
     earliest = min((t.start for t in timings if t and t.start is not None), default=0)
-    spans: list[Span] = []
+    segments: list[SegmentContents] = []
     for sweep, timing in zip(study.sweeps, timings, strict=True):
         annotations: dict[str, Any] = {"name": f"Sweep {sweep.number}", "sweep": sweep.number}
-        t_start = spans[-1].t_stop if spans else 0.0
+        t_start = segments[-1].t_stop if segments else 0.0
         if timing and timing.start is not None:
             t_start = (timing.start - earliest) / 100
             annotations["time_of_day"] = timing.time_of_day
         frames = max(column.table.n_rows for column in sweep.columns.values())
         duration = max(frames / rate, sweep.n_audio_samples / AUDIO_RATE)
-        spans.append(Span(t_start, t_start + duration, annotations=annotations))
-    return spans
+        segments.append(SegmentContents(t_start, t_start + duration, annotations=annotations))
+    return segments

@@ -11,7 +11,10 @@ def labelled_study(
     contents: Contents, stem: str, textgrid: str | bool | dict[int, str]
 ) -> Contents:
     """Add a TextGrid for each sweep that has one, or one for all sweeps joined."""
-    seconds = {span.annotations["sweep"]: span.t_stop - span.t_start for span in contents.spans}
+    seconds = {
+        segment.annotations["sweep"]: segment.t_stop - segment.t_start
+        for segment in contents.segments
+    }
     paths = textgrid if isinstance(textgrid, dict) else _find(contents, stem, textgrid)
     if isinstance(paths, Path):
         tiers, files = _one_for_all(read_textgrid(paths), seconds), [str(paths)]
@@ -24,15 +27,15 @@ def labelled_study(
         for sweep, grid in grids.items():
             grid.check_duration(seconds[sweep])
         tiers, files = {sweep: grid.tiers for sweep, grid in grids.items()}, list(paths.values())
-    spans = with_labels(contents.spans, [tiers.get(sweep, []) for sweep in seconds])
-    return replace(contents, spans=spans, files=(*contents.files, *files))
+    segments = with_labels(contents.segments, [tiers.get(sweep, []) for sweep in seconds])
+    return replace(contents, segments=segments, files=(*contents.files, *files))
 
 
 def _find(contents: Contents, stem: str, given: str | bool) -> dict[int, str] | Path:
     """Return the files that are named after sweeps or, if there are none, the one file."""
     place = Path(given) if isinstance(given, str) else Path(contents.files[0]).parent
     found = {}
-    for sweep in (span.annotations["sweep"] for span in contents.spans):
+    for sweep in (segment.annotations["sweep"] for segment in contents.segments):
         endings = [
             f"_sweep-{sweep:02}_audio",
             f"_sweep-{sweep:02}",

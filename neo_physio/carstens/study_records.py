@@ -1,6 +1,6 @@
 """The CFG and TIM files of an AG100 study, which hold packed Turbo Pascal records."""
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -8,38 +8,44 @@ from .._errors import warn
 from .._layout import Layout
 from .._source import Source
 
-# The names are those of the vendor's document.
-_CFG = Layout(
-    ceinstellwerte=(0, "3s"),
-    cOffset=(3, "30s"),
-    crmin=(33, "120s"),
-    cMessPeriode=(153, "B"),
-    ckanalanzahl=(154, "B"),
-    citt_steps=(155, "B"),
-    cF_Shift=(156, "B"),
-    cPanX=(157, "h"),
-    cPanY=(159, "h"),
-    cScale=(161, "h"),
-    cPotenz_K=(163, "d"),
-    cR_cen=(171, "d"),
-    cR_max=(179, "d"),
-    cYS=(187, "d"),
-    cPotenz_S=(195, "d"),
-    cPotenz_N=(203, "d"),
-    cDrv=(211, "21p"),
-    cDatenDir=(232, "21p"),
-    cKommentar=(253, "c"),
-)
+
+class _CfgFields(NamedTuple):
+    """The names are those of the vendor's document."""
+
+    ceinstellwerte: Annotated[bytes, 0, "3s"]
+    cOffset: Annotated[bytes, 3, "30s"]
+    crmin: Annotated[bytes, 33, "120s"]
+    cMessPeriode: Annotated[int, 153, "B"]
+    ckanalanzahl: Annotated[int, 154, "B"]
+    citt_steps: Annotated[int, 155, "B"]
+    cF_Shift: Annotated[int, 156, "B"]
+    cPanX: Annotated[int, 157, "h"]
+    cPanY: Annotated[int, 159, "h"]
+    cScale: Annotated[int, 161, "h"]
+    cPotenz_K: Annotated[float, 163, "d"]
+    cR_cen: Annotated[float, 171, "d"]
+    cR_max: Annotated[float, 179, "d"]
+    cYS: Annotated[float, 187, "d"]
+    cPotenz_S: Annotated[float, 195, "d"]
+    cPotenz_N: Annotated[float, 203, "d"]
+    cDrv: Annotated[bytes, 211, "21p"]
+    cDatenDir: Annotated[bytes, 232, "21p"]
+    cKommentar: Annotated[bytes, 253, "c"]
+
+
+class _TimFields(NamedTuple):
+    number: Annotated[int, 0, "H"]
+    n_frames: Annotated[int, 2, "H"]
+    hour: Annotated[int, 4, "H"]
+    minute: Annotated[int, 6, "H"]
+    second: Annotated[int, 8, "H"]
+    hundredths: Annotated[int, 10, "H"]
+
+
+_CFG = Layout(_CfgFields)
 # Left flat, row by row, because NIX stores no matrices.
 _CFG_ARRAYS = {"ceinstellwerte": ("u1", int), "cOffset": ("<i2", int), "crmin": ("<f8", float)}
-_TIM = Layout(
-    number=(0, "H"),
-    n_frames=(2, "H"),
-    hour=(4, "H"),
-    minute=(6, "H"),
-    second=(8, "H"),
-    hundredths=(10, "H"),
-)
+_TIM = Layout(_TimFields)
 _MAX_TIM_BYTES = 1 << 20
 _HUNDREDTHS_A_DAY = 8_640_000
 

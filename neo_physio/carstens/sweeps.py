@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._errors import FormatError, warn
 from .._files import OnDamage
-from .._samples import BinaryTable, Column, Table
+from .._samples import BinaryTable, SampleColumn, SampleTable
 from .._source import Source
 from .adpcm import NibbleTable
 from .multicv import ColumnKey, is_usual, open_table
@@ -23,9 +23,9 @@ class Sweep:
     """Where each channel of a sweep is stored. What the sweep lacks is left out."""
 
     number: int
-    columns: dict[ColumnKey, Column] = field(default_factory=dict)
-    sound: Column | None = None
-    codes: Column | None = None
+    columns: dict[ColumnKey, SampleColumn] = field(default_factory=dict)
+    sound: SampleColumn | None = None
+    codes: SampleColumn | None = None
     decoded: bool = False
     sound_damaged: bool = False
     # The time column of its table, if it is known which frames the rows are: every stride-th.
@@ -75,7 +75,7 @@ def open_sweep(
                 table = BinaryTable.filling(source, 0, dtype, BANK_SIZE * len(axes))
                 for slot, sensor in enumerate(sensors):
                     for group, axis in enumerate(axes):
-                        sweep.columns[sensor, axis] = Column(table, group * BANK_SIZE + slot)
+                        sweep.columns[sensor, axis] = SampleColumn(table, group * BANK_SIZE + slot)
 
     complete = len(sweep.columns) == 3 * n_sensors
     if (want_times or not complete) and (source := source_of("d")):
@@ -87,9 +87,9 @@ def open_sweep(
 
     if (source := source_of("m")) and source.size:
         sound, sweep.sound_damaged = open_words(source)
-        sweep.sound = Column(sound, 0)
+        sweep.sound = SampleColumn(sound, 0)
     elif (source := source_of("a")) and source.size:
-        column = Column(NibbleTable(source, 2 * source.size, decode_audio), 0)
+        column = SampleColumn(NibbleTable(source, 2 * source.size, decode_audio), 0)
         sweep.sound, sweep.codes = (column, None) if decode_audio else (None, column)
         sweep.decoded = decode_audio
     return sweep
@@ -114,7 +114,7 @@ def _add_table(sweep: Sweep, source: Source, n_sensors: int) -> None:
     sweep.times_ms, sweep.stride = times_ms, stride
     for key, number in columns.items():
         if key[0] <= n_sensors and stride == 1:
-            sweep.columns.setdefault(key, Column(table, number))
+            sweep.columns.setdefault(key, SampleColumn(table, number))
     steps = np.diff(times_ms)
     if len(steps) and not (usual := is_usual(steps)).all():
         problem = f"its time column is uneven, first after row {int(np.argmin(usual)) + 1}"
@@ -123,12 +123,12 @@ def _add_table(sweep: Sweep, source: Source, n_sensors: int) -> None:
         )
 
 
-def _stride(sweep: Sweep, table: Table, columns: dict[ColumnKey, int]) -> int | None:
+def _stride(sweep: Sweep, table: SampleTable, columns: dict[ColumnKey, int]) -> int | None:
     """Find by their values how many frames apart the rows of a table are, if that is certain."""
     shared = [key for key in columns if key in sweep.columns and key[1] != "t"]
     if not shared or min(table.n_rows, sweep.n_frames) < 2:
         return None
-    rows = Column(table, columns[shared[0]]).values()
+    rows = SampleColumn(table, columns[shared[0]]).values()
     frames = sweep.columns[shared[0]].values()
     fitting = []
     for stride in range(1, max((len(frames) - 1) // (len(rows) - 1), 1) + 1):

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._errors import warn
 from .._files import StrPath
-from .._model import Contents, Events, Span
+from .._model import Contents, Events, SegmentContents
 from .._source import Source
 from .praat_text import parse_textgrid
 
@@ -62,17 +62,19 @@ def read_textgrid(path: StrPath) -> Grid:
     return Grid(source.path, end, list(found.values()))
 
 
-def with_labels(spans: Sequence[Span], tiers: Sequence[Sequence[Events]]) -> list[Span]:
+def with_labels(
+    segments: Sequence[SegmentContents], tiers: Sequence[Sequence[Events]]
+) -> list[SegmentContents]:
     """Give each segment its tiers, timed from its start, and those of the others as empty ones."""
     kinds = {
         (tier.name, tier.durations is None): tier.select(slice(0)) for own in tiers for tier in own
     }
     labelled = []
-    for span, own in zip(spans, tiers, strict=True):
+    for segment, own in zip(segments, tiers, strict=True):
         timed = {
-            (t.name, t.durations is None): replace(t, times=t.times + span.t_start) for t in own
+            (t.name, t.durations is None): replace(t, times=t.times + segment.t_start) for t in own
         }
-        labelled.append(replace(span, events=tuple((kinds | timed).values())))
+        labelled.append(replace(segment, events=tuple((kinds | timed).values())))
     return labelled
 
 
@@ -91,4 +93,4 @@ def labelled_positions(
     grid = read_textgrid(path)
     grid.check_duration(seconds)
     files = (*contents.files, grid.path) if contents.files else ()
-    return replace(contents, spans=with_labels(contents.spans, [grid.tiers]), files=files)
+    return replace(contents, segments=with_labels(contents.segments, [grid.tiers]), files=files)

@@ -8,21 +8,38 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._files import not_found
 from .._layout import Layout
-from .._samples import BinaryTable, Table
+from .._samples import BinaryTable, SampleTable
 from .._source import Source
 
-_RIFF = Layout(tag=(0, "4s"), kind=(8, "4s"))
-_CHUNK = Layout(name=(0, "4s"), size=(4, "I"))
-_FORMAT = Layout(
-    code=(0, "H"), n_channels=(2, "H"), rate=(4, "I"), bits=(14, "H"), extended_code=(24, "H")
-)
+
+class _RiffFields(NamedTuple):
+    tag: Annotated[bytes, 0, "4s"]
+    kind: Annotated[bytes, 8, "4s"]
+
+
+class _ChunkFields(NamedTuple):
+    name: Annotated[bytes, 0, "4s"]
+    size: Annotated[int, 4, "I"]
+
+
+class _SoundFields(NamedTuple):
+    code: Annotated[int, 0, "H"]
+    n_channels: Annotated[int, 2, "H"]
+    rate: Annotated[int, 4, "I"]
+    bits: Annotated[int, 14, "H"]
+    extended_code: Annotated[int, 24, "H"]
+
+
+_RIFF = Layout(_RiffFields)
+_CHUNK = Layout(_ChunkFields)
+_FORMAT = Layout(_SoundFields)
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _DTYPES = {(_PCM, 8): "u1", (_PCM, 16): "<i2", (_PCM, 24): "<i4", (_PCM, 32): "<i4"} | {
     (_FLOAT, 32): "<f4",
@@ -35,7 +52,7 @@ _MAX_AUDIO_CHANNELS = 32
 class Wav(NamedTuple):
     """Sound, with the gain and offset that bring it to the range from -1 to 1."""
 
-    table: Table
+    table: SampleTable
     n_channels: int
     rate: float
     dtype: str
@@ -44,7 +61,7 @@ class Wav(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Int24Table(Table):
+class _Int24Table(SampleTable):
     source: Source
     packed: BinaryTable
     n_rows: int
@@ -79,7 +96,7 @@ def read_wav(source: Source) -> Wav | None:
     fields, offset = None, _RIFF.size
     with source.open() as file:
         is_wav = tuple(_RIFF.unpack(file.read(0, _RIFF.size))) == (b"RIFF", b"WAVE")
-        for _ in range(_MAX_CHUNKS * is_wav):
+        for _ in range(_MAX_CHUNKS if is_wav else 0):
             name, size = _CHUNK.unpack(file.read(offset, _CHUNK.size))
             offset += _CHUNK.size
             if name == b"fmt ":
@@ -91,7 +108,7 @@ def read_wav(source: Source) -> Wav | None:
     return None
 
 
-def _sound(source: Source, fields: Any, offset: int, size: int) -> Wav | None:
+def _sound(source: Source, fields: _SoundFields, offset: int, size: int) -> Wav | None:
     code = fields.extended_code if fields.code == _EXTENSIBLE else fields.code
     dtype = _DTYPES.get((code, fields.bits))
     if dtype is None or not fields.rate or not 0 < fields.n_channels <= _MAX_AUDIO_CHANNELS:
@@ -105,7 +122,7 @@ def _sound(source: Source, fields: Any, offset: int, size: int) -> Wav | None:
     n_frames = min(size, source.size - offset) // frame_bytes
     if size > source.size - offset:
         source.damage("samples", source.size, "the file is cut short", f"{n_frames} are kept.")
-    table: Table = BinaryTable(source, offset, dtype, fields.n_channels, n_frames)
+    table: SampleTable = BinaryTable(source, offset, dtype, fields.n_channels, n_frames)
     if fields.bits == 24:
         table = _Int24Table(
             source, BinaryTable(source, offset, "u1", frame_bytes, n_frames), n_frames

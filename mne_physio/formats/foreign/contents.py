@@ -28,7 +28,7 @@ class Event(NamedTuple):
     label: str
 
 
-class Contents(NamedTuple):
+class ForeignBlock(NamedTuple):
     """The channels, whose sizes are by the reader's segments, the events and the date."""
 
     channels: list[Stored]
@@ -36,7 +36,7 @@ class Contents(NamedTuple):
     start: datetime | None
 
 
-def read_contents(rawio: RawIO, block: int) -> Contents:
+def read_block(rawio: RawIO, block: int) -> ForeignBlock:
     """Take what Neo gives, as it is."""
     sizes, positions = stream_sizes(rawio, block), stream_positions(rawio)
     if not any(map(any, sizes)):
@@ -68,7 +68,7 @@ def read_contents(rawio: RawIO, block: int) -> Contents:
     events = [event for segment, index in places for event in _events(rawio, block, segment, index)]
     details = segment_details(rawio, block)[0] | block_details(rawio, block)
     dates = (details.get(key) for key in ("rec_datetime", "startdate"))
-    return Contents(channels, events, next((d for d in dates if isinstance(d, datetime)), None))
+    return ForeignBlock(channels, events, next((d for d in dates if isinstance(d, datetime)), None))
 
 
 def with_unit(channel: Stored, text: str) -> Stored:

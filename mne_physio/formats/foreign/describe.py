@@ -14,8 +14,8 @@ from ...recording.channels import Stored
 from ...recording.model import Mark, Recording
 from ...recording.names import unique_names
 from ...recording.rawio import RawIO, segment_details, stream_positions
-from .contents import Event, read_contents
-from .faults import CORRECTIONS, corrected
+from .contents import Event, read_block
+from .faults import corrected, is_clock_corrected
 from .samples import ForeignSamples, naming_errors
 
 _MANUFACTURERS = {"Spike2": "CED", "Ced": "CED"}
@@ -25,10 +25,10 @@ _COMPANIONS = ("eeg", "vmrk", "dat", "lfp", "xml")
 _LONGEST_LEAD_SECONDS = 1.0
 
 
-class _Span(NamedTuple):
+class _ForeignSegment(NamedTuple):
     """One of the reader's segments, on the reader's clock."""
 
-    segment: int
+    number: int
     stated_start: float
     origin: float
     # By stream, for those that have samples.
@@ -44,15 +44,19 @@ def describe(rawio: RawIO, block: int = 0, chosen: Sequence[int] | None = None) 
     """Join the chosen segments. Those that touch become one."""
     name, kind = str(rawio.source_name()), type(rawio).__name__.removesuffix("RawIO")
     with naming_errors(type(rawio), name):
-        contents, positions = corrected(rawio, read_contents(rawio, block)), stream_positions(rawio)
+        contents, positions = corrected(rawio, read_block(rawio, block)), stream_positions(rawio)
         streams = {positions[channel.index][0]: channel for channel in contents.channels}
-        spans = [_span(rawio, block, s, streams) for s in range(rawio.segment_count(block))]
-        groups = _touching([spans[s] for s in chosen] if chosen else spans, streams)
-        samples = ForeignSamples(rawio, block, [[span.segment for span in g] for g in groups])
+        segments = [
+            _foreign_segment(rawio, block, s, streams) for s in range(rawio.segment_count(block))
+        ]
+        groups = _touching([segments[s] for s in chosen] if chosen else segments, streams)
+        samples = ForeignSamples(rawio, block, [[segment.number for segment in g] for g in groups])
     channels = [
         replace(
             channel,
-            sizes=tuple(sum(channel.sizes[span.segment] for span in group) for group in groups),
+            sizes=tuple(
+                sum(channel.sizes[segment.number] for segment in group) for group in groups
+            ),
             delays=tuple(
                 g[0].starts.get(positions[channel.index][0], g[0].origin) - g[0].origin
                 for g in groups
@@ -66,13 +70,13 @@ def describe(rawio: RawIO, block: int = 0, chosen: Sequence[int] | None = None) 
     }
     first = groups[0][0]
     own_date = (
-        segment_details(rawio, block)[first.segment].get("rec_datetime") if first.segment else None
+        segment_details(rawio, block)[first.number].get("rec_datetime") if first.number else None
     )
     if isinstance(own_date, datetime) and own_date != contents.start:
         start: datetime | None = own_date + timedelta(0, first.origin - first.stated_start)
     else:
         start = contents.start and contents.start + timedelta(
-            0, first.origin - spans[0].stated_start
+            0, first.origin - segments[0].stated_start
         )
     return Recording(
         format=kind,
@@ -81,15 +85,17 @@ def describe(rawio: RawIO, block: int = 0, chosen: Sequence[int] | None = None) 
         files=_files(rawio),
         samples=samples,
         channels=tuple(channels),
-        marks=tuple(_marks(rawio, contents.events, spans, groups)),
+        marks=tuple(_marks(rawio, contents.events, segments, groups)),
         segments=tuple(range(len(groups))),
         segment_starts=tuple(group[0].origin for group in groups),
-        exact_pauses={segment: pause for segment, pause in pauses.items() if pause > 0},
+        exact_pauses={index: pause for index, pause in pauses.items() if pause > 0},
         start=start,
     )
 
 
-def _span(rawio: RawIO, block: int, segment: int, streams: dict[int, Stored]) -> _Span:
+def _foreign_segment(
+    rawio: RawIO, block: int, segment: int, streams: dict[int, Stored]
+) -> _ForeignSegment:
     present = sorted(
         (s for s in streams if streams[s].sizes[segment]), key=lambda s: -streams[s].rate
     )
@@ -101,26 +107,33 @@ def _span(rawio: RawIO, block: int, segment: int, streams: dict[int, Stored]) ->
             origin = min(starts.values())
         first, rate = starts[present[0]], streams[present[0]].rate
         origin = first - round((first - origin) * rate) / rate  # the clock ticks with the fastest
-    return _Span(segment, stated, origin, starts, ends)
+    return _ForeignSegment(segment, stated, origin, starts, ends)
 
 
-def _touching(spans: list[_Span], streams: dict[int, Stored]) -> list[list[_Span]]:
+def _touching(
+    segments: list[_ForeignSegment], streams: dict[int, Stored]
+) -> list[list[_ForeignSegment]]:
     """Group the segments in which every stream goes on with its next sample."""
-    groups = [[spans[0]]]
-    for before, span in itertools.pairwise(spans):
+    groups = [[segments[0]]]
+    for before, segment in itertools.pairwise(segments):
         if (
-            span.starts
-            and span.starts.keys() == before.ends.keys()
-            and all(abs(t - before.ends[s]) * streams[s].rate < 0.5 for s, t in span.starts.items())
+            segment.starts
+            and segment.starts.keys() == before.ends.keys()
+            and all(
+                abs(t - before.ends[s]) * streams[s].rate < 0.5 for s, t in segment.starts.items()
+            )
         ):
-            groups[-1].append(span)
+            groups[-1].append(segment)
         else:
-            groups.append([span])
+            groups.append([segment])
     return groups
 
 
 def _marks(
-    rawio: RawIO, events: list[Event], spans: list[_Span], groups: list[list[_Span]]
+    rawio: RawIO,
+    events: list[Event],
+    segments: list[_ForeignSegment],
+    groups: list[list[_ForeignSegment]],
 ) -> Iterator[Mark]:
     names = [
         str(name) or f"Event channel {i}"
@@ -134,12 +147,12 @@ def _marks(
     places = {}
     for index, group in enumerate(groups):
         shift = -group[0].origin
-        for before, span in zip([None, *group], group, strict=False):
+        for before, segment in zip([None, *group], group, strict=False):
             if before:  # what the join adds or drops, less than half a sample
-                shift += next(before.ends[s] - start for s, start in span.starts.items())
-            places[span.segment] = index, shift
+                shift += next(before.ends[s] - start for s, start in segment.starts.items())
+            places[segment.number] = index, shift
     # Some readers give every segment all the events.
-    inside = [event for event in events if _is_within(event, spans[event.segment])]
+    inside = [event for event in events if _is_within(event, segments[event.segment])]
     seen: dict[tuple[int, int, float], int] = {}
     for event in (event for event in inside if event.segment in places):
         (index, shift), source = places[event.segment], sources[event.channel]
@@ -154,28 +167,23 @@ def _marks(
                 text or source,
                 event_channel=source,
             )
-    _warn_of_other_clock(rawio, events, inside, spans)
+    _warn_of_other_clock(rawio, events, inside, segments)
 
 
-def _is_within(event: Event, span: _Span) -> bool:
-    is_cut = span.origin - span.stated_start > _LONGEST_LEAD_SECONDS
-    first = span.origin if is_cut else min(span.origin, span.stated_start)
-    return first - 1e-9 <= event.time <= span.end + 1e-9
+def _is_within(event: Event, segment: _ForeignSegment) -> bool:
+    is_cut = segment.origin - segment.stated_start > _LONGEST_LEAD_SECONDS
+    first = segment.origin if is_cut else min(segment.origin, segment.stated_start)
+    return first - 1e-9 <= event.time <= segment.end + 1e-9
 
 
 def _warn_of_other_clock(
-    rawio: RawIO, events: list[Event], inside: list[Event], spans: list[_Span]
+    rawio: RawIO, events: list[Event], inside: list[Event], segments: list[_ForeignSegment]
 ) -> None:
     lost = {(e.channel, e.time) for e in events} - {(e.channel, e.time) for e in inside}
-    problems = [f"{len(lost)} events lie outside the signals, and are left out."] * bool(lost)
-    late = spans[0].origin - spans[0].stated_start
-    is_corrected = type(rawio).__name__ in dict(CORRECTIONS)
-    if (
-        late > _LONGEST_LEAD_SECONDS
-        and not is_corrected
-        and events
-        and max(e.time for e in events) <= spans[-1].end - late
-    ):
+    problems = [f"{len(lost)} events lie outside the signals, and are left out."] if lost else []
+    late = segments[0].origin - segments[0].stated_start
+    would_fit_earlier = events and max(event.time for event in events) <= segments[-1].end - late
+    if late > _LONGEST_LEAD_SECONDS and would_fit_earlier and not is_clock_corrected(rawio):
         problems.append(
             f"Its signals begin {late:g} s after its segment, so its events may be on another "
             "clock."

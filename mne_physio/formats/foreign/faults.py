@@ -19,19 +19,19 @@ from neo_physio import FormatError
 
 from ..._options import StrPath
 from ...recording.rawio import RawIO
-from .contents import Contents, Event, with_unit
+from .contents import Event, ForeignBlock, with_unit
 
 
 class Fault(NamedTuple):
     """A fault that we do not correct."""
 
     reader: str
-    is_in: Callable[[Any, Contents], bool]
+    is_in: Callable[[Any, ForeignBlock], bool]
     message: str
     is_fatal: bool = False
 
 
-def corrected(rawio: RawIO, contents: Contents) -> Contents:
+def corrected(rawio: RawIO, contents: ForeignBlock) -> ForeignBlock:
     """Correct what can be, and warn of the rest or refuse it."""
     kinds, name = {kind.__name__ for kind in type(rawio).__mro__}, rawio.source_name()
     for fault in (f for f in FAULTS if f.reader in kinds and f.is_in(rawio, contents)):
@@ -44,7 +44,13 @@ def corrected(rawio: RawIO, contents: Contents) -> Contents:
     return contents
 
 
-def _brainvision_scales(rawio: Any, contents: Contents) -> Contents:
+def is_clock_corrected(rawio: RawIO) -> bool:
+    """Tell whether we put a reader's events on the clock of its signals."""
+    kinds = {kind.__name__ for kind in type(rawio).__mro__}
+    return any(reader in kinds and correct is _spikeglx_clock for reader, correct in CORRECTIONS)
+
+
+def _brainvision_scales(rawio: Any, contents: ForeignBlock) -> ForeignBlock:
     """Neo leaves out the resolution of floats, and does not know that no unit means µV."""
     lines = _brainvision_section(rawio.source_name(), "Channel Infos")
     channels = []
@@ -60,7 +66,7 @@ def _brainvision_scales(rawio: Any, contents: Contents) -> Contents:
     return contents._replace(channels=channels)
 
 
-def _brainvision_markers(rawio: Any, contents: Contents) -> Contents:
+def _brainvision_markers(rawio: Any, contents: ForeignBlock) -> ForeignBlock:
     """Neo takes markers a sample late, drops their lengths, and hides that some mark bad data."""
     header = Path(rawio.source_name())
     path = header.parent / ",".join(_brainvision_section(header, "Common Infos")["markerfile"])
@@ -83,7 +89,7 @@ def _brainvision_section(path: StrPath, section: str) -> dict[str, list[str]]:
     return {key.lower(): text.split(",") for key, text in lines.items()}
 
 
-def _edf_scales(rawio: Any, contents: Contents) -> Contents:
+def _edf_scales(rawio: Any, contents: ForeignBlock) -> ForeignBlock:
     """Neo divides a signal's range by one step too many."""
     channels = []
     for channel in contents.channels:
@@ -99,13 +105,13 @@ def _edf_scales(rawio: Any, contents: Contents) -> Contents:
     return contents._replace(channels=channels)
 
 
-def _edf_start(rawio: Any, contents: Contents) -> Contents:
+def _edf_start(rawio: Any, contents: ForeignBlock) -> ForeignBlock:
     """Neo gives a tenth of the start's fraction of a second, which pyEDFlib has in 100 ns."""
     fraction = rawio.edf_reader.starttime_subsecond // 10
     return contents._replace(start=contents.start and contents.start.replace(microsecond=fraction))
 
 
-def _neuroscope_rate(rawio: Any, contents: Contents) -> Contents:
+def _neuroscope_rate(rawio: Any, contents: ForeignBlock) -> ForeignBlock:
     """Neo gives field potentials the rate of the wideband signal."""
     if rawio.data_file_path.suffix not in (".lfp", ".eeg"):
         return contents
@@ -114,7 +120,7 @@ def _neuroscope_rate(rawio: Any, contents: Contents) -> Contents:
     return contents._replace(channels=[replace(c, rate=float(rate)) for c in contents.channels])
 
 
-def _spikeglx_clock(rawio: Any, contents: Contents) -> Contents:
+def _spikeglx_clock(rawio: Any, contents: ForeignBlock) -> ForeignBlock:
     """Neo counts events from the first sample, and signals from the start of the acquisition."""
     streams = list(rawio.header["signal_streams"]["name"])
     if not contents.events or rawio.rescale_event_timestamp(np.zeros(1), "float64", 0)[0]:
@@ -123,7 +129,7 @@ def _spikeglx_clock(rawio: Any, contents: Contents) -> Contents:
     return contents._replace(events=[e._replace(time=e.time + first) for e in contents.events])
 
 
-def _tdt_values(rawio: Any, contents: Contents) -> Contents:
+def _tdt_values(rawio: Any, contents: ForeignBlock) -> ForeignBlock:
     """Neo gives the bits of an event's value, a float64, as an integer."""
 
     def value(label: str) -> str:
@@ -133,7 +139,7 @@ def _tdt_values(rawio: Any, contents: Contents) -> Contents:
     return contents._replace(events=[e._replace(label=value(e.label)) for e in contents.events])
 
 
-def _bci2000_is_rounded(rawio: Any, contents: Contents) -> bool:
+def _bci2000_is_rounded(rawio: Any, contents: ForeignBlock) -> bool:
     with Path(rawio.source_name()).open(encoding="latin-1") as file:
         header = file.read(rawio.raw_annotations["blocks"][0]["file_info"]["HeaderLen"])
     line = re.search(r" SourceChGain= +\d+ (.*)", header)
@@ -144,7 +150,7 @@ def _bci2000_is_rounded(rawio: Any, contents: Contents) -> bool:
     return any(channel.offset or not math.isclose(channel.gain, gain) for channel, gain in gains)
 
 
-def _nex_has_gaps(rawio: Any, contents: Contents) -> bool:
+def _nex_has_gaps(rawio: Any, contents: ForeignBlock) -> bool:
     # Only this private list tells the fragments. Without it, any signal that ends early may be so.
     entities = getattr(rawio, "_entity_headers", None)
     for channel in contents.channels:

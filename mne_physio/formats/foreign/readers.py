@@ -30,8 +30,10 @@ def neo_readers(path: Path) -> list[Any]:
 
 def mne_advice(path: Path) -> str:
     """Point to MNE, if it has a reader of its own for such a name."""
-    return " MNE has a reader for it: try mne.io.read_raw." * bool(
-        _READ_BY_MNE.fullmatch(path.name)
+    return (
+        " MNE has a reader for it: try mne.io.read_raw."
+        if _READ_BY_MNE.fullmatch(path.name)
+        else ""
     )
 
 

@@ -76,7 +76,7 @@ def _rank(channel: Channel, column: str) -> int:
     """Return how surely a channel is this column; 0 if nothing says so."""
     (ch_type, amplifiers, words), name = _STANDARD[column], channel.name.lower()
     if channel.name in (*_STANDARD, "trigger"):
-        return 5 * (channel.name == column)
+        return 5 if channel.name == column else 0
     if channel.is_typed_by_user and channel.ch_type == ch_type:
         return 4
     is_derived = channel.unit in ("1/min", "Hz", "percent") or re.search(_DERIVED, name)
@@ -86,7 +86,9 @@ def _rank(channel: Channel, column: str) -> int:
         return 3
     if re.search(_OTHER_THINGS, name):
         return 0
-    return 2 if channel.ch_type == ch_type else bool(re.search(f"(?<![a-z])({words})", name))
+    if channel.ch_type == ch_type:
+        return 2
+    return 1 if re.search(f"(?<![a-z])({words})", name) else 0
 
 
 def table_columns(

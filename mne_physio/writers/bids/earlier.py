@@ -99,7 +99,8 @@ def is_unedited(table: Path) -> bool:
     about, exists = _read(sidecar), os.path.lexists(table)
     if isinstance(stored := about.get(SEAL_KEY), dict):
         found = Seal("").checksums(about, table)
-        return all(stored.get(key) == found.get(key) for key in ["Sidecar", *["Table"] * exists])
+        keys = ["Sidecar", "Table"] if exists else ["Sidecar"]
+        return all(stored.get(key) == found.get(key) for key in keys)
     with contextlib.suppress(OSError, ValueError):
         return _is_of_version_0_2(sidecar, about) and (
             not exists or _is_table_of_version_0_2(table, about)

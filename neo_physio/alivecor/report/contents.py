@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ..._errors import FormatError, warn
 from ..._files import File
-from ..._model import Channel, Contents, Events, Span
-from ..._samples import Column, ColumnReader, HeldTable
+from ..._model import Contents, Events, SegmentContents, Signal
+from ..._samples import ColumnReader, HeldTable, SampleColumn
 from ..._source import Source, first_bytes
 from .page_order import check_one_recording, is_order_shown
 from .pages import PDF_SIGNATURE, Page, Pdf, refusal
@@ -62,17 +62,17 @@ def report_contents(source: Source, files: tuple[str, ...]) -> Contents:
         if date := date_in(texts[:n_first], texts[n_first:], source.path):
             dated = {"rec_datetime": date}
     channels = [
-        Channel(lead, RATE, "int16", "mV", 1 / COUNTS_A_MV, 0.0, "ECG", {"damaged": False})
+        Signal(lead, RATE, "int16", "mV", 1 / COUNTS_A_MV, 0.0, "ECG", {"damaged": False})
         for lead in _LEADS[: counts.shape[1]]
     ]
     table = HeldTable(source, counts, _counts)
-    samples = ColumnReader([[Column(table, number) for number in range(len(channels))]])
+    samples = ColumnReader([[SampleColumn(table, number) for number in range(len(channels))]])
     # A tick tells no kind of beat.
     codes = {"type_codes": np.zeros(len(beats), np.int64)}
     events = Events("Beats", np.array(beats) / RATE, np.array(["unknown"] * len(beats), str), codes)
     _warn_of_other_rate(source, events.times, annotations.get("heart_rate"))
-    span = Span(0.0, len(counts) / RATE, (events,), dated)
-    return Contents(channels, [span], samples, annotations | dated, files)
+    segment = SegmentContents(0.0, len(counts) / RATE, (events,), dated)
+    return Contents(channels, [segment], samples, annotations | dated, files)
 
 
 def _counts(source: Source) -> NDArray[np.int16]:

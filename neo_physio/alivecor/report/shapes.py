@@ -15,7 +15,7 @@ _SAME = 2e-3
 _LONGEST_STEP = 0.6
 
 
-class Row(NamedTuple):
+class Strip(NamedTuple):
     """One line of a trace across a page."""
 
     x: Floats
@@ -24,7 +24,7 @@ class Row(NamedTuple):
     is_doubled: bool
 
 
-def find_rows(lines: Floats) -> list[Row]:
+def find_rows(lines: Floats) -> list[Strip]:
     """Return the chains of short steps to the right, in the order of drawing."""
     steps = lines[:, 2] - lines[:, 0]
     short = np.flatnonzero((steps > _SAME) & (steps < _LONGEST_STEP))
@@ -33,7 +33,7 @@ def find_rows(lines: Floats) -> list[Row]:
     for chain in np.split(short, np.flatnonzero(gaps) + 1) if len(short) else ():
         x, y = np.vstack([lines[chain[0], :2], lines[chain, 2:]]).T
         before = lines[chain[0] - 1]
-        rows.append(Row(x, y, bool(np.abs(before[[0, 2, 3]] - [x[0], x[0], y[0]]).max() < _SAME)))
+        rows.append(Strip(x, y, bool(np.abs(before[[0, 2, 3]] - [x[0], x[0], y[0]]).max() < _SAME)))
     return rows
 
 
@@ -42,7 +42,7 @@ def find_calibrations(lines: Floats) -> list[tuple[float, float]]:
     if len(lines) < 5:
         return []
     moves = lines[:, 2:] - lines[:, :2]
-    signs = np.sign(moves) * (np.abs(moves) > 1) + 9 * (
+    signs = np.where(np.abs(moves) > 1, np.sign(moves), 0) + 9 * (
         (np.abs(moves) > _SAME) & (np.abs(moves) <= 1)
     )
     shape = [[1, 0, 1, 0, 1], [0, 1, 0, -1, 0]]

@@ -125,16 +125,16 @@ def _dates(line: str) -> set[datetime]:
     """Return each date and time that a line could mean."""
     if not (clock := _clock_in(line)):
         return set()
-    hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
-    hour = hour % 12 + 12 * (clock[4] in "pP") if clock[4] else hour
+    hour, minute, second = (int(digits or 0) for digits in clock.groups()[:3])
+    if clock[4]:
+        hour = hour % 12 + (12 if clock[4] in "pP" else 0)
     rest, days = line[: clock.start()].lower(), []
     if re.search("[午오]", line):  # before or after noon, in words that are not read here
         return set()
     if figures := _FIGURES.search(rest):
         a, b, c = map(int, figures.groups())
-        days = (
-            [(a, b, c)] if a > 999 else [(c + 2000 * (c < 100), *pair) for pair in [(a, b), (b, a)]]
-        )
+        year = c + 2000 if c < 100 else c
+        days = [(a, b, c)] if a > 999 else [(year, a, b), (year, b, a)]
     elif worded := re.search(_WORDED, rest):
         word, day = worded[2] or worded[3], worded[1] or worded[4]
         days = [

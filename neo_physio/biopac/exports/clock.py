@@ -11,7 +11,7 @@ from .time_units import TIME_UNITS
 Floats = NDArray[np.float64]
 
 
-class Clock(NamedTuple):
+class TimeColumn(NamedTuple):
     """The times that rows should have, in the unit of the column."""
 
     first: float
@@ -28,7 +28,8 @@ class Clock(NamedTuple):
             slack = self._rounding(times[doubtful])
             slack += self._rounding(np.array([self.first])) if self.first else 0
             # A column so coarse that rows share a time can also run a sample ahead.
-            slack += self.step * (self.quantum > self.step)
+            if self.quantum > self.step:
+                slack += self.step
             wrong = doubtful[errors[doubtful] > self.step / 4 + slack]
         return int(wrong[0]) if len(wrong) else None
 
@@ -79,7 +80,10 @@ def unit_that_fits(values: Floats, rate: float) -> float | None:
     for first in (values, values[:100], values[:10]):
         if is_ramp(first):
             for unit in TIME_UNITS:
-                if Clock(first[0], 1 / rate / unit, quantum_of(first)).misfit(0, first) is None:
+                if (
+                    TimeColumn(first[0], 1 / rate / unit, quantum_of(first)).misfit(0, first)
+                    is None
+                ):
                     return unit
     return None
 
@@ -116,7 +120,7 @@ def rate_through(start: Floats, row: int, later: Floats, unit: float) -> float |
     step = (later[known[-1]] - start[0]) / (row + known[-1]) * unit
     quantum = quantum_of(start)
     for rate in _round_rates(step) if 1e-9 < step < 1e6 else ():
-        clock = Clock(start[0], 1 / rate / unit, quantum)
+        clock = TimeColumn(start[0], 1 / rate / unit, quantum)
         if clock.misfit(row, later) is None and clock.misfit(0, start) is None:
             return rate
     return None

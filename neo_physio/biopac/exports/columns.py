@@ -13,7 +13,7 @@ from ..._limits import MAX_CHANNELS
 from ..._source import Source
 from ..._table.head import FirstRow, Head, filled_cells, find_first_row
 from ..._table.layout import PADDING, TableLayout
-from ..._table.rows import Block, Rows
+from ..._table.rows import RowBlock, Rows
 from ..._units import DIMENSIONLESS, known_unit
 from .clock import Floats, is_ramp, unit_that_fits
 from .counts import has_worded_counts
@@ -150,7 +150,7 @@ def first_column(head: Head, columns: Columns) -> Floats:
     has_time = columns.time_name is not None
     layout = TableLayout("latin-1", "\n", columns.separator, 0, 0, has_time, columns.names, None)
     rows = Rows(layout).with_decimal(text)
-    values = rows.parse_carefully(text, Block(0, 0, 0, len(lines), 1)).columns[0]
+    values = rows.parse_carefully(text, RowBlock(0, 0, 0, len(lines), 1)).columns[0]
     return values[np.argmax(np.isfinite(values)) :] if len(values) else values
 
 

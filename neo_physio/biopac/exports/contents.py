@@ -5,7 +5,7 @@ import re
 
 from ..._errors import FormatError
 from ..._files import File
-from ..._model import Channel, Contents, Span
+from ..._model import Contents, SegmentContents, Signal
 from ..._source import Source, first_bytes
 from ..._table.head import HEAD_BYTES, Head, find_first_row
 from ..._text import wide_encoding
@@ -50,7 +50,7 @@ def export_contents(
     rate, samples = export.rate, export.samples
     described = zip(export.names, export.units, export.numbers, strict=True)
     channels = [
-        Channel(
+        Signal(
             name,
             rate,
             "float64",
@@ -65,6 +65,6 @@ def export_contents(
     ]
     n_rows = max(samples.size(0, index) for index in range(len(channels)))
     date = {k: v for k, v in export.annotations.items() if k == "rec_datetime"}
-    span = Span(export.t_start, export.t_start + n_rows / rate, annotations=date)
+    segment = SegmentContents(export.t_start, export.t_start + n_rows / rate, annotations=date)
     annotations = export.annotations | {"sampling_rate": rate}
-    return Contents(channels, [span], samples, annotations, files)
+    return Contents(channels, [segment], samples, annotations, files)

@@ -2,6 +2,7 @@
 
 import bisect
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +10,14 @@ from numpy.typing import NDArray
 from ..._errors import warn
 from ..._source import OpenFile
 from ..._table.layout import cells
-from ..._table.rows import LONGEST_ROW, Block, Rows
+from ..._table.rows import LONGEST_ROW, RowBlock, Rows
 
 # So many empty cells in a column are a channel's end, and not damage.
 _EMPTY_LINES = 20
 _CAREFUL_BYTES = 1 << 14
 
 
-def without_cut_row(file: OpenFile, rows: Rows, blocks: list[Block]) -> list[Block]:
+def without_cut_row(file: OpenFile, rows: Rows, blocks: list[RowBlock]) -> list[RowBlock]:
     """Drop a last row that has no line end, unless it ends as the one before it does."""
     last, separator = blocks[-1], rows.header.separator
     if last.offset + last.n_bytes < file.size:
@@ -37,22 +38,24 @@ def without_cut_row(file: OpenFile, rows: Rows, blocks: list[Block]) -> list[Blo
     return [*blocks[:-1], whole] if whole.n_rows else blocks[:-1]
 
 
-def channel_ends(file: OpenFile, rows: Rows, blocks: list[Block]) -> tuple[list[int], list[Block]]:
+def channel_ends(
+    file: OpenFile, rows: Rows, blocks: list[RowBlock]
+) -> tuple[list[int], list[RowBlock]]:
     """Return the rows up to each channel's last cell, and the blocks, cut small around those.
 
     Only a careful parse can read a block in which a channel ends, and that is slow.
     """
     pieces = list(blocks)
 
-    def blank(block: Block, lines: list[bytes]) -> NDArray[np.bool_]:
+    def blank(block: RowBlock, lines: list[bytes]) -> NDArray[np.bool_]:
         return np.asarray(rows.parse_carefully(b"\n".join(lines), block).blank)
 
     @functools.cache
-    def blank_at_start(block: Block) -> NDArray[np.bool_]:
+    def blank_at_start(block: RowBlock) -> NDArray[np.bool_]:
         return blank(block, rows.read(file, block).split(b"\n", _EMPTY_LINES)[:_EMPTY_LINES])
 
     @functools.cache
-    def blank_in(piece: Block) -> NDArray[np.bool_]:
+    def blank_in(piece: RowBlock) -> NDArray[np.bool_]:
         return blank(piece, [rows.read(file, piece)])
 
     def end_of(column: int) -> int:
@@ -79,17 +82,25 @@ def channel_ends(file: OpenFile, rows: Rows, blocks: list[Block]) -> tuple[list[
     return sizes, pieces
 
 
-def counted_sizes(file: OpenFile, rows: Rows, last: Block, sizes: list[int]) -> list[int]:
+def counted_sizes(file: OpenFile, rows: Rows, last: RowBlock, sizes: list[int]) -> list[int]:
     """Hold the lengths that the cells give against the line of counts."""
     counts = rows.header.counts
     if counts is None:
         return sizes
     if any(size < count for size, count in zip(sizes, counts, strict=True)):
-        problem = f"the header counts {counts} samples, but there are {sizes}"
+        problem = f"the header counts {_listed(counts)} samples, but there are {_listed(sizes)}"
         line = last.line + rows.read(file, last).count(b"\n")
         file.source.damage(f"line {line}", file.size, problem, "Those are read.")
     elif max(counts) < max(sizes):
-        warn(f"{file.source.path}: the header counts {counts} samples, but {sizes} are read.")
+        warn(
+            f"{file.source.path}: the header counts {_listed(counts)} samples, but "
+            f"{_listed(sizes)} are read."
+        )
         return sizes
     # Cells past a count are filling, unless it is that of a slow channel, whose values repeat.
     return [min(n, c) if c > 0.6 * n else n for n, c in zip(sizes, counts, strict=True)]
+
+
+def _listed(counts: Sequence[int]) -> str:
+    """Give each different count once, however many channels have it."""
+    return " or ".join(map(str, dict.fromkeys(counts)))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..._errors import FormatError, warn
 from ..._limits import MAX_CHANNELS, max_inflated_bytes
-from ..._samples import Column, ColumnReader, Table
+from ..._samples import ColumnReader, SampleColumn, SampleTable
 from ..._source import Source
 from .clock import exact_rate
 from .export import Export
@@ -63,7 +63,7 @@ def has_variables(source: Source) -> bool:
         return set(_VARIABLES) <= set(_shapes(file, is_hdf5))
 
 
-class _Matrix(Table):
+class _Matrix(SampleTable):
     """The variable ``data``. Before version 7.3 it can only be read whole."""
 
     def __init__(self, source: Source, n_rows: int) -> None:
@@ -140,7 +140,7 @@ def read_mat_export(source: Source, sampling_rate: float | None) -> Export:
     lines = (_PORT_LINE.fullmatch(name) for name in names)
     numbers = [_FIRST_STP_NUMBER + int(line[1]) if line else -1 for line in lines]
     table = _Matrix(source, n_rows)
-    samples = ColumnReader([[Column(table, number) for number in range(n_channels)]])
+    samples = ColumnReader([[SampleColumn(table, number) for number in range(n_channels)]])
     annotations: dict[str, object] = {
         "export": "MATLAB",
         "sampling_rate_source": "argument" if sampling_rate else "header",

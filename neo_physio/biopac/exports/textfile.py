@@ -13,11 +13,11 @@ import numpy as np
 from ..._samples import SampleReader, Window
 from ..._source import OpenFile, Source
 from ..._table.floats import Columns
-from ..._table.rows import Block, Parsed, Rows
+from ..._table.rows import Parsed, RowBlock, Rows
 from ..._threads import run_all, thread_count
 from .clock import (
-    Clock,
     Floats,
+    TimeColumn,
     exact_rate,
     opening_rate,
     quantum_of,
@@ -33,7 +33,7 @@ _CACHED_BLOCKS = 4
 _MAX_REPORTS = 10
 
 # A block, a line in it, and what is wrong there.
-Problems = list[tuple[Block, int, str]]
+Problems = list[tuple[RowBlock, int, str]]
 
 
 class TextSamples(SampleReader):
@@ -43,7 +43,7 @@ class TextSamples(SampleReader):
         self,
         source: Source,
         rows: Rows,
-        blocks: list[Block],
+        blocks: list[RowBlock],
         filled: list[int],
         threads: int | None,
     ) -> None:
@@ -54,7 +54,7 @@ class TextSamples(SampleReader):
         self.filled = self.sizes = filled
         self.damaged: set[int] = set()
         self._reported: set[int] = set()
-        self._cache: dict[Block, Columns] = {}
+        self._cache: dict[RowBlock, Columns] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_cache": {}}
@@ -70,7 +70,7 @@ class TextSamples(SampleReader):
         blocks = self.blocks[first : bisect.bisect_left(self.blocks, stop, key=lambda b: b.row)]
         problems: Problems = []
 
-        def serve(block: Block) -> None:
+        def serve(block: RowBlock) -> None:
             if (columns := self._cache.get(block)) is None:
                 parsed = self.parsed(block, timed=False)
                 # The next window most likely begins in the last block of this one.
@@ -81,36 +81,38 @@ class TextSamples(SampleReader):
         self._run(serve, blocks)
         self.report(problems)
 
-    def parse_all(self, blocks: list[Block], problems: Problems) -> dict[Block, Columns]:
+    def parse_all(self, blocks: list[RowBlock], problems: Problems) -> dict[RowBlock, Columns]:
         """Parse a few blocks with their times, and keep them for the first read."""
         parsed = {}
 
-        def parse(block: Block) -> None:
+        def parse(block: RowBlock) -> None:
             parsed[block] = self._checked(self.parsed(block), block, problems, keep=True)
 
         self._run(parse, blocks)
         return {block: parsed[block] for block in blocks}
 
-    def _run(self, function: Callable[[Block], None], blocks: list[Block]) -> None:
+    def _run(self, function: Callable[[RowBlock], None], blocks: list[RowBlock]) -> None:
         # Parsing a byte takes several times as long as copying one.
         n_threads = thread_count(4 * sum(block.n_bytes for block in blocks), self.max_threads)
         run_all(function, blocks, n_threads)
 
-    def parsed(self, block: Block, timed: bool = True) -> Parsed:
+    def parsed(self, block: RowBlock, timed: bool = True) -> Parsed:
         """Parse a block, with or without its times."""
-        sizes = [self.n_rows * timed] * self.timed + self.filled
+        n_times = self.n_rows if timed else 0
+        sizes = [n_times, *self.filled] if self.timed else self.filled
         live = [column for column, size in enumerate(sizes) if size > block.row]
         with self.source.open() as file:
             return self.rows.parse(self.rows.read(file, block), block, live)
 
-    def _checked(self, parsed: Parsed, block: Block, problems: Problems, keep: bool) -> Columns:
+    def _checked(self, parsed: Parsed, block: RowBlock, problems: Problems, keep: bool) -> Columns:
         """Note what is wrong in a block."""
         columns, lines, blank, found = parsed
         if any(len(values) < block.n_rows for values in columns.values()):
             raise self.source.error("rows", block.offset, "the file has changed", "Open it again.")
         if blank is not None and lines is not None:
             rows = np.arange(block.row, block.row + blank.shape[1])
-            due = rows < np.array([self.n_rows] * self.timed + self.sizes)[:, None]
+            sizes = [self.n_rows, *self.sizes] if self.timed else self.sizes
+            due = rows < np.array(sizes)[:, None]
             for index in np.flatnonzero((blank & due).any(axis=0)):
                 found += ((lines[index], "a cell is empty or missing"),)
                 if blank[-1, index] and due[-1, index]:
@@ -123,7 +125,7 @@ class TextSamples(SampleReader):
             self.damaged.update(np.flatnonzero(lost).tolist() if found else ())
         if found:
             line, problem = min(found)
-            more = f", and {len(found) - 1} more lines nearby are bad" * (len(found) > 1)
+            more = f", and {len(found) - 1} more lines nearby are bad" if len(found) > 1 else ""
             problems.append((block, line, problem + more))
         elif keep:
             self._cache = dict([*self._cache.items(), (block, columns)][-_CACHED_BLOCKS:])
@@ -198,15 +200,15 @@ def _rate_of_rows(
     file: OpenFile,
     samples: TextSamples,
     start: Floats,
-    seen: dict[Block, Floats],
+    seen: dict[RowBlock, Floats],
     stated: float | None,
     unit: float,
 ) -> float | None:
     """Return the header's rate or else the time column's, and report a time that does not fit."""
     quantum, last = quantum_of(start), samples.blocks[-1]
 
-    def first_misfit(rate: float, blocks: Iterable[Block]) -> tuple[Block, int, float] | None:
-        clock = Clock(float(start[0]), 1 / rate / unit, quantum)
+    def first_misfit(rate: float, blocks: Iterable[RowBlock]) -> tuple[RowBlock, int, float] | None:
+        clock = TimeColumn(float(start[0]), 1 / rate / unit, quantum)
         for block in blocks:
             times = seen[block] if block in seen else samples.parsed(block).columns[0]
             if (index := clock.misfit(block.row, times)) is not None:

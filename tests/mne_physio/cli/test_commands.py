@@ -145,7 +145,7 @@ def test_interrupt_leaves_nothing(tmp_path, name):
     code = "import signal; signal.signal(2, signal.default_int_handler); from mne_physio.cli import main; main()"
     command = [sys.executable, "-c", code, "convert", path, "--to", "csv", "--out", out]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        while process.poll() is None and not list(out.glob(".*/a.csv")):
+        while process.poll() is None and not list(out.glob(".*/new/a.csv")):
             time.sleep(0.02)
         process.send_signal(getattr(signal, name))
         assert "Traceback" not in process.stderr.read()

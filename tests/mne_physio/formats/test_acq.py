@@ -109,60 +109,6 @@ def test_types_and_units(path, name, unit, kind, shown_unit, value):
     assert_allclose(raw.get_data(), value)
 
 
-def test_names_become_unique(path):
-    channels = [Channel(noise(100), name) for name in ["A", "A ", "", "A-0", "STI 014"]]
-    raw = read_raw_acq(Acq([*channels, line(28, 3)]).write(path))
-    assert raw.ch_names == ["A-1", "A-2", "Channel 2", "A-0", "STI 014-0", "Line", "STI 014"]
-
-
-def test_include_exclude_and_types(path):
-    Acq([Channel(noise(9), name) for name in ["ECG (raw)", "EMG", "EMG", "Other"]]).write(path)
-    assert read_raw_acq(path, include=["Other", "ECG (raw)"]).ch_names == ["ECG (raw)", "Other"]
-    assert read_raw_acq(path, include="ECG (raw)").ch_names == ["ECG (raw)"]
-    assert read_raw_acq(path, include=["EMG"]).ch_names == ["EMG-0", "EMG-1"]
-    assert read_raw_acq(path, exclude="E.G").ch_names == ["Other"]
-    assert read_raw_acq(path, ch_types={"Other": "eog"}).get_channel_types() == [
-        "ecg",
-        "emg",
-        "emg",
-        "eog",
-    ]
-    assert read_raw_acq(path, ch_types="bio").get_channel_types() == ["bio"] * 4
-    with pytest.warns(RuntimeWarning, match="no channel matches"):
-        read_raw_acq(path, exclude=["nope"])
-    for options, message in [
-        ({"include": ["nope"]}, "no channel matches 'nope'"),
-        ({"exclude": ".*"}, "leave no channels"),
-        ({"ch_types": {"Other": "heart"}}, "not among MNE's types"),
-        ({"ch_types": ["ecg"]}, "1 entries"),
-        ({"upsample": "cubic"}, "upsample must be"),
-    ]:
-        with pytest.raises(ValueError, match=message):
-            read_raw_acq(path, **options)
-
-
-@pytest.mark.parametrize("dividers", [(1, 4), (1, 512), (2, 3), (3, 7)])
-def test_upsampling(path, dividers):
-    fast, slow = (Channel(noise(210_000 // d, seed=d), str(d), "Volts", d) for d in dividers)
-    Acq([fast, slow]).write(path)
-    raw = read_raw_acq(path)
-    ticks, stored = (
-        np.arange(raw.n_times) * fast.divider,
-        np.arange(len(slow.samples)) * slow.divider,
-    )
-    assert_allclose(raw.get_data()[1], np.interp(ticks, stored, slow.values), atol=1e-9)
-    held = slow.values[np.minimum(ticks // slow.divider, len(stored) - 1)]
-    assert_array_equal(read_raw_acq(path, upsample="hold").get_data()[1], held)
-    assert len(raw.annotations) == 0
-
-
-def test_slow_channel_does_not_lengthen_the_recording_or_spread_nan(path):
-    slow = Channel(np.array([1.0, np.nan, 3.0]), "slow", "V", 8)
-    raw = read_raw_acq(Acq([Channel(noise(18)), slow]).write(path))
-    assert raw.n_times == 18
-    assert_array_equal(raw.get_data()[1, ::8], slow.samples)
-
-
 def test_stimulus_codes(path):
     lines = [
         line(28, slice(10, 20), "a"),
@@ -273,21 +219,6 @@ def test_digital_lines_go_by_number_and_not_by_display_order(path):
         line(29, 3, display_order=1, count=9),
     ]
     assert read_raw_acq(Acq(channels).write(path)).get_channel_types() == ["misc", "stim", "stim"]
-
-
-def test_rename(path):
-    Acq(
-        [Channel(noise(100), "ECG"), line(28, 3, "a"), line(29, 5, "b")],
-        [Marker(1, "x", channel=1)],
-    ).write(path)
-    raw = read_raw_acq(
-        path, rename={"ECG": "heart", "a": "TTL"}, exclude=["TTL"], ch_types={"ECG": "bio"}
-    )
-    assert (raw.ch_names, raw.get_channel_types()[0]) == (["heart", "b", "STI 014"], "bio")
-    assert (raw.annotations.ch_names[0], set(raw.get_data()[-1])) == (("heart",), {0, 2})
-    for rename, message in [({"nope": "x"}, "no channel is called"), ({"a": "b"}, "of its own")]:
-        with pytest.raises(ValueError, match=message):
-            read_raw_acq(path, rename=rename)
 
 
 def test_real_export_equals_its_graph():

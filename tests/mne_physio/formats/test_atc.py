@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from mne_physio import read_evokeds_atc, read_raw_atc
+from mne_physio import read_evokeds_atc, read_raw, read_raw_atc
 from neo_physio import FormatError, FormatWarning
 
 from ...builders import atc
@@ -122,3 +122,13 @@ def test_acceleration_that_outlasts_the_ecg(path):
     assert (raw.n_times, raw.get_data("acc_z")[0, -1]) == (1200, 599)
     (bad,) = raw.annotations
     assert (bad["onset"], bad["duration"], bad["ch_names"]) == (2, 2, ("I",))
+
+
+@pytest.mark.parametrize(
+    ("block", "words"),
+    [(("ecg ", b"\1\0\2"), "half a sample"), (("ann ", b"\1\1\0\0" + bytes(7)), "part of an item")],
+)
+def test_a_block_with_a_spare_byte_is_reported(tmp_path, block, words):
+    path = atc.write(tmp_path / "a.atc", [atc.fmt(), atc.lead("II", noise(9)), atc.block(*block)])
+    with pytest.warns(FormatWarning, match=words):
+        read_raw(path, on_damage="warn")

@@ -1,5 +1,6 @@
 import gzip
 import io
+import pickle
 
 import numpy as np
 import pytest
@@ -126,3 +127,11 @@ def test_amplitudes_with_a_header_are_refused_under_any_name(tmp_path):
     path = write_pos(tmp_path / "a.pos", random_positions(9, 2), keys=["Calf_Channel_0=[1 2]"])
     with pytest.raises(FormatError, match="amplitudes"):
         read_raw(path)
+
+
+def test_a_copy_does_not_read_a_changed_export(tmp_path):
+    (path := tmp_path / "a.txt").write_bytes(text := real("ema/ag500-export.txt").read_bytes())
+    copy = pickle.loads(pickle.dumps(read_raw(path, sampling_rate=200)))
+    path.write_bytes(text.replace(b"-40.6", b"-41.6"))
+    with pytest.raises(FormatError, match="has changed"):
+        copy.get_data()

@@ -22,8 +22,6 @@ from ...builders.sessions import beside, train, validator_report, write_bold
 from ...builders.stand_in import StandIn
 from ...support import needs, parsed, real
 
-MENDED = "Neo has mended this fault: remove its entry from faults.py"
-
 
 def annotations(raw):
     return [(round(a["onset"], 6), a["description"]) for a in raw.annotations]
@@ -72,6 +70,8 @@ def test_signals_that_begin_long_after_their_segment():
     assert (raw.n_times, annotations(raw), raw.get_data(0)[0, 200]) == (1000, [(2, "tone")], 62)
     with pytest.warns(RuntimeWarning, match="another clock"):
         read_raw_neo(StandIn(late=3, events=[("tone", [4, 9], "")]))
+    with pytest.warns(RuntimeWarning, match="another clock"):  # its correction is not of the clock
+        read_raw_neo(named("TdtRawIO", late=3, events=[("tone", [4, 9], "")]))
 
 
 def test_event_channels_that_share_a_label():
@@ -119,15 +119,9 @@ def test_brainvision_against_mne(tmp_path, orientation):
     )
     np.arange(300, dtype="<f4").tofile(tmp_path / "a.eeg")
     try:
-        rawio = parsed(neo.rawio.BrainVisionRawIO, str(tmp_path / "a.vhdr"))
+        parsed(neo.rawio.BrainVisionRawIO, str(tmp_path / "a.vhdr"))
     except neo.NeoReadWriteError:
         pytest.skip("this Neo reads no vectorized files")
-    first = rawio.header["signal_channels"][0]
-    assert (
-        first["units"],
-        rawio.header["signal_channels"]["gain"][1],
-        rawio.get_event_timestamps(0, 0, 1)[0][0],
-    ) == ("u", 1, 11), MENDED
     ours, theirs = read_raw(tmp_path / "a.vhdr"), mne.io.read_raw(tmp_path / "a.vhdr")
     assert_allclose(ours.get_data([2, 1, 0]), theirs.get_data([2, 1, 0]))
     assert annotations(ours) == [(0.1, "S  1"), (0.2, "Bad Interval/Userdefined")]
@@ -144,10 +138,6 @@ def test_edf_starts_at_its_fraction_of_a_second(tmp_path):
         annotations=[],
     ).write(tmp_path / "a.edf")
     rawio = parsed(neo.rawio.EDFRawIO, str(tmp_path / "a.edf"))
-    assert (
-        rawio.edf_header["startdate"].microsecond,
-        rawio.header["signal_channels"]["gain"][0],
-    ) == (25_000, 0.99), MENDED
     raw = read_raw_neo(rawio)
     assert (raw.info["meas_date"], raw.get_data()[0].tolist()) == (start, list(range(100)))
 
@@ -155,7 +145,7 @@ def test_edf_starts_at_its_fraction_of_a_second(tmp_path):
 def test_bci2000_is_refused():
     path = real("neo/bci2000.dat")
     try:
-        assert not parsed(BCI2000RawIO, str(path)).header["signal_channels"]["gain"].any(), MENDED
+        parsed(BCI2000RawIO, str(path))
         reason = "misreads the gains"
     except TypeError:  # Neo's reader uses a data type that NumPy 2.5 no longer has
         reason = "BCI2000RawIO.*'a64' not understood"
@@ -171,9 +161,6 @@ def test_neuroscope_field_potentials(tmp_path):
         "<anatomicalDescription><channelGroups/></anatomicalDescription></parameters>"
     )
     np.zeros(2500, "<i2").tofile(tmp_path / "a.lfp")
-    assert (
-        parsed(neo.rawio.NeuroScopeRawIO, tmp_path / "a.lfp").get_signal_sampling_rate(0) == 20_000
-    ), MENDED
     assert read_raw(tmp_path / "a.lfp").duration == 2
 
 
@@ -188,7 +175,7 @@ def test_neuroexplorer_fragments(tmp_path, recwarn, second):
     (tmp_path / "a.nex").write_bytes(
         header + entity + struct.pack("<4i", 0, second, 0, 100) + bytes(400)
     )
-    assert read_raw(tmp_path / "a.nex").n_times == 200, MENDED
+    assert read_raw(tmp_path / "a.nex").n_times == 200
     assert any("joins the fragments" in str(w.message) for w in recwarn) == (second > 1000)
 
 

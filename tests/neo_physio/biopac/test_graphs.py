@@ -13,8 +13,8 @@ import quantities as pq
 from neo_physio import BiopacIO, BiopacRawIO, FormatError, FormatWarning
 from neo_physio.biopac import inflate
 
-from ..builders.acq import DIALECTS, Acq, Channel, Marker, in_dialect, noise
-from ..support import assert_channels_equal, channel_data, parsed, run_python
+from ...builders.acq import DIALECTS, Acq, Channel, Marker, in_dialect, noise
+from ...support import assert_channels_equal, channel_data, parsed, run_python
 
 
 @pytest.fixture

@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from neo_physio import AG100IO, AG100RawIO, FormatError, FormatWarning
 
-from ..builders import carstens
-from ..builders.carstens import cfg, random_sweep, table, write_study
-from ..support import (
+from ...builders import carstens
+from ...builders.carstens import cfg, random_sweep, table, write_study
+from ...support import (
     assert_channels_equal,
     channel_data,
     check_compliance,

@@ -17,8 +17,8 @@ from neo_physio import BiopacExportIO, BiopacExportRawIO, BiopacRawIO, FormatErr
 from neo_physio._table import rows
 from neo_physio.biopac.exports import ends, textfile
 
-from ..builders import exports
-from ..support import assert_channels_equal, channel_data, format_warnings, parsed, real
+from ...builders import exports
+from ...support import assert_channels_equal, channel_data, format_warnings, parsed, real
 
 COLUMNS = exports.columns()
 VALUES = [column.values for column in COLUMNS]
@@ -225,7 +225,7 @@ def test_a_blank_last_line_does_not_hide_a_missing_row(read):
     del lines[149]
     with format_warnings() as warned:
         read("".join(lines) + "\n")
-    assert "there are [299, 299, 299]" in warned[0]
+    assert "there are 299." in warned[0]
     assert re.search("line 150 .* gap", warned[-1])
 
 
@@ -286,7 +286,7 @@ def test_cut_last_row(read, missing):
 
 
 def test_missing_rows(read):
-    with pytest.warns(FormatWarning, match=r"counts \[300, 300, 300\]"):
+    with pytest.warns(FormatWarning, match=r"counts 300 samples"):
         read("".join(exports.text(COLUMNS).splitlines(True)[:-7]))
 
 

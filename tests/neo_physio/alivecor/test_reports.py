@@ -27,9 +27,9 @@ from pypdf.generic import (
 import mne_physio
 from neo_physio import AliveCorReportIO, AliveCorReportRawIO, FormatError, FormatWarning
 
-from ..builders import report
-from ..support import channel_data, check_compliance, no_format_warnings, parsed, real
-from ..test_properties import folder
+from ...builders import report
+from ...support import channel_data, check_compliance, no_format_warnings, parsed, real
+from ...test_properties import folder
 
 REAL = {
     "ios-1-lead": ([42, 51, 92], [-36250], [6], 38, [213], datetime(2026, 2, 13, 22, 42)),

@@ -9,7 +9,7 @@ import pytest
 
 from neo_physio import BiopacIO, BiopacRawIO, FormatError, FormatWarning
 
-from ..support import (
+from ...support import (
     assert_channels_equal,
     channel_data,
     check_compliance,

@@ -8,8 +8,8 @@ import pytest
 
 from neo_physio import BiopacIO, FormatError, FormatWarning
 
-from ..builders.acq import DIALECTS, Acq, Channel, Marker, in_dialect, noise, read_tick_by_tick
-from ..support import assert_channels_equal, channel_data, cut, format_warnings, patched, real
+from ...builders.acq import DIALECTS, Acq, Channel, Marker, in_dialect, noise, read_tick_by_tick
+from ...support import assert_channels_equal, channel_data, cut, format_warnings, patched, real
 
 MARKERS = [Marker(0, "Segment 1"), Marker(7, "seven"), Marker(20, "twenty")]
 

@@ -1,21 +1,16 @@
-"""The guards that keep a user's files, and keep identifying details out of outputs."""
+"""The guards that keep a user's files."""
 
 import os
-import pickle
 import shutil
 from pathlib import Path
 
-import edfio
-import mne
 import pytest
 
-from mne_physio import convert, read_raw
+from mne_physio import convert
 from mne_physio.writers.publish import publish
-from neo_physio import FormatError, FormatWarning, sample_path
+from neo_physio import sample_path
 
-from ..builders import atc, carstens
-from ..builders.acq import Acq, Channel, Marker, noise
-from ..support import real
+from ...builders import carstens
 
 
 def writing(text):
@@ -98,52 +93,3 @@ def test_a_datasets_description_is_kept(tmp_path):
     (description := tmp_path / "dataset_description.json").write_text("{}")
     assert convert(sample_path("atc"), "bids", tmp_path, overwrite=True)[0].status == "converted"
     assert description.read_text() == "{}"
-
-
-@pytest.fixture
-def dated(tmp_path):
-    labels = [
-        "Segment 1",
-        "Segment 2 Wed Jun 17 2026 18:57:19.045, MP36E0000000001",
-        "Rest MP36E0000000001",
-    ]
-    markers = [
-        Marker(1000 * n, label, "apnd", created=10**12 + 60_000 * n)
-        for n, label in enumerate(labels)
-    ]
-    return Acq([Channel(noise(3000))], markers).write(tmp_path / "a.acq")
-
-
-def test_no_part_of_an_anonymized_recording_has_a_date(dated, tmp_path):
-    parts = convert(dated, "edf", tmp_path, split="appends", anonymize=True)[0].outputs
-    assert [edfio.read_edf(path).local_recording_identification.split()[1] for path in parts] == [
-        "X"
-    ] * 3
-    assert not any(b"MP36" in path.read_bytes() for path in parts)
-
-
-def test_anonymizing_clears_the_annotations(dated, tmp_path):
-    for path in (dated, sample_path("ag100")):
-        raw = read_raw(path).anonymize()
-        saved = mne.io.read_raw(convert(path, "fif", tmp_path, anonymize=True)[0].outputs[0])
-        for extras in [*raw.annotations.extras, *saved.annotations.extras]:
-            assert not {"created", "time_of_day"} & set(extras)
-        assert b"MP36" not in pickle.dumps(raw) + "".join(saved.annotations.description).encode()
-
-
-def test_a_copy_does_not_read_a_changed_export(tmp_path):
-    (path := tmp_path / "a.txt").write_bytes(text := real("ema/ag500-export.txt").read_bytes())
-    copy = pickle.loads(pickle.dumps(read_raw(path, sampling_rate=200)))
-    path.write_bytes(text.replace(b"-40.6", b"-41.6"))
-    with pytest.raises(FormatError, match="has changed"):
-        copy.get_data()
-
-
-@pytest.mark.parametrize(
-    ("block", "words"),
-    [(("ecg ", b"\1\0\2"), "half a sample"), (("ann ", b"\1\1\0\0" + bytes(7)), "part of an item")],
-)
-def test_a_block_with_a_spare_byte_is_reported(tmp_path, block, words):
-    path = atc.write(tmp_path / "a.atc", [atc.fmt(), atc.lead("II", noise(9)), atc.block(*block)])
-    with pytest.warns(FormatWarning, match=words):
-        read_raw(path, on_damage="warn")

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from mne_physio import read_raw
 from neo_physio import AG50xIO, FormatError, FormatWarning
 
-from ..builders.carstens import random_positions, write_pos
-from ..support import channel_data, check_compliance, cut, real
+from ...builders.carstens import random_positions, write_pos
+from ...support import channel_data, check_compliance, cut, real
 
 
 def names(reader):

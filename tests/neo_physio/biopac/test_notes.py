@@ -9,8 +9,8 @@ from numpy.testing import assert_array_equal
 
 from neo_physio import BiopacIO, BiopacRawIO, FormatError, FormatWarning
 
-from ..builders.acq import Acq, Channel, Marker, in_dialect, noise
-from ..support import channel_data, check_compliance, parsed, real
+from ...builders.acq import Acq, Channel, Marker, in_dialect, noise
+from ...support import channel_data, check_compliance, parsed, real
 
 
 @pytest.fixture

@@ -16,8 +16,8 @@ from mne_physio import convert, list_events, read_raw, read_raw_ag50x, read_raw_
 from mne_physio.cli import main
 from neo_physio import AG100IO, AG50xIO, FormatError, FormatWarning
 
-from ..builders import carstens
-from ..support import format_warnings, needs, real
+from ...builders import carstens
+from ...support import format_warnings, needs, real
 
 
 def test_a_real_export_against_its_pos_file():

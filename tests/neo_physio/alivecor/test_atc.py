@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from neo_physio import AliveCorIO, AliveCorRawIO, FormatError, FormatWarning
 
-from ..builders import atc
-from ..builders.acq import noise
-from ..support import (
+from ...builders import atc
+from ...builders.acq import noise
+from ...support import (
     assert_channels_equal,
     channel_data,
     check_compliance,

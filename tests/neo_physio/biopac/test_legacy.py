@@ -8,9 +8,9 @@ from numpy.testing import assert_array_equal
 
 from neo_physio import BiopacExportRawIO, BiopacIO, BiopacRawIO, FormatError, FormatWarning
 
-from ..builders import exports
-from ..builders.acq import Acq, Channel, Marker, noise
-from ..support import channel_data, format_warnings, parsed, patched, real
+from ...builders import exports
+from ...builders.acq import Acq, Channel, Marker, noise
+from ...support import channel_data, format_warnings, parsed, patched, real
 
 CREATED = 1_521_840_462_734
 MARKERS = [

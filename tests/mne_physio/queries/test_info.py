@@ -1,0 +1,46 @@
+"""What ``file_info`` and the command ``info`` say."""
+
+from click.testing import CliRunner
+
+from mne_physio import file_info
+from mne_physio.cli import main
+from neo_physio import sample_path
+
+from ...support import real
+
+EOG = [
+    "Pendulum",
+    "Simulate pendulum",
+    "Vertical tracking",
+    "Simulate vertical tracking",
+    "Read silently (Easy)",
+    "Read silently (Challenging)",
+    "Read aloud (Challenging)",
+]
+
+
+def command(*words):
+    return CliRunner().invoke(main, list(map(str, words)))
+
+
+def test_an_inventory():
+    path = real("lessons/heart-rate-L05")
+    output = command("info", path).output
+    assert (output.count("New Rate"), "first of 84" in output, "conditions: 2" in output) == (
+        1,
+        True,
+        True,
+    )
+    assert "beats: 16" in command("info", sample_path("atc")).output
+    header, *rows = (
+        line.split("\t") for line in command("info", "--table", path.parent).stdout.splitlines()
+    )
+    assert len(rows) == 6
+    assert rows[4][header.index("conditions")] == "; ".join(EOG)
+
+
+def test_a_lesson_of_student_lab_4_names_its_program():
+    path = real("lessons/heart-rate-L05")
+    info = file_info(path)
+    assert (info["program"], info["program_version"]) == ("Biopac Student Lab", "4.1.0")
+    assert "Biopac Student Lab 4.1.0" in CliRunner().invoke(main, ["info", str(path)]).stdout
