@@ -9,13 +9,25 @@ import neo_physio
 
 project = "mne-physio"
 release = neo_physio.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc", "sphinx_gallery.gen_gallery"]
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "numpydoc",
+    "sphinx_copybutton",
+    "sphinx_gallery.gen_gallery",
+]
+# Copy only the commands of an example that shows their output.
+copybutton_exclude = ".linenos, .gp, .go"
 exclude_patterns = ["tutorials"]
 myst_heading_anchors = 3
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 html_theme = "pydata_sphinx_theme"
 html_title = f"{project} {release}"
+html_static_path = ["_static"]
+html_css_files = ["tables.css"]
+html_js_files = ["tables.js"]
+html_sidebars = {page: [] for page in ("index", "glossary", "upgrading")}
 html_show_copyright = html_show_sourcelink = False
 html_theme_options = {
     "header_links_before_dropdown": 6,

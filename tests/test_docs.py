@@ -1,18 +1,28 @@
 """The code in the docs runs, and what they show is so."""
 
+import os
 import re
+import shlex
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
 
 import mne
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import mne_physio
 import neo_physio
+from mne_physio.cli import main
 
-from .support import ROOT
+from .support import ROOT, needs
 
 pytestmark = pytest.mark.filterwarnings("ignore:FigureCanvasAgg")
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SAMPLES = neo_physio.sample_path("acq").parent
 
 
 def test_the_table_of_what_mne_takes_by_default():
@@ -31,14 +41,68 @@ def test_the_table_of_what_mne_takes_by_default():
 
 
 def test_the_reference_has_every_public_name():
-    text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    text = "".join(page.read_text("utf-8") for page in (ROOT / "docs/api").glob("*.md"))
     listed = set(re.findall(r":: (\w+_physio\.\w+)$", text, re.MULTILINE))
     assert listed == {
         f"{p.__name__}.{name}" for p in (mne_physio, neo_physio) for name in p.__all__
     }
+    summary = (ROOT / "docs/api.md").read_text("utf-8")
+    assert all(f"`{name.partition('.')[2]}`" in summary for name in listed)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_citation_has_this_version():
+    assert f"version: {neo_physio.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_each_kind_of_evidence_has_its_function():
+    text = (ROOT / "docs/triggers.md").read_text("utf-8")
+    names = re.findall(r"\| `(\w+)\.(\w+)` \|$", text, re.MULTILINE)
+    assert len(names) > 10
+    for module, function in names:
+        assert callable(getattr(import_module(f"mne_physio.fmri.{module}"), function))
+
+
+@pytest.mark.parametrize("page", ["commands.md", "triggers.md"])
+def test_commands_print_what_is_shown(page, tmp_path, monkeypatch):
+    needs("nibabel")
+    monkeypatch.chdir(shutil.copytree(SAMPLES, tmp_path / "samples"))
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    examples = re.findall(r"```console\n\$ mne-physio (.*?)\n(.*?)```", text, re.S)
+    assert examples
+    for command, shown in examples:
+        printed = CliRunner().invoke(main, shlex.split(command)).stdout
+        relative = printed.replace(f"{Path.cwd()}{os.sep}", "").replace(os.sep, "/")
+        assert relative.split() == shown.split()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="they are for a POSIX shell")
+def test_the_readmes_commands_work_in_order(tmp_path):
+    """The environment is a stand-in for this one. ``.ci/run`` installs, tests and builds for real."""
+    needs("nibabel")
+    shutil.copytree(SAMPLES, tmp_path / "neo_physio/samples")
+    scripts = {
+        "outside/python3": 'test "$*" = "-m venv .venv"',
+        ".venv/bin/python": 'case "$1 $2" in "-m pip" | "-m pytest" | "-m sphinx") ;; *) exit 1 ;; esac',
+        ".venv/bin/mne-physio": f'"{sys.executable}" -P -m mne_physio "$@"',
+        ".venv/bin/activate": f'PATH="{tmp_path}/.venv/bin:$PATH"',
+    }
+    for name, script in scripts.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    done = subprocess.run(
+        ["/bin/sh", "-ec", "".join(blocks).replace(" && ", "\n")],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": f"{tmp_path}/outside:/usr/bin:/bin"},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, "warning" in done.stderr) == (0, False), done.stderr
+    assert "3 runs placed, 0 not placed" in done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_code_runs_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")

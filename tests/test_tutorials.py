@@ -1,5 +1,7 @@
 """Each tutorial, on its sample and on real files, with only the lines changed that it names."""
 
+import contextlib
+import io
 import re
 
 import matplotlib.pyplot as plt
@@ -32,9 +34,13 @@ def run_tutorial(number, **lines):
         assert count == 1
     found = {}
     try:
-        exec(code, found)
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            exec(code, found)
     finally:
         plt.close("all")
+    if not lines:
+        index = (ROOT / "docs/index.md").read_text(encoding="utf-8")
+        assert re.search(rf"{path.name}.*`(.*)`", index)[1] in printed.getvalue()
     return found
 
 

@@ -32,8 +32,8 @@ rename = {"DA100C": "respiratory"}
 # Look before you write
 # ---------------------
 # The pulses of one scan form a *train*. Each train is matched to a run by its number of pulses,
-# their interval, and the times of the scans. The short train here was an aborted scan, so a
-# warning says that it has no run.
+# their interval, and the times of the scans. The short train here was an aborted scan, and has
+# no run. A longer one without a run would draw a warning.
 
 rows = mne_physio.find_runs(path, trigger, dataset=dataset, subject=subject)
 print(pd.DataFrame(rows)[["start", "pulses", "interval", "run", "zero"]])

@@ -59,7 +59,7 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
     ),
     "extras": (
         "--no-extras",
-        "FIF: give the annotations no extras, on which plain MNE 1.13 can fail.",
+        "FIF: give the annotations no extras, on which plain MNE can fail.",
         {"flag_value": False, "default": None},
     ),
     "on_damage": (

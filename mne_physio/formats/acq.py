@@ -98,7 +98,7 @@ def read_raw_acq(
     encoding, on_damage, snapshot, max_threads
         As in :class:`neo_physio.BiopacRawIO`.
     extras : bool
-        Keep details such as a marker's type in the annotations' ``extras``. MNE 1.13 makes wrong
+        Keep details such as a marker's type in the annotations' ``extras``. MNE makes wrong
         epochs from those, so ``mne.Epochs`` is mended for our Raws. With False the annotations have
         none, and nothing in MNE is touched.
     preload : bool or path-like

@@ -1,6 +1,6 @@
 """A mend for ``mne.Epochs(raw)`` on annotations that have ``extras``, as ours do.
 
-MNE 1.13 makes a row of metadata for each annotation that it keeps, but an event for each that is
+MNE makes a row of metadata for each annotation that it keeps, but an event for each that is
 not bad. Where the two differ, it fails, or gives epochs the rows of other annotations. So we hand
 it the events, and add the rows ourselves. Once MNE is mended, every call goes to it untouched.
 """

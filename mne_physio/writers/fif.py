@@ -9,7 +9,7 @@ from .parts import part_by_part
 from .request import Outputs, Plan, Request
 
 _EXTRAS_NOTE = (
-    "The annotations of these files have extras, on which mne.Epochs(raw) can fail in MNE 1.13 "
+    "The annotations of these files have extras, on which mne.Epochs(raw) can fail in MNE "
     "without this package. For a colleague who has only MNE, pass extras=False."
 )
 

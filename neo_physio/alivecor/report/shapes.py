@@ -15,7 +15,7 @@ _SAME = 2e-3
 _LONGEST_STEP = 0.6
 
 
-class Strip(NamedTuple):
+class LeadRow(NamedTuple):
     """One line of a trace across a page."""
 
     x: Floats
@@ -24,7 +24,7 @@ class Strip(NamedTuple):
     is_doubled: bool
 
 
-def find_rows(lines: Floats) -> list[Strip]:
+def find_rows(lines: Floats) -> list[LeadRow]:
     """Return the chains of short steps to the right, in the order of drawing."""
     steps = lines[:, 2] - lines[:, 0]
     short = np.flatnonzero((steps > _SAME) & (steps < _LONGEST_STEP))
@@ -33,7 +33,9 @@ def find_rows(lines: Floats) -> list[Strip]:
     for chain in np.split(short, np.flatnonzero(gaps) + 1) if len(short) else ():
         x, y = np.vstack([lines[chain[0], :2], lines[chain, 2:]]).T
         before = lines[chain[0] - 1]
-        rows.append(Strip(x, y, bool(np.abs(before[[0, 2, 3]] - [x[0], x[0], y[0]]).max() < _SAME)))
+        rows.append(
+            LeadRow(x, y, bool(np.abs(before[[0, 2, 3]] - [x[0], x[0], y[0]]).max() < _SAME))
+        )
     return rows
 
 
