@@ -51,7 +51,10 @@ class _Script(NamedTuple):
 
 
 def _by_range(encoding: str, *ranges: tuple[int, int, int]) -> Callable[[str], float]:
-    """Weigh characters by the range of codes that they lie in: first, last, and one in how many."""
+    """Make a function that weighs a word by how common its characters are.
+
+    Each range has its first code, its last, and n: each of its characters comes once in n.
+    """
 
     def likelihood(word: str) -> float:
         codes = (int.from_bytes(letter.encode(encoding, "replace")) for letter in word)
@@ -171,7 +174,10 @@ def _decoded(pieces: list[bytes], encoding: str) -> list[str]:
 
 
 def _scores(pieces: list[bytes], western: str) -> dict[str, float]:
-    """Return the log likelihood of each code page that decodes, and under "" of any other."""
+    """Return the log likelihood of each code page that can decode the words.
+
+    The key "" stands for all other code pages.
+    """
     n_bytes = sum(byte > 127 for piece in pieces for byte in piece)
     scores = {"": -n_bytes * math.log(128)}
     n_ascii = sum(map(len, pieces)) - n_bytes

@@ -126,11 +126,11 @@ class PhysioRawIO(BaseRawIO):
         raise NotImplementedError
 
     def _open(self) -> None:
-        """End ``__init__``. A RawIO waits for ``parse_header``, where an IO reads it now."""
+        """Call this at the end of ``__init__``. Only an IO does anything: it reads its header."""
 
     @classmethod
     def _claim(cls, filename: File) -> Literal["", "possible", "sure"]:
-        """Tell whether a file is ours, and if so surely that no reader of Neo's may get it."""
+        """Tell whether a file is ours. "sure" means that no reader of Neo's should be tried."""
         return "possible" if cls.recognizes(filename) else ""
 
     def _source(self) -> "Source":

@@ -152,7 +152,7 @@ class ReaderCommand(click.Command):
 
 
 def _is_value(flag: str, later: list[str]) -> bool:
-    """Tell whether the word after a flag is its value, since it cannot be a recording."""
+    """Tell whether the word after a flag is that flag's value, and not a recording to read."""
     if not later or later[0].startswith("-"):
         return False
     path = Path(later[0])

@@ -110,7 +110,11 @@ def _is_proven(
     # Any train agrees with any one time. So nothing may speak against it, or be left unexplained.
     trains, scans = {pair.train for pair in best.pairs}, {pair.scan for pair in best.pairs}
     whole = {pair.train for pair, fit in clocks_fits.items() if fit.grade is Grade.EXACT}
-    alike = {p.train for p, fit in fits.items() if p.scan in scans and fit.grade >= Grade.NEAR}
+    alike = {
+        pair.train
+        for pair, fit in fits.items()
+        if pair.scan in scans and fit.grade >= (Grade.ROUGH if fit.unseen else Grade.NEAR)
+    }
     return best.score >= _GAINS[Grade.NEAR] and whole | alike <= trains
 
 
@@ -179,9 +183,9 @@ class _Search:
         offset = (low + high) / 2
         unpaired = self._edges[~np.isin(self._timed, [pair.scan for pair in pairs])] + offset
         starts, stops = self._recorded.T
-        were_recorded = (starts + _SLACK < unpaired[..., None]) & (
-            unpaired[..., None] < stops - _SLACK
-        )
+        # The pairs may leave the offset open between two limits.
+        slack, edges = _SLACK + max(high - low, 0) / 2, unpaired[..., None]
+        were_recorded = (starts + slack < edges) & (edges < stops - slack)
         score = self._gains[members].sum() - _NO_TRAIN * were_recorded.any(axis=(1, 2)).sum()
         return Alignment(offset, pairs, float(score) - (max(low - high, 0) / _USUAL_SPREAD) ** 2)
 
@@ -212,7 +216,7 @@ def _best_totals(options: list[list[Alignment]]) -> list[list[float]]:
 
 
 def _running_totals(options: list[list[Alignment]], direction: int) -> list[list[float]]:
-    """Add to each alignment's score the best total of the clocks before it that it can follow."""
+    """Add to each alignment's score the best total of the earlier clocks that goes with it."""
     seen: list[tuple[float, Alignment]] = []
     totals = []
     for alignments in options:

@@ -32,7 +32,7 @@ class EntityIndex(Generic[Item]):
             _file_under(by_values, asked, item, own)
 
     def within(self, entities: Mapping[str, str]) -> list[Item]:
-        """Return the items whose every entity is among these, those with the fewest first."""
+        """Return the items that have only these entities, those with the fewest first."""
         wanted, found = comparable(entities), []
         for keys in sorted(self._having_just, key=len):
             if all(key in wanted for key in keys):

@@ -113,9 +113,9 @@ def _within_names(
 
 
 def _with_unclear_discards(session: Session, fits: Fits, pairs: list[Pair]) -> Iterator[int]:
-    """Yield the scans whose count a lost or a surplus pulse explains as well as discarded volumes.
+    """Yield the scans whose count fits discarded volumes, but also a lost or a surplus pulse.
 
-    One sequence sends pulses for those either always or never, so its other scans are evidence.
+    A sequence sends pulses for discarded volumes always or never, so its other scans are evidence.
     """
     scans = session.scans
     pulsed = {p.scan: found for p in pairs if (found := fits[p].discards_pulsed) is not None}

@@ -52,7 +52,7 @@ class FileInfo(TypedDict):
 
 
 def file_info(fname: File, **options: Unpack[ReaderOptions]) -> FileInfo:
-    """Describe a recording without loading its samples. Only its stim channels are gone through.
+    """Describe a recording. Of its samples, only those of stim channels are read.
 
     Parameters
     ----------

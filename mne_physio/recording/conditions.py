@@ -18,7 +18,10 @@ class Condition(NamedTuple):
 
 
 def _labelling_marks(recording: Recording) -> Iterator[tuple[Acquisition, int | None, Mark]]:
-    """Yield each acquisition, its label's place among the marks if it has one, and that label."""
+    """Yield each acquisition with the mark that labels it, and that mark's index.
+
+    An acquisition without a label gets a new mark, whose index is None.
+    """
     places: dict[tuple[int, float], int] = {}
     for index, mark in enumerate(recording.marks):
         if mark.begins_acquisition:

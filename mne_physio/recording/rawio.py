@@ -86,7 +86,7 @@ def segment_details(rawio: RawIO, block: int = 0) -> list[dict[str, Any]]:
 
 
 def stream_positions(rawio: RawIO) -> dict[int, tuple[int, int]]:
-    """Return by its row each channel's stream, and its place in that. Some are in no stream."""
+    """Map each channel's row to its stream and its place there. Some channels have no stream."""
     streams = {name: index for index, name in enumerate(rawio.header["signal_streams"]["id"])}
     seen, positions = [0] * len(streams), {}
     for row, name in enumerate(rawio.header["signal_channels"]["stream_id"]):

@@ -20,7 +20,7 @@ CLOCK, CONDITION = "clock", "condition"
 
 
 def _stretches(firsts: list[int], start: int, stop: int) -> Iterator[tuple[int, int, int]]:
-    """Yield each acquisition that has rows in a range: its index, and those rows' range."""
+    """Yield the index of each acquisition within a range of rows, and its own rows."""
     for index in range(bisect.bisect_right(firsts, start) - 1, bisect.bisect_left(firsts, stop)):
         end = firsts[index + 1] if index + 1 < len(firsts) else stop
         yield index, max(firsts[index], start), min(end, stop)

@@ -96,7 +96,10 @@ class Timeline:
 
 
 def natural_length(channels: Sequence[Channel], segment: int) -> int:
-    """Count at the highest rate to the last stored sample, and on while no channel is padded."""
+    """Return a segment's length at the highest rate.
+
+    It includes every stored sample, and goes on as long as no channel needs padding.
+    """
     clock = max(channel.rate for channel in channels)
     lines = [line for channel in channels for line in channel.combines]
     shapes = {(c.lead(segment, clock), c.sizes[segment], c.rate) for c in [*channels, *lines]}

@@ -49,7 +49,10 @@ def mne_timeline(recording: Recording) -> Timeline:
 
 
 def infer_type(name: str, unit: str) -> str:
-    """Go by the unit, then by the first telling word: users put the name before the amplifier."""
+    """Infer a type from the unit, and then from the name.
+
+    The first telling word counts, because users put their own name before the amplifier's.
+    """
     quantity = TO_MNE[unit][0] if unit in TO_MNE else ""
     if quantity == "V" and (word := _TYPE_WORDS.search(name.lower())):
         return str(word.lastgroup)

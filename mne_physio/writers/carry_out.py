@@ -51,7 +51,10 @@ def carry_out(
 
 
 def _is_skipped(files: FileSet, planned: set[Path], recording: Recording, out: Path) -> bool:
-    """Skip a set of which anything exists, unless it is ours and lacks its main file."""
+    """Tell whether to skip a set: some file of it exists.
+
+    A set of ours whose main file was deleted is written again.
+    """
     *_, main = files.outputs
     existing = [name for name in files.outputs if os.path.lexists(out / name)]
     in_the_way = [name for name in existing if name == main or name not in files.earlier]

@@ -36,7 +36,7 @@ def warn_of_pauses(recording: Recording, output: str) -> None:
 
 
 def aligned_edges(recording: Recording) -> list[float]:
-    """Return segment edges that fall on a sample of the slowest rate, but for the last."""
+    """Return when each segment begins, on a sample of the slowest rate, and when the last ends."""
     require_samples(recording)
     slowest = min(channel.rate for channel in recording.channels)
     *inner, last = (b - a for a, b in itertools.pairwise(segment_edges(recording)))

@@ -19,7 +19,10 @@ _LONGEST_MOVES_SECONDS = 600
 
 @contextlib.contextmanager
 def staging_in(folder: Path) -> Iterator[Path]:
-    """Make an ordinary folder. On Windows, files from a temporary one stay private."""
+    """Yield a locked, hidden folder.
+
+    It is no temporary folder of Python's, whose files would stay private on Windows.
+    """
     staging, lock = _new_staging(folder)
     try:
         yield staging

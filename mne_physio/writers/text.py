@@ -34,7 +34,7 @@ def word_rows(rows: Iterable[Iterable[Any]], delimiter: str) -> bytes:
 
 
 def number_rows(table: Floats, delimiter: str, not_finite: str | None) -> memoryview:
-    """Format a matrix. A JSON list is that already, but for its separators, and orjson is fast."""
+    """Format a matrix as rows. The fast way writes a JSON list, and replaces its commas."""
     if orjson is None:
         return _plain_number_rows(table, delimiter, not_finite)
     values = table.ravel()
@@ -60,7 +60,7 @@ def _plain_number_rows(table: Floats, delimiter: str, not_finite: str | None) ->
 
 
 def _with_added_columns(text: memoryview, table: Table, start: int, delimiter: str) -> memoryview:
-    """End each row, of which the first is sample ``start``, with its clock and its condition."""
+    """Add the clock and the condition to each row. The first row is sample ``start``."""
     lines = bytes(text).split(b"\n")[:-1]
     columns: list[Iterable[bytes]] = [lines]
     if table.clock:

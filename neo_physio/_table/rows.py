@@ -74,7 +74,7 @@ class Rows:
         return self.text(file.read(block.offset, block.n_bytes))
 
     def with_decimal(self, text: bytes) -> "Rows":
-        """Settle the decimal mark by a sample of the rows. No group of thousands follows a 0."""
+        """Tell the decimal mark from some rows. A mark after a lone 0 is always a decimal one."""
         if self.header.separator == ",":
             in_quotes = re.search(rb'"-?(?:0,\d+|\d+,(?:\d\d?|\d{4,}))"', text)
             return replace(self, decimal="," if in_quotes else ".")
@@ -217,7 +217,7 @@ def _lines(text: bytes | memoryview) -> list[str]:
 
 
 def _count(text: bytes | memoryview, every_line: bool) -> tuple[int, bool]:
-    """Count the lines, and tell whether all are plainly rows: begin with a digit or "-./"."""
+    """Count the lines, and tell whether each begins as a number does."""
     codes = np.frombuffer(text, np.uint8)
     # As one allocation, this memory is used again for the next block, and not mapped anew.
     begins, distance = np.empty((2, len(codes)), np.uint8)

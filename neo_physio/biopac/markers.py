@@ -147,7 +147,7 @@ def _salvage(file: OpenFile, graph: Graph, start: int) -> MarkerSection:
 
 
 def _walk(data: bytes, graph: Graph, limit: int, *, wary: bool) -> tuple[list[Marker], list[int]]:
-    """Read items, if wary only while they look right. Also return the offsets between them."""
+    """Return the markers, and the offsets between them. If ``wary``, stop at an odd one."""
     item, offset = _geometry(graph)
     markers: list[Marker] = []
     ends = [offset]

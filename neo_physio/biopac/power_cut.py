@@ -16,7 +16,7 @@ _CLEARLY_ROUGHER = 10
 
 
 def samples_go_on(file: OpenFile, graph: Graph, end: int, has_counts: bool) -> bool:
-    """Tell whether bytes that are no markers, after the stated samples, can be more samples."""
+    """Tell whether the bytes after the stated samples could be further samples."""
     rest = file.read(end, 1 << 16)
     # A run of one byte is a wiped marker section, but samples may well begin with zeros.
     overwritten = not rest.strip(b"\0") or (rest[0] != 0 and rest[:8] == rest[:1] * 8)

@@ -27,7 +27,7 @@ _LATE_TABLE_BYTES = 1 << 14
 def type_tables(
     file: OpenFile, graph: Graph, stated: int, n_channels: int
 ) -> Iterator[tuple[int, list[str]]]:
-    """Yield the offset and types of whatever reads as the table, from its stated place on."""
+    """Yield the offset and the types of each candidate for the table, from its stated place on."""
     known = dict(_NATIVE)
     if not graph.compressed:
         known |= _ODD_INTEGERS | (_EXTENDED_FLOATS if graph.order == ">" else {})

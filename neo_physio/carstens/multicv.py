@@ -23,7 +23,7 @@ _DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9])")
 _LARGEST = {"x": 65535, "y": 65535, "t": 255}
 
 
-class _Export(NamedTuple):
+class _MultiCvRows(NamedTuple):
     columns: dict[ColumnKey, int]
     times_ms: NDArray[np.float64]
     values: NDArray[np.uint16]
@@ -54,7 +54,7 @@ def is_usual(steps_ms: NDArray[np.float64]) -> NDArray[np.bool_]:
     return usual
 
 
-def _parse(source: Source, *, report: bool) -> _Export:
+def _parse(source: Source, *, report: bool) -> _MultiCvRows:
     text = decode_text(source.read_all(MAX_TEXT_BYTES), encoding="cp437")
     lines = enumerate(text.lower().split("\n"), 1)
     names = _find_header(source, lines)
@@ -96,7 +96,7 @@ def _parse(source: Source, *, report: bool) -> _Export:
         offset = sum(map(len, text.split("\n")[: problem[0] - 1])) + problem[0] - 1
         outcome = f"The {n_rows} rows before it are kept."
         source.damage(f"line {problem[0]}", offset, problem[1], outcome)
-    return _Export(
+    return _MultiCvRows(
         {key: i for i, key in enumerate(columns)},
         table[:n_rows, 0],
         values[:n_rows].astype(np.uint16),

@@ -70,7 +70,7 @@ def _values(head: bytes) -> NDArray[np.float64]:
 
 
 def _change(values: NDArray[np.float64], frame_length: int) -> float:
-    """Return how far values move in a frame. That is little only for the true length of a frame."""
+    """Return how far values move from frame to frame. With the right frame length it is little."""
     return float(np.abs(values[frame_length:] - values[:-frame_length]).mean())
 
 

@@ -38,7 +38,7 @@ def study_contents(
     samples = ColumnReader(list(zip(*(columns for _, columns in found), strict=True)))
     paths = tuple(dict.fromkeys([files.main, *files.paths.values()]))
     return Contents(
-        [channel for channel, _ in found], _spans(study, rate), samples, annotations, paths
+        [channel for channel, _ in found], _segments(study, rate), samples, annotations, paths
     )
 
 
@@ -66,7 +66,7 @@ def _channels(
     return [(channel, columns) for channel, columns in found if any(columns)]
 
 
-def _spans(study: Study, rate: float) -> list[SegmentContents]:
+def _segments(study: Study, rate: float) -> list[SegmentContents]:
     """Time the sweeps from the earliest. One without a start time follows the one before."""
     timings = [study.timings.get(sweep.number) for sweep in study.sweeps]
     earliest = min((t.start for t in timings if t and t.start is not None), default=0)

@@ -65,7 +65,7 @@ def read_textgrid(path: StrPath) -> Grid:
 def with_labels(
     segments: Sequence[SegmentContents], tiers: Sequence[Sequence[Events]]
 ) -> list[SegmentContents]:
-    """Give each segment its tiers, timed from its start, and those of the others as empty ones."""
+    """Give each segment its own tiers. Neo needs the other segments' tiers too, which are empty."""
     kinds = {
         (tier.name, tier.durations is None): tier.select(slice(0)) for own in tiers for tier in own
     }

@@ -272,13 +272,19 @@ def _kind_of_error(session, scan, time, said, was_recorded):
             return "warned: another day's recording"
         if "unknown pause" in mishaps or not session.has_times:
             return "undecidable: another day's recording, and no date"
-    for words in ("only the order", "by its length alone", "taken to come last", "aligned at"):
-        if any(words in text and (scan.name in text or words[0] == "o") for text in said):
+    of_scan = " ".join(text for text in said if scan.name in text)
+    for words in ("by its length alone", "starts of the", "taken to come last", "aligned at"):
+        if words in of_scan:
+            return f"warned: {words}"
+    for words in ("only the order", "briefer than a sample"):
+        if any(words in text for text in said):
             return f"warned: {words}"
     lost = mishaps & {"lost end", "late start", "early end", "brief pulses"}
     gained = mishaps & {"surplus pulse", "dummies", "button presses"}
     if lost and gained and abs(time - scan.zero) < 6.5 * scan.tr:
         return "undecidable: pulses lost at one end and as many gained at the other"
+    if {"deleted scan", "missed run"} <= mishaps and _has_gaps_of_the_next_scans(session):
+        return "undecidable: a missed scan and a deleted one, with the same gaps between scans"
     if "deleted scan" in mishaps and not was_recorded:
         (spans,) = (spans for spans in session.files if spans[0][0] <= time <= spans[-1][1])
         if "unknown pause" in mishaps:
@@ -293,6 +299,12 @@ def _kind_of_error(session, scan, time, said, was_recorded):
                 "undecidable: a deleted scan in place of a missed one, the only one of its length"
             )
     return "wrong"
+
+
+def _has_gaps_of_the_next_scans(session):
+    stored = [scan.zero for scan in session.scans if scan.is_stored]
+    shifts = np.subtract([scan.zero for scan in session.scans[1:]], stored)
+    return session.has_times and len(stored) > 1 and np.ptp(shifts) < 10
 
 
 def _session_time(time, spans):

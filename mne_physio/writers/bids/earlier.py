@@ -94,7 +94,7 @@ def _read(sidecar: Path) -> dict[str, Any]:
 
 
 def is_unedited(table: Path) -> bool:
-    """Tell whether we wrote a table's sidecar, and the table if it exists, as they are."""
+    """Tell whether a table and its sidecar are ours and unchanged. The table may be absent."""
     sidecar = sidecar_of(table)
     about, exists = _read(sidecar), os.path.lexists(table)
     if isinstance(stored := about.get(SEAL_KEY), dict):

@@ -101,7 +101,10 @@ class Neighbours:
         return [path.name for path in found if path.parent == self.folder and path not in gone]
 
     def may_write_events(self) -> bool:
-        """Tell whether ``_events.tsv`` would replace, hide and apply to nothing of another's."""
+        """Tell whether ``_events.tsv`` is safe to write.
+
+        It must not replace or hide another's events, nor apply to another recording.
+        """
         table = self.name.path("_events.tsv")
         if any(
             os.path.lexists(self.out / p) and p not in self.earlier.unedited

@@ -96,7 +96,7 @@ def _table_names(rates: list[float], name: Name) -> list[Name]:
 def _events(
     recording: Recording, marks: list[Mark], name: Name, fastest: Name, neighbours: Neighbours
 ) -> Outputs:
-    """Use ``_events.tsv`` where that is ours alone, and else tie the events to a table."""
+    """Give the events as ``_events.tsv`` if that is safe, and else as ``_physioevents``."""
     seal = Seal(neighbours.name.stem)
     # An events file can have no recording label, so the run's other recordings would share it.
     is_free = (

@@ -19,7 +19,7 @@ from ..parts import part_by_part
 from ..request import Outputs, Request
 from .records import annotation_bytes, choose_records
 from .scales import FIELD, LARGEST, Scale
-from .signals import Signal, read_on_time, survey
+from .signals import EdfChannel, read_on_time, survey
 
 _LABEL, _TRANSDUCER = 16, 80
 _YEARS = range(1985, 2085)
@@ -87,7 +87,7 @@ def _write(recording: Recording, path: Path) -> None:
 def _header(
     channels: list[Channel],
     labels: dict[str, str],
-    signals: dict[str, Signal],
+    signals: dict[str, EdfChannel],
     start: datetime | None,
     record: Fraction,
 ) -> bytearray:

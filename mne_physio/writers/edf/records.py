@@ -56,7 +56,10 @@ def choose_records(
 def annotation_bytes(
     marks: Sequence[Mark], first: Fraction, record: Fraction, count: int
 ) -> list[bytes]:
-    """Return each record's time and events. A time summed in floats would look like a gap."""
+    """Return each record's start time and events.
+
+    Times are exact, because readers would take a rounding error for a gap.
+    """
     texts = [f"{_seconds(first + index * record, 6)}\x14\x14\0" for index in range(count)]
     for mark in sorted(marks, key=lambda mark: mark.onset):
         duration = f"\x15{_seconds(mark.duration, 12)[1:]}" if mark.duration else ""

@@ -69,7 +69,7 @@ def over_range(low: float, high: float) -> Scale:
 
 
 def _steps(values: Floats) -> Floats:
-    """Return the finest step that fits the field near each value, as -0.12345 or as -1.2e-09."""
+    """Return, for each value, the finest step that eight characters can show near it."""
     exponents = np.floor(np.log10(np.abs(values).clip(1e-90)))
     decimals = (FIELD - 2 - (values < 0) - exponents.clip(0)).clip(0)
     steps: Floats = 10.0 ** np.minimum(-decimals, exponents - 1)

@@ -19,7 +19,7 @@ _PROBES = 1 << 16
 _FEW_LEVELS = 256
 
 
-class Signal(NamedTuple):
+class EdfChannel(NamedTuple):
     """How to write a channel."""
 
     scale: Scale
@@ -40,8 +40,8 @@ def read_on_time(timeline: Timeline, delay: float, start: int, stop: int) -> Flo
     return block[:, start - first :]
 
 
-def survey(recording: Recording, timeline: Timeline, delay: float) -> Iterator[Signal]:
-    """Yield a Signal for each channel of a timeline."""
+def survey(recording: Recording, timeline: Timeline, delay: float) -> Iterator[EdfChannel]:
+    """Yield an EdfChannel for each channel of a timeline."""
     count, step = len(timeline.channels), max(BLOCK_VALUES // len(timeline.channels), 1)
     lows, highs = np.full(count, np.inf), np.full(count, -np.inf)
     unfit: list[list[NDArray[np.int64]]] = [[] for _ in range(count)]
@@ -63,12 +63,12 @@ def survey(recording: Recording, timeline: Timeline, delay: float) -> Iterator[S
             recording, channel, low, high
         )
         if not unfit[row]:
-            yield Signal(scale, low, [])
+            yield EdfChannel(scale, low, [])
             continue
         values = np.hstack([probe[row] for probe in probes])
         values = values[np.abs(values) < LARGEST]
         median = float(np.median(values)) if len(values) else low
-        yield Signal(scale, median, _unfit_marks(recording, channel, np.vstack(unfit[row])))
+        yield EdfChannel(scale, median, _unfit_marks(recording, channel, np.vstack(unfit[row])))
 
 
 def _requantized(recording: Recording, channel: Channel, low: float, high: float) -> Scale:

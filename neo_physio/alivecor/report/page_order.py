@@ -36,7 +36,7 @@ def check_one_recording(pages: Sequence[Page]) -> None:
 
 
 def is_order_shown(pages: Sequence[Page], counts: Sequence[NDArray[np.int16]]) -> bool:
-    """Tell whether the pages' numbers, or else the way in which their rows join, show the order."""
+    """Tell whether the pages are surely in order: by their numbers, or because their rows join."""
     if all(page_number_in(page.text) for page in pages):
         return True
     for place, (before, after) in enumerate(itertools.pairwise(counts)):

@@ -116,7 +116,7 @@ def _strips(
 
 
 def _check_none_is_cut(strips: list[_Strip]) -> None:
-    """All rows but the first begin at the same edge, and all but the last end at the same."""
+    """Refuse a row that begins late or ends early. Only the first and the last may."""
     for edges in ([strip.left for strip in strips[1:]], [strip.right for strip in strips[:-1]]):
         if edges and np.ptp(edges) > 0.5:
             raise CheckError("a row of its trace is shorter than the others")

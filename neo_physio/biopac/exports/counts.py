@@ -56,7 +56,7 @@ def _numbers(texts: list[str]) -> list[float]:
 
 
 def _unlike_samples(counts: Sequence[float], later: Iterable[list[str]]) -> bool:
-    """Tell the counts of a file whose rows were cut down: they tower over the rows that follow."""
+    """Tell whether numbers are far larger than the next rows, as counts of samples are."""
     rows = [row for row in map(_numbers, later) if len(row) == len(counts)]
     if not rows or min(counts) < 1 or max(counts) < len(rows):
         return False

@@ -55,7 +55,7 @@ def stated_interval(head: Head) -> float | None:
 
 
 def stated_channels(head: Head) -> tuple[int, int] | None:
-    """Find an interval that a number of channels follows. Return the latter's line, and it."""
+    """Return the line and the number of the channel count, which follows the interval's line."""
     for index in range(min(len(head) - 1, _LINES_ABOVE_INTERVAL)):
         if _interval_in(head.bare(index)):
             following = head.next_filled(index + 1)
