@@ -50,4 +50,6 @@ def describe_error(error: BaseException) -> str:
 
 def naming(path: object, message: str) -> str:
     """Put a file's path before a message, unless the message has it."""
-    return message if str(path) in message else f"{path}: {message}"
+    # The system's errors quote a path, which doubles the backslashes of Windows.
+    is_named = str(path) in message or repr(str(path)) in message
+    return message if is_named else f"{path}: {message}"

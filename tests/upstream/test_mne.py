@@ -114,9 +114,9 @@ def test_another_type_does_not_change_the_unit_of_unchanged_values():
 
 
 @fault("RawPhysio.add_channels", RuntimeError)
-def test_adding_channels_of_a_raw_without_a_description():
+def test_adding_channels_of_a_raw_without_a_line_frequency():
     raw = raw_of("ecg")
-    raw.info["description"] = "a journal"
+    raw.info["line_freq"] = 50.0
     assert raw.add_channels([raw_of("emg")]).ch_names == ["ecg", "emg"]
 
 
