@@ -18,7 +18,7 @@ def test_it_shows_what_the_programs_own_labels_say():
     assert list(table.columns[-2:]) == ["clock", "condition"]
     for label, part in table.groupby("condition", observed=True):
         assert f" {part['clock'].iloc[0]:%Y %H:%M:%S.%f}"[:-3] in label
-        assert (part["clock"].diff()[1:] == pd.Timedelta(1, "ms")).all()
+        assert (part["clock"].diff().iloc[1:] == pd.Timedelta(1, "ms")).all()
 
 
 @pytest.mark.parametrize(
