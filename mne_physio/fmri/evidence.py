@@ -52,6 +52,7 @@ class Kind(enum.Enum):
     SHORTER_IMAGE = enum.auto()
     DRIFT = enum.auto()
     NOISE_ASSUMED = enum.auto()
+    DISCARDS_ASSUMED = enum.auto()
     DUMMIES_KEPT = enum.auto()
     # These are said once of a recording.
     OTHER_DAY = enum.auto()

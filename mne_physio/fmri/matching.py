@@ -121,17 +121,30 @@ def _with_unclear_discards(session: Session, fits: Fits, pairs: list[Pair]) -> I
     pulsed = {p.scan: found for p in pairs if (found := fits[p].discards_pulsed) is not None}
     sequences = {s: (scans[s].repetition_time, scans[s].discarded_by_scanner) for s in pulsed}
     votes = Counter((sequences[scan], are_pulsed) for scan, are_pulsed in pulsed.items())
-    # One pulse can be lost by accident. Several in a row are lost when they are too brief.
-    loses_pulses = any(
-        train.is_brief and len(train.pulses.missing) > NEAR_PULSES for train in session.trains
-    )
+    could_lose_them = _could_lose_discards(session)
     for scan, are_pulsed in pulsed.items():
         alike, unlike = votes[sequences[scan], are_pulsed], votes[sequences[scan], not are_pulsed]
         discarded = scans[scan].discarded_by_scanner
-        could_lack_them = not are_pulsed and (loses_pulses or discarded == alike == 1)
+        # Brief pulses only ever go missing, so trains that have more than a stray's worth decide.
+        n_pulsed = votes[sequences[scan], True]
+        if could_lose_them and (n_pulsed > 1 or n_pulsed * discarded > NEAR_PULSES):
+            if not are_pulsed:
+                yield scan
+            continue
+        could_lack_them = not are_pulsed and discarded == alike == 1
         is_outvoted = discarded <= NEAR_PULSES and alike <= unlike
         if session.align != "last" and (could_lack_them or is_outvoted):
             yield scan
+
+
+def _could_lose_discards(session: Session) -> bool:
+    """Tell whether a train could lack, at its end, as many pulses as the scanner discards."""
+    if session.align == "last":  # the user says that the ends are whole
+        return False
+    # One pulse can be lost by accident. Several in a row are lost when they are too brief.
+    return any(
+        train.is_brief and len(train.pulses.missing) > NEAR_PULSES for train in session.trains
+    )
 
 
 class _Pairing:
@@ -154,6 +167,7 @@ class _Pairing:
             for pair, basis in pairs.items()
             if pair.scan in session.order.times and basis is not Basis.LENGTH_AGAINST_CLOCK
         }
+        self._could_lose_discards = _could_lose_discards(session)
         self._fits_of_left_over: dict[int, dict[int, Fit]] = {}
         for pair, fit in fits.items():
             if pair.train not in self._scan_of:
@@ -186,12 +200,15 @@ class _Pairing:
         fit, basis = self._fits[pair], self._pairs[pair]
         if objection := self._objections.get(pair.scan) or fit.objection:
             return Match(train, scan, objection)
+        remarks = list(_remarks(train, fit, basis))
+        if self._could_lose_discards and fit.discards_pulsed is False:
+            remarks.insert(0, Finding(Kind.DISCARDS_ASSUMED))
         return Match(
             train,
             scan,
             zero=fit.zero,
             basis=basis,
-            remarks=tuple(_remarks(train, fit, basis)),
+            remarks=tuple(remarks),
             interval=fit.interval,
             is_proven=is_named or (pair in self._timed and len(self._timed) > 1),
         )

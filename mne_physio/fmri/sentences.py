@@ -58,6 +58,11 @@ _SENTENCES = {
     Kind.NOISE_ASSUMED: (
         "its {number} noRF volumes have no time of their own, and are taken to come last"
     ),
+    Kind.DISCARDS_ASSUMED: (
+        "its discarded volumes are taken to have no pulses, but some pulses were briefer than a "
+        "sample and not recorded. If those volumes do have pulses and the run lost its last ones, "
+        "time zero is too early"
+    ),
     Kind.DUMMIES_KEPT: (
         "other trains have the same surplus, as dummy volumes give, which come first. If so, pass "
         'align="last"'

@@ -27,6 +27,10 @@ MISHAPS = (
 RATE = 50
 _MIDNIGHT = datetime(2023, 11, 14)
 _DAY = 86_400
+_DOUBTS_OF_A_SCAN = (
+    "by its length alone", "starts of the", "taken to come last", "aligned at",
+    "taken to have no pulses",
+)  # fmt: skip
 
 
 @dataclass
@@ -273,7 +277,7 @@ def _kind_of_error(session, scan, time, said, was_recorded):
         if "unknown pause" in mishaps or not session.has_times:
             return "undecidable: another day's recording, and no date"
     of_scan = " ".join(text for text in said if scan.name in text)
-    for words in ("by its length alone", "starts of the", "taken to come last", "aligned at"):
+    for words in _DOUBTS_OF_A_SCAN:
         if words in of_scan:
             return f"warned: {words}"
     for words in ("only the order", "briefer than a sample"):

@@ -16,6 +16,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 BEGAN = datetime(2019, 3, 4, 9, tzinfo=UTC)
 
 
+def with_brief_pulses(path, pulses):
+    times, high = np.arange(50_000) / 100, [round(100 * time) for time in pulses]
+    channels = [Channel(times, "Respiration", "Volts"), line(28, high, "TTL", len(times))]
+    return Acq(channels, tick_ms=10).write(path)
+
+
 def dated(path, starts, seconds, later):
     created = round(1000 * (BEGAN.timestamp() + later))
     return recording(path, starts, seconds, markers=[Marker(0, "", "apnd", created=created)])
@@ -177,6 +183,30 @@ def test_pulses_briefer_than_a_sample(tmp_path, first, zero):
     result = beside(Acq(channels, tick_ms=10).write(tmp_path / "a.acq"), tmp_path)
     assert len(high) < 80
     assert (zeros(result), "briefer than a sample" in said(result)) == (zero, not zero)
+
+
+@pytest.mark.parametrize(
+    ("lost", "align", "warns"),
+    [([5, 12, 19], None, True), ([5, 12, 19], "last", False), ([5], None, False)],
+)
+def test_brief_pulses_cast_doubt_on_discarded_volumes_without_any(tmp_path, lost, align, warns):
+    """Thirty pulses are also what thirty-four leave when the last four are too brief."""
+    write_bold(tmp_path, "sub-07_task-a", 30, 2, NumberOfVolumesDiscardedByScanner=4)
+    path = with_brief_pulses(tmp_path / "a.acq", np.delete(train(10, 30, 2), lost))
+    result = beside(path, tmp_path, align=align)
+    assert zeros(result) == {"a": {10}}
+    assert ("discarded volumes are taken to have no pulses" in said(result)) == warns
+
+
+def test_trains_that_lost_brief_pulses_do_not_outvote_whole_ones(tmp_path):
+    pulses = []
+    for run, (start, count) in enumerate([(10, 32), (100, 30), (200, 30), (290, 32), (400, 30)], 1):
+        sidecar = {"NumberOfVolumesDiscardedByScanner": 2, "AcquisitionTime": clock(start)}
+        write_bold(tmp_path, f"sub-07_task-a_run-{run}", 30, 2, **sidecar)
+        pulses += list(np.delete(train(start, count, 2), [5, 12, 19]))
+    result = beside(with_brief_pulses(tmp_path / "a.acq", pulses), tmp_path)
+    assert zeros(result) == {"a_run-1": {14}, "a_run-4": {294}}
+    assert said(result).count("not clear whether the discarded volumes have pulses") == 3
 
 
 @pytest.mark.parametrize(
