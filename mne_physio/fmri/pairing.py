@@ -30,6 +30,8 @@ def pair_up(session: Session, fits: Fits) -> dict[Pair, Basis]:
     """Return the pairs that stand: first by counts that are exact, then by rougher ones."""
     strict = {**fits, **_presumed_fits(session.scans, fits)}
     pairs = _pair(session, strict, Grade.EXACT)
+    if not any(fit.grade in (Grade.ROUGH, Grade.NEAR) for fit in strict.values()):
+        return pairs
     lenient = {
         pair: fit._replace(grade=Grade.NEAR) if fit.grade is Grade.ROUGH else fit
         for pair, fit in strict.items()

@@ -26,7 +26,10 @@ def pair_by_order(fitting: set[Pair], possible: set[Pair], chains: Sequence[Chai
     That must hold among the fitting pairs, and also among all that are possible. Each chain has
     scans whose order is known.
     """
-    return _in_every_largest(fitting, chains) & _in_every_largest(possible, chains)
+    found = _in_every_largest(fitting, chains)
+    if possible != fitting:
+        found &= _in_every_largest(possible, chains)
+    return found
 
 
 def _in_every_largest(pairs: set[Pair], chains: Sequence[Chain]) -> set[Pair]:
