@@ -9,5 +9,5 @@ mne.set_log_level("WARNING")
 
 _common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=60, derandomize=True, **_common)
-settings.register_profile("long", max_examples=1000, derandomize=False, **_common)
+settings.register_profile("long", max_examples=3000, derandomize=False, **_common)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))

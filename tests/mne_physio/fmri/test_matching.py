@@ -336,6 +336,6 @@ def test_rough_counts_never_give_a_scan_a_second_train(tmp_path):
 
 
 def test_simulated_sessions():
-    counts = sum(map(simulator.judge, range(200)), Counter())
+    counts = sum(map(simulator.judge, range(300)), Counter())
     assert (counts["wrong"], counts["flawless sessions with times that warn"]) == (0, 0)
-    assert counts["whole and placed with times"] >= 0.9 * counts["whole with times"] > 400
+    assert counts["whole and placed with times"] >= 0.9 * counts["whole with times"] > 500
