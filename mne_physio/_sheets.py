@@ -82,6 +82,11 @@ def read_sheet(path: Path, are_names: Callable[[list[str]], bool], needed: str) 
     return Sheet(names, rows, above)
 
 
+def warn(message: str) -> None:
+    """Report what is doubtful or unused in a table."""
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+
 def _over_limit(path: Path, limit: str) -> FormatError:
     return FormatError(f"{path} is over the limit of {limit}. Check that it is the right file.")
 
@@ -164,8 +169,7 @@ def _workbook_table(
             f"{path} cannot be read as an .xlsx workbook ({error}). Save it as .xlsx or CSV."
         ) from error
     if len(found) > 1:
-        message = f"{path}: only the sheet {found[0]!r} is used, and not {found[1:]}."
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        warn(f"{path}: only the sheet {found[0]!r} is used, and not {found[1:]}.")
     return tables[found[0]] if found else []
 
 

@@ -99,29 +99,33 @@ _SCRIPTS = (
 )
 
 
-def candidates(texts: Iterable[bytes], western: str) -> list[str]:
-    """Return the one encoding that the texts are clearly in, or else several, likeliest first.
+class Candidates(NamedTuple):
+    """The encodings that can decode some texts, the likeliest first. There may be none."""
 
-    Several end with an empty name, which stands for those that are not known here.
-    """
+    encodings: list[str]
+    # Whether the first is surely the right one.
+    is_clear: bool
+
+
+def candidates(texts: Iterable[bytes], western: str) -> Candidates:
+    """Weigh the encodings that the texts could be in."""
     pieces = _telling_pieces(texts)
     if _is_western(pieces, western):
-        return [western]
+        return Candidates([western], is_clear=True)
     if _decoded(pieces, "utf-8"):
-        return ["utf-8"]
+        return Candidates(["utf-8"], is_clear=True)
     scores = _scores(pieces, western)
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
-    if ranked[0] and scores[ranked[0]] - scores[ranked[1]] > math.log(_CLEAR_ODDS):
-        return ranked[:1]
-    return [*filter(None, ranked), western, ""]
+    is_clear = bool(ranked[0]) and scores[ranked[0]] - scores[ranked[1]] > math.log(_CLEAR_ODDS)
+    return Candidates([name for name in ranked if name], is_clear)
 
 
 def choose_encoding(texts: Collection[bytes], western: str, path: str) -> str:
     """Return ``western``, unless the texts are clearly in another code page. Warn if in doubt."""
     found = candidates(texts, western)
-    if len(found) == 1:
-        return found[0]
-    pieces, likeliest = _telling_pieces(texts), found[:-2][:3]
+    if found.is_clear:
+        return found.encodings[0]
+    pieces, likeliest = _telling_pieces(texts), found.encodings[:3]
     examples = [f'"{name}" ({_decoded(pieces, name)[0][:12]})' for name in likeliest]
     examples.append('"cp1253" for Greek, "cp1250" for Central Europe')
     warn(

@@ -72,8 +72,9 @@ def _legacy_encoding(data: bytes, name: str) -> str:
     """Return the likeliest code page of a file that is not Unicode, and warn if in doubt."""
     from ._code_pages import candidates
 
-    likeliest, *others = candidates(data.splitlines(), "cp1252")
-    if others:
+    found = candidates(data.splitlines(), "cp1252")
+    likeliest = found.encodings[0] if found.encodings else "cp1252"
+    if not found.is_clear:
         warn(
             f"{name}: it is not Unicode, and its text does not clearly show its code page. It is "
             f"read as {likeliest}, so check its names and labels. If they are garbled, save it as "

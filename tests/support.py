@@ -10,8 +10,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from neo.test.rawiotest import rawio_compliance
 
+from mne_physio.cli import main
 from neo_physio import FormatWarning
 
 ROOT = Path(__file__).parents[1]
@@ -109,6 +111,11 @@ def patched(path, offset, data):
 def cut(path, size):
     path.write_bytes(path.read_bytes()[:size])
     return path
+
+
+def command(*words):
+    """Run ``mne-physio`` in this process."""
+    return CliRunner().invoke(main, list(map(str, words)))
 
 
 def run_python(code, *arguments, **environment):

@@ -98,9 +98,12 @@ def _fit_beats(beats: Beats, scan: Scan, align: Align, *, is_measured: bool) -> 
     remarks = list(fit.remarks)
     if is_measured and (drifting := drift(beats, scan)):
         remarks.append(drifting)
-    if scan.noise.is_assumed:
-        remarks.append(Finding(Kind.NOISE_ASSUMED, scan.noise.after))
+    remarks += _noise_remarks(scan)
     return fit._replace(remarks=tuple(remarks), interval=beats.interval if is_measured else None)
+
+
+def _noise_remarks(scan: Scan) -> list[Finding]:
+    return [Finding(Kind.NOISE_ASSUMED, scan.noise.after)] if scan.noise.is_assumed else []
 
 
 def _fit_volume_timing(train: Train, scan: Scan) -> Fit | None:
@@ -119,7 +122,7 @@ def _fit_volume_timing(train: Train, scan: Scan) -> Fit | None:
     is_cut = times[-1] + steps.max() >= train.acquisition.stop
     if is_cut and first < scan.discarded + scan.noise.before:
         objection = objection or Finding(Kind.MAY_END_WITHIN, len(times))
-    remarks = [Finding(Kind.NOISE_ASSUMED, scan.noise.after)] if scan.noise.is_assumed else []
+    remarks = _noise_remarks(scan)
     seconds = float(times[first + len(steps)] - times[first])
     late = seconds - float(steps.sum())
     if abs(late) > max(MOST_DRIFT_SECONDS, 2 * train.resolution):
@@ -137,8 +140,7 @@ def _fit_start(train: Train, scan: Scan, period: float) -> Fit:
         return Fit(Grade.NEAR, zero, Finding(Kind.ENDS_BEFORE_SCAN))
     if scan.discarded_by_scanner:
         return Fit(Grade.EXACT, zero, Finding(Kind.START_AROUND_DISCARDS))
-    remarks = (Finding(Kind.NOISE_ASSUMED, scan.noise.after),) if scan.noise.is_assumed else ()
-    return Fit(Grade.EXACT, zero, remarks=remarks)
+    return Fit(Grade.EXACT, zero, remarks=tuple(_noise_remarks(scan)))
 
 
 def fit_count(beats: Beats, scan: Scan, align: Align) -> Fit:

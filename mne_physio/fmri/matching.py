@@ -239,7 +239,7 @@ def _why_left_over(session: Session, scan: int, trains: Sequence[int]) -> Findin
     if not trains:
         return Finding(Kind.NO_TRAIN)
     alike = (session.trains[train] for train in trains)
-    starts = tuple(round(train.acquisition.origin + train.start, 9) for train in alike)
+    starts = tuple(train.acquisition.in_recording(train.start) for train in alike)
     has_time = scan in session.order.times
     return Finding(Kind.TIMES_DO_NOT_CONFIRM if has_time else Kind.NOTHING_TELLS, seconds=starts)
 

@@ -1,15 +1,14 @@
 """The table in which a user says whose recording each file is."""
 
 import difflib
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from .._options import StrPath
-from .._sheets import Row, Sheet, read_sheet
+from .._sheets import Row, Sheet, read_sheet, warn
 from .file_column import FileColumn
-from .names import ENTITIES, LABEL, Labels, loosely
+from .names import LABEL, Labels, is_entity, loosely
 
 # The columns, with the keys of their entities.
 _KEYS = {"subject": "sub", "session": "ses", "task": "task", "run": "run", "recording": "recording"}
@@ -72,7 +71,7 @@ class NameTable(NamedTuple):
         kept = [piece for piece in pieces if piece.partition("-")[0] not in row.entities]
         if self.has_subjects:
             # The rest of a name, and the folders above it, may be a person's name.
-            kept = [piece for piece in kept if _is_entity(piece, labels)]
+            kept = [piece for piece in kept if is_entity(piece, labels.datatype)]
             base = Path(base.name)
         pieces = [*kept, *(f"{key}-{label}" for key, label in row.entities.items())]
         if self.has_subjects and not labels.subject and not any(p[:4] == "sub-" for p in pieces):
@@ -85,17 +84,7 @@ class NameTable(NamedTuple):
         used = {place for path in inputs for place in column.likeness(path)}
         if unused := [row for place, row in enumerate(self.rows) if place not in used]:
             files = ", ".join(row.file or "an empty cell" for row in unused)
-            _warn(f"{unused[0].where}: not among the inputs: {files}.")
-
-
-def _is_entity(piece: str, labels: Labels) -> bool:
-    key, _, label = piece.partition("-")
-    is_label = label.isdigit() if key == "run" else LABEL.fullmatch(label)
-    return key in ENTITIES[labels.datatype] and label.isascii() and bool(is_label)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, RuntimeWarning, stacklevel=2)
+            warn(f"{unused[0].where}: not among the inputs: {files}.")
 
 
 def _are_names(cells: list[str]) -> bool:
@@ -141,4 +130,4 @@ def _warn_of_near_misses(path: Path, sheet: Sheet) -> None:
             lower, absent, cutoff=0.8
         )
         if lower not in _KEYS and absent and is_like:
-            _warn(f"{path}: the column {name} is not used. Those that are: {', '.join(_KEYS)}.")
+            warn(f"{path}: the column {name} is not used. Those that are: {', '.join(_KEYS)}.")

@@ -96,15 +96,21 @@ class Name:
         return replace(self, entities={k: v for k, v in self.entities.items() if k != key})
 
 
+def is_entity(piece: str, datatype: str) -> bool:
+    """Tell whether BIDS allows a piece of a name, such as ``run-1``, in this kind of folder."""
+    key, _, label = piece.partition("-")
+    is_label = label.isascii() and label.isdigit() if key == "run" else LABEL.fullmatch(label)
+    return key in ENTITIES[datatype] and bool(is_label)
+
+
 def bids_name(base: Path, labels: Labels) -> Name:
     """Take the entities from an input's name, and from the labels."""
     in_name: dict[str, str] = {}
     free_text, misfits, pieces = "", [], base.name.split("_")
     for index, piece in enumerate(pieces):
         key, _, value = piece.partition("-")
-        valid = value.isascii() and value.isdigit() if key == "run" else LABEL.fullmatch(value)
         repeated = any(later.startswith(f"{key}-") for later in pieces[index + 1 :])
-        if key in ENTITIES[labels.datatype] and valid and not repeated:
+        if is_entity(piece, labels.datatype) and not repeated:
             in_name[key] = value
         elif piece != "physio":
             free_text += as_label(piece)

@@ -136,7 +136,7 @@ def _add_placed(placement: Placement, match: Match, train: Train, scan: Scan, na
         p._replace(is_proven=match.is_proven, interval=match.interval) for p in parts
     ]
     note = remarks_note([*match.remarks, *assumed], scan)
-    zero, stop = (round(recorded.origin + time, 9) for time in (zero, stop))
+    zero, stop = recorded.in_recording(zero), recorded.in_recording(stop)
     placement.rows.append(
         {**train.row(), "stop": stop, "run": scan.label, "zero": zero, "note": note}
     )

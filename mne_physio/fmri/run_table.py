@@ -4,13 +4,12 @@ import bisect
 import itertools
 import math
 import re
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from .._options import StrPath
-from .._sheets import Row, Sheet, read_sheet
+from .._sheets import Row, Sheet, read_sheet, warn
 from .file_column import FileColumn
 from .run_columns import TIMES, Column, are_run_columns, run_columns
 from .sentences import NOT_MATCHED
@@ -74,7 +73,7 @@ class RunTable(NamedTuple):
         # A slip in a file's name would lose a run.
         if unused := [row for place, row in enumerate(self.rows) if place not in used]:
             more = f", nor are the files of {len(unused) - 1} more rows" if len(unused) > 1 else ""
-            _warn(f"{unused[0].where}: {unused[0].file} is not among the inputs{more}.")
+            warn(f"{unused[0].where}: {unused[0].file} is not among the inputs{more}.")
         return {path: self._own(path, own, column.unnamed_rows) for path, own in likenesses.items()}
 
     def _own(self, path: Path, likeness: dict[int, float], unnamed: list[int]) -> "RunTable | str":
@@ -136,10 +135,6 @@ def read_run_table(path: StrPath) -> RunTable:
     return found._replace(is_printed=table.is_printed)
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, RuntimeWarning, stacklevel=2)
-
-
 def _names_run(table: _RunSheet, row: Row) -> bool:
     label, has_times = table.label(row).lower(), bool(table.time_cells(row))
     is_unplaced = table.cell(row, "note").startswith(NOT_MATCHED)
@@ -161,10 +156,10 @@ def _without_summaries(table: _RunSheet, rows: list[Row]) -> list[Row]:
         )
         has_word, label = _SUMMARY.fullmatch(table.label(row)), table.label(row)
         if has_word and (is_sum or is_mean or not times.keys() & {"zero", "start"}):
-            _warn(f"{table.where(row)}: {label!r} sums up the other rows, and is left out.")
+            warn(f"{table.where(row)}: {label!r} sums up the other rows, and is left out.")
             continue
         if has_word or (is_sum and len(times) > 1 and row is rows[-1]):
-            _warn(f"{table.where(row)}: {label!r} is taken for a run. If it is a sum, delete it.")
+            warn(f"{table.where(row)}: {label!r} is taken for a run. If it is a sum, delete it.")
         kept.append(row)
         sums = {meaning: total + times.get(meaning, 0) for meaning, total in sums.items()}
     return kept
@@ -229,9 +224,7 @@ def _warn_of_text_above(table: _RunSheet) -> None:
         has_times = any(parse_seconds(cell, 1, ".") is not None for cell in row.cells[1:])
         text = " ".join(filter(None, row.cells))
         if has_times or _OTHER_UNIT.search(text):
-            _warn(
-                f"{table.where(row)}: {text[:60]!r} is above the columns' names, and is not used."
-            )
+            warn(f"{table.where(row)}: {text[:60]!r} is above the columns' names, and is not used.")
             return
 
 
@@ -244,7 +237,7 @@ def _warn_of_other_durations(table: _RunSheet, rows: list[Row]) -> None:
         return any(abs(length - duration) <= _SAME_SECONDS for length in lengths)
 
     if wrong := [row for row in rows if not (agrees(row, ".") or agrees(row, ","))]:
-        _warn(f"{table.where(wrong[0])}: its stop and its duration disagree. The stop is used.")
+        warn(f"{table.where(wrong[0])}: its stop and its duration disagree. The stop is used.")
 
 
 def _warn_of_unused_numbers(table: _RunSheet, open_ended: list[Row]) -> None:
@@ -258,7 +251,7 @@ def _warn_of_unused_numbers(table: _RunSheet, open_ended: list[Row]) -> None:
         and any(parse_seconds(row.cells[place], 1, ".") is not None for row in open_ended)
     ]
     if unused:
-        _warn(
+        warn(
             f"{table.where(open_ended[0])}: it has no stop, and the numbers under {unused} are not "
             "used. If those say where it ends, call their column stop or duration."
         )
@@ -271,7 +264,7 @@ def _warn_of_nameless_rows(table: _RunSheet, runs: Sequence[StatedRun]) -> None:
         if begins := table.seconds(row, "start") or table.seconds(row, "zero"):
             place = bisect.bisect_left(runs, begins, key=lambda run: run.begins)
             if place and runs[place - 1].stop is None:
-                _warn(
+                warn(
                     f"{table.where(row)}: it names no run and is not used, so it does not end "
                     f"{runs[place - 1].run}. Give that row a stop."
                 )

@@ -152,7 +152,7 @@ def scan_note(objection: Finding, scan: Scan, *, with_advice: bool = True) -> st
 
 def train_note(objection: Finding, scan: Scan | None) -> str:
     """Say why a train is not written."""
-    if scan and objection.kind is not Kind.CONTESTED:
+    if scan:
         return f"{NOT_MATCHED}: it seems to be {scan.label}, but {sentence(objection, scan)}"
     return f"{NOT_MATCHED}: {sentence(objection, scan)}"
 

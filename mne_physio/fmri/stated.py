@@ -61,7 +61,7 @@ class StatedStretches:
     def __init__(self, recording: Recording, rows: Sequence[StatedRun]) -> None:
         self._recording = recording
         self._acquisitions = acquisitions(recording)
-        self._ends = [round(one.origin + one.stop, 9) for one in self._acquisitions]
+        self._ends = [one.in_recording(one.stop) for one in self._acquisitions]
         self._last_of_segment = {one.segment: one for one in self._acquisitions}
         self._beginnings = sorted(row.begins for row in rows)
 

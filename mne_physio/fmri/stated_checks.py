@@ -70,11 +70,9 @@ class RowChecker:
         return self._is_printed and abs(stop - end) <= MOST_DRIFT_SECONDS
 
     def _by_pulses(self, row: StatedRun, scan: Scan, train: Train, fit: Fit) -> Checked:
-        origin = train.acquisition.origin
         if row.zero is None and self._align and not fit.objection:
-            return Checked(
-                row._replace(zero=round(origin + fit.zero, 9)), fit.remarks, fit.interval
-            )
+            zero = train.acquisition.in_recording(fit.zero)
+            return Checked(row._replace(zero=zero), fit.remarks, fit.interval)
         findings = [remark for remark in fit.remarks if remark.kind in _LASTING_REMARKS]
         if row.zero is None and self._align == "last":
             row, by_length, _ = self._by_length(row, scan)
@@ -86,16 +84,16 @@ class RowChecker:
         return Checked(row, tuple(findings), fit.interval)
 
     def _against_pulses(self, row: StatedRun, scan: Scan, train: Train, fit: Fit) -> Finding | None:
-        origin, zero = train.acquisition.origin, row.time_zero
+        zero = row.time_zero
         slack = max(MOST_DRIFT_SECONDS, 2 * train.resolution)
-        by_fit = round(origin + fit.zero, 9)
+        by_fit = train.acquisition.in_recording(fit.zero)
         kind = fit.objection.kind if fit.objection else None
         if kind is Kind.START_AROUND_DISCARDS and -slack <= zero - by_fit <= scan.lead_in + slack:
             return None
         if kind is not Kind.COUNT_DIFFERS:
             is_off = abs(zero - by_fit) > slack
             return Finding(Kind.ROW_OFF_THE_PULSES, seconds=(zero, by_fit)) if is_off else None
-        by_last = round(origin + (fit_train(train, scan, "last") or fit).zero, 9)
+        by_last = train.acquisition.in_recording((fit_train(train, scan, "last") or fit).zero)
         # Such a zero was chosen: by the user, or with ``align`` when the table was printed.
         was_chosen = self._is_printed and row.zero is not None and abs(zero - by_fit) <= slack
         if was_chosen or abs(zero - by_last) <= slack:
@@ -103,18 +101,24 @@ class RowChecker:
         return Finding(Kind.ROW_AGAINST_COUNT, len(train.pulses.times), (zero, by_last))
 
     def _by_length(self, row: StatedRun, scan: Scan) -> Checked:
-        if row.zero is not None:
-            return Checked(row)
-        if self._align == "last":
-            if row.stop is None:
-                return Checked(row, (Finding(Kind.ROW_NOT_ALIGNED),))
-            return Checked(row._replace(zero=round(row.stop - scan.duration, 9)))
-        if scan.lead_in:
-            return Checked(row, (Finding(Kind.ROW_WITH_DISCARDS),))
         length = (row.stop or 0) - row.time_zero
-        if length > scan.duration + _slack(scan) and not self._align:
+        begins_at_zero = row.zero is None and not self._align and not scan.lead_in
+        if begins_at_zero and length > scan.duration + _slack(scan):
             return Checked(row, (Finding(Kind.ROW_TOO_LONG, seconds=(length,)),))
+        return without_pulses(row, scan, self._align, has_duration=True)
+
+
+def without_pulses(row: StatedRun, scan: Scan, align: Align, *, has_duration: bool) -> Checked:
+    """Align a row that has no zero by its stop, or say why its start may not be time zero."""
+    if row.zero is not None:
         return Checked(row)
+    if align == "last":
+        if row.stop is None or not has_duration:
+            return Checked(row, (Finding(Kind.ROW_NOT_ALIGNED),))
+        return Checked(row._replace(zero=round(row.stop - scan.duration, 9)))
+    if scan.lead_in:
+        return Checked(row, (Finding(Kind.ROW_WITH_DISCARDS),))
+    return Checked(row)
 
 
 def _slack(scan: Scan) -> float:

@@ -23,7 +23,7 @@ from .run_table import RunTable, StatedRun
 from .scans import Image, Scan
 from .sentences import sentence
 from .stated import StatedStretches, checked_rows
-from .stated_checks import Checked, RowChecker
+from .stated_checks import Checked, RowChecker, without_pulses
 
 # Times that people type are rounded.
 _OVERLAP_SECONDS = 0.5
@@ -74,7 +74,7 @@ def place_stated(
         parts, assumed = beside_images(scan, own_images, session, stretch)
         placement.parts += [part._replace(interval=checked.interval) for part in parts]
         placement.messages += [_message(named, one) for one in (*checked.findings, *assumed)]
-        start, stop, zero = (round(stretch.acquisition.origin + (t or 0), 9) for t in stretch[1:])
+        start, stop, zero = (stretch.acquisition.in_recording(time or 0) for time in stretch[1:])
         listed = row_without_train(image.name.stem, "stated")
         placement.rows.append(listed | {"start": start, "stop": stop, "zero": zero})
     placement.messages += _overlaps(placed)
@@ -92,13 +92,8 @@ def _checked(checker: RowChecker, named: _Named, align: Align) -> Checked:
         if scan.volume_timing:
             own = replace(own, volume_timing=scan.volume_timing[-image.volumes :])
         return checker.check(row, own)
-    if row.zero is None and align == "last" and row.stop and image.volumes > 1 and scan.duration:
-        return Checked(row._replace(zero=row.stop - scan.duration))
-    if row.zero is None and align == "last":
-        return Checked(row, (Finding(Kind.ROW_NOT_ALIGNED),))
-    if row.zero is None and scan.lead_in:
-        return Checked(row, (Finding(Kind.ROW_WITH_DISCARDS),))
-    return Checked(row)
+    has_duration = image.volumes > 1 and bool(scan.duration)
+    return without_pulses(row, scan, align, has_duration=has_duration)
 
 
 def _message(named: _Named, finding: Finding) -> Message:

@@ -106,11 +106,8 @@ def stem_of(path: Path, known: Format | None) -> str:
     ``known`` is the format that its content shows. A lesson such as ``A.One-L05`` has no extension.
     """
     name, extension = re.sub(r"(?i)(?<=.)\.gz$", "", path.name), extension_of(path)
-    if known is None:
-        is_known = extension in _neo_extensions() or by_extension(path, _ONE_FILE) is not None
-    else:
-        is_known = known.is_many_files or by_extension(path, _ONE_FILE) is not None
-    if is_known or extension in _COMMON_EXTENSIONS:
+    is_known = known.is_many_files if known else extension in _neo_extensions()
+    if is_known or by_extension(path, _ONE_FILE) or extension in _COMMON_EXTENSIONS:
         name = Path(name).stem
     return name.strip(".") or "recording"
 

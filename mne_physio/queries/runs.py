@@ -99,12 +99,12 @@ def list_runs(
     names: StrPath | None = None,
 ) -> list[TrainRow] | list[MatchedTrainRow]:
     """Do the work of ``find_runs`` on an open recording."""
+    check_choice("align", align, ("first", "last", None))
     if dataset is not None:
         path = Path(recording.name)
         matcher = Matcher([path], Path(dataset), labels, align, names)
         matcher.add(path, recording, trigger)
         return matcher.rows()[path]
-    check_choice("align", align, ("first", "last", None))
     if labels.subject or labels.session or align or names:
         raise ValueError("subject, session, names and align need a BIDS dataset in dataset=.")
     found = trains_of(recording, trigger)
@@ -123,7 +123,6 @@ class Matcher:
         align: Align,
         names: StrPath | None,
     ) -> None:
-        check_choice("align", align, ("first", "last", None))
         if not dataset.is_dir():
             raise FileNotFoundError(f"The dataset {dataset} is not a folder.")
         self._images, self._labels, self._align = Images(Dataset(dataset)), labels, align

@@ -22,6 +22,10 @@ class Acquisition(NamedTuple):
     # The seconds that were not recorded before it, if that is known.
     pause: float | None = None
 
+    def in_recording(self, time: float) -> float:
+        """Put a time within its segment on the recording's time axis, to the nanosecond."""
+        return round(self.origin + time, 9)
+
 
 def acquisitions(recording: Recording) -> list[Acquisition]:
     """List them in order."""

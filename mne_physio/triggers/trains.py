@@ -60,14 +60,14 @@ class Train(NamedTuple):
 
     def row(self) -> TrainRow:
         """Describe it on the recording's time axis."""
-        origin, pulses = self.acquisition.origin, self.pulses
+        acquisition, pulses = self.acquisition, self.pulses
         return {
-            "start": round(origin + self.start, 9),
-            "stop": round(origin + self.stop, 9),
+            "start": acquisition.in_recording(self.start),
+            "stop": acquisition.in_recording(self.stop),
             "pulses": len(pulses.times),
             "interval": round(pulses.interval, 9) or None,
-            "missing": [round(origin + time, 9) for time in pulses.missing],
-            "extra": [round(origin + time, 9) for time in pulses.extra],
+            "missing": [acquisition.in_recording(time) for time in pulses.missing],
+            "extra": [acquisition.in_recording(time) for time in pulses.extra],
         }
 
 

@@ -10,14 +10,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ... import _limits
 from ..._errors import FormatError
 from ..._source import Source
+from .shapes import Floats
 from .streams import character_map, count_entries, entry, passes_checksum
-
-Floats = NDArray[np.float64]
 
 PDF_SIGNATURE = b"%PDF-"
 _NUMBER = rb"[-+]?[\d.]{1,20}\s{1,4}"

@@ -1,12 +1,11 @@
 """Converting a study whose files are named as labs name them."""
 
 import pytest
-from click.testing import CliRunner
 
 from mne_physio import convert, find_runs
-from mne_physio.cli import main
 
 from ...builders.sessions import train, write_bold, write_session, zeros
+from ...support import command
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 FUNC = {"datatype": "func", "trigger": "TTL"}
@@ -32,10 +31,6 @@ def names(folder, text=None):
     return folder / "names.csv"
 
 
-def run(*words):
-    return CliRunner().invoke(main, list(map(str, words)))
-
-
 def test_a_subject_is_not_made_up_beside_images(study):
     results = convert(study / "raw", "bids", study / "data", **FUNC)
     assert all("names=" in result.error for result in results)
@@ -55,10 +50,12 @@ def test_a_study_in_one_command(study, jobs):
 
 
 def test_the_inventory_with_added_columns_keeps_people_out_of_the_dataset(study):
-    head, *rows = run("info", study / "raw", "--table").stdout.splitlines()
+    head, *rows = command("info", study / "raw", "--table").stdout.splitlines()
     table = [f"{head}\tSubject\ttask", *(f"{row}\tsub-0{n}\trest" for n, row in enumerate(rows))]
     path = names(study, "\n".join(table))
-    done = run("convert", study / "raw", "--to", "bids", "--out", study / "out", "--names", path)
+    done = command(
+        "convert", study / "raw", "--to", "bids", "--out", study / "out", "--names", path
+    )
     assert (done.exit_code, "warning" in done.stderr) == (0, False)
     written = [path.relative_to(study / "out") for path in study.glob("out/**/*.gz")]
     assert sorted(path.as_posix() for path in written) == [
@@ -68,7 +65,7 @@ def test_the_inventory_with_added_columns_keeps_people_out_of_the_dataset(study)
 
 def test_runs_takes_a_folder_and_its_table_can_be_passed_back(study):
     matching = ["--trigger", "TTL", "--dataset", study / "data", "--names", names(study)]
-    done = run("runs", study / "raw", *matching)
+    done = command("runs", study / "raw", *matching)
     assert (done.exit_code, done.stderr, done.stdout.count("_task-a")) == (0, "", 3)
     (study / "runs.tsv").write_text(done.stdout)
     results = convert(study / "raw", "bids", study / "data", runs=study / "runs.tsv", **FUNC)

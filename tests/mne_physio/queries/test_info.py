@@ -1,26 +1,10 @@
 """What ``file_info`` and the command ``info`` say."""
 
-from click.testing import CliRunner
-
 from mne_physio import file_info
-from mne_physio.cli import main
 from neo_physio import sample_path
 
-from ...support import real
-
-EOG = [
-    "Pendulum",
-    "Simulate pendulum",
-    "Vertical tracking",
-    "Simulate vertical tracking",
-    "Read silently (Easy)",
-    "Read silently (Challenging)",
-    "Read aloud (Challenging)",
-]
-
-
-def command(*words):
-    return CliRunner().invoke(main, list(map(str, words)))
+from ...support import command, real
+from ..formats.test_lessons import EOG
 
 
 def test_an_inventory():
@@ -43,4 +27,4 @@ def test_a_lesson_of_student_lab_4_names_its_program():
     path = real("lessons/heart-rate-L05")
     info = file_info(path)
     assert (info["program"], info["program_version"]) == ("Biopac Student Lab", "4.1.0")
-    assert "Biopac Student Lab 4.1.0" in CliRunner().invoke(main, ["info", str(path)]).stdout
+    assert "Biopac Student Lab 4.1.0" in command("info", path).stdout

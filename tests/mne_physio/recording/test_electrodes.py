@@ -2,17 +2,11 @@
 
 import mne
 import pytest
-from click.testing import CliRunner
 
 from mne_physio import file_info, read_raw
-from mne_physio.cli import main
 
 from ...builders.acq import Acq, Channel, noise
-from ...support import real
-
-
-def command(*words):
-    return CliRunner().invoke(main, list(map(str, words)))
+from ...support import command, real
 
 
 @pytest.mark.parametrize(
