@@ -2,9 +2,9 @@
 
 from ._bundled import sample_path
 from ._errors import FormatError, FormatWarning
-from ._registration import register as _register
-from ._text import decode_text
-from ._units import known_unit
+from ._neo.registration import register as _register
+from ._text.decoding import decode_text
+from ._text.units import known_unit
 from ._version import __version__ as __version__
 from .alivecor.io import AliveCorIO, AliveCorReportIO
 from .alivecor.rawio import AliveCorRawIO

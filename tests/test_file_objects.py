@@ -11,7 +11,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from mne_physio import file_info, read_raw, read_raw_acq
-from neo_physio import AG100IO, FormatError, FormatWarning, _gzip, _streams, sample_path
+from neo_physio import AG100IO, FormatError, FormatWarning, sample_path
+from neo_physio._bytes import gzipped, streams
 
 from .builders.acq import Acq, Channel, noise
 from .support import needs, real
@@ -62,9 +63,9 @@ def test_equals_the_file(name, kind, tmp_path):
 
 
 def test_windows_of_a_long_gzip_file(tmp_path, monkeypatch):
-    monkeypatch.setattr(_streams, "BLOCK_BYTES", 1000)
-    monkeypatch.setattr(_gzip, "BLOCK_BYTES", 1000)
-    monkeypatch.setattr(_gzip, "_MAX_CHECKPOINTS", 8)
+    monkeypatch.setattr(streams, "BLOCK_BYTES", 1000)
+    monkeypatch.setattr(gzipped, "BLOCK_BYTES", 1000)
+    monkeypatch.setattr(gzipped, "_MAX_CHECKPOINTS", 8)
     path = Acq([Channel(noise(200_000))]).write(tmp_path / "a.acq")
     expected, pickled = read_raw(path).get_data(), pickle.dumps(read_raw(gzip_file(path, tmp_path)))
     assert len(pickled) < 20_000

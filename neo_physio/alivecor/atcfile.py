@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bytes.samples import SampleReader, Window
+from .._bytes.source import Source
 from .._errors import warn
 from .._limits import MAX_ATC_BYTES
-from .._samples import SampleReader, Window
-from .._source import Source
 from .blocks import ACCELERATION_ITEM_BYTES, FILE_HEADER, SIGNATURE, Block, read_blocks
 from .info import EcgFormat, read_format, read_info
 

@@ -6,9 +6,9 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .._layout import Layout
+from .._bytes.layout import Layout
+from .._bytes.source import Source
 from .._limits import MAX_ATC_BLOCKS
-from .._source import Source
 
 SIGNATURE = b"ALIVE\0\0\0"
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._model import Contents, Events, SegmentContents, Signal
+from .._neo.contents import Contents, Events, SegmentContents, Signal
 from .atcfile import LEADS, AtcFile
 
 _BEAT_TYPES = dict(

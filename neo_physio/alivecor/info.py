@@ -4,10 +4,10 @@ import re
 from datetime import datetime
 from typing import Annotated, Any, NamedTuple
 
+from .._bytes.layout import Layout
+from .._bytes.source import Source
 from .._errors import warn
-from .._layout import Layout
-from .._source import Source
-from .._text import annotation_key, decode
+from .._text.decoding import annotation_key, decode
 from .blocks import Block
 
 

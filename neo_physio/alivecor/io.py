@@ -4,7 +4,7 @@ import numpy as np
 import quantities as pq
 from neo import IrregularlySampledSignal
 
-from .._io import PhysioIO, Seconds
+from .._neo.io import PhysioIO, Seconds
 from .rawio import AliveCorRawIO
 from .report.rawio import AliveCorReportRawIO
 

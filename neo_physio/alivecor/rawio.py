@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._files import File, OnDamage
-from .._rawio import PhysioRawIO
+from .._bytes.files import File, OnDamage
+from .._neo.rawio import PhysioRawIO
 
 if TYPE_CHECKING:
-    from .._model import Contents
+    from .._neo.contents import Contents
 
 
 class AliveCorRawIO(PhysioRawIO):
@@ -40,7 +40,7 @@ class AliveCorRawIO(PhysioRawIO):
     @classmethod
     def recognizes(cls, filename: File) -> bool:
         """Tell whether a file begins with the ATC signature."""
-        from .._source import first_bytes
+        from .._bytes.source import first_bytes
         from .blocks import SIGNATURE
 
         return first_bytes(filename, len(SIGNATURE)) == SIGNATURE

@@ -3,8 +3,8 @@
 from typing import Any
 
 from .._errors import warn
-from .._model import Contents, Signal
-from .._units import known_unit
+from .._neo.contents import Contents, Signal
+from .._text.units import known_unit
 from .graphfile import GraphFile
 from .headers import Graph
 from .journal import program_of_lesson

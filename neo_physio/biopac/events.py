@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from .._model import Events
+from .._neo.contents import Events
 from .graphfile import GraphFile
 from .headers import Dialect
 from .marker_types import PAIRS, type_name

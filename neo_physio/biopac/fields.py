@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._source import OpenFile
-from .._text import decode
+from .._bytes.source import OpenFile
+from .._text.decoding import decode
 from .field_tables import CHANNEL, GRAPH, MARKER, Fields, Table
 from .headers import Dialect, Graph
 from .markers import read_markers

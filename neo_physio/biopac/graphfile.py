@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 
-from .._code_pages import choose_encoding
+from .._bytes.samples import SampleReader
+from .._bytes.source import OpenFile, Source
 from .._limits import MAX_JOURNAL_BYTES, MAX_LABEL_CHARACTERS, MAX_MARKER_BYTES
-from .._samples import SampleReader
-from .._source import OpenFile, Source
-from .._text import decode
+from .._text.code_pages import choose_encoding
+from .._text.decoding import decode
 from .fields import Places
 from .headers import ENCODINGS, UNDECIDED, ChannelHeader, Dialect, Graph, read_headers
 from .journal import Journal, read_history, read_journal, read_program

@@ -10,11 +10,11 @@ import struct
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
+from .._bytes.layout import ByteOrder, Layout
+from .._bytes.source import OpenFile
 from .._errors import FormatError
-from .._layout import ByteOrder, Layout
 from .._limits import MAX_CHANNELS, MAX_DISTINCT_DIVIDERS
-from .._source import OpenFile
-from .._text import decode
+from .._text.decoding import decode
 
 
 class Dialect(enum.Enum):

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .._samples import SampleReader, Window
-from .._source import OpenFile, Source
-from .._threads import run_all, thread_count
-from .._zlib import Cursor, InflateError, zlib
+from .._bytes.inflater import Cursor, InflateError, zlib
+from .._bytes.samples import SampleReader, Window
+from .._bytes.source import OpenFile, Source
+from .._bytes.threads import run_all, thread_count
 
 try:
     import deflate

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._layout import ByteOrder
-from .._samples import SampleReader, Window, as_matrix, scale
-from .._source import OpenFile, Source
-from .._threads import run_all, thread_count
+from .._bytes.layout import ByteOrder
+from .._bytes.samples import SampleReader, Window, as_matrix, scale
+from .._bytes.source import OpenFile, Source
+from .._bytes.threads import run_all, thread_count
 from .sample_types import widened
 
 # A block and its rearranged copy should stay in the processor's cache.

@@ -1,6 +1,6 @@
 """Neo IO for BIOPAC AcqKnowledge files and their exports."""
 
-from .._io import PhysioIO
+from .._neo.io import PhysioIO
 from .exports.rawio import BiopacExportRawIO
 from .rawio import BiopacRawIO
 

@@ -5,10 +5,10 @@ import re
 from typing import Annotated, NamedTuple
 from xml.etree import ElementTree
 
-from .._layout import Layout
+from .._bytes.layout import Layout
+from .._bytes.source import OpenFile
 from .._limits import MAX_JOURNAL_BYTES, MAX_XML_BYTES
-from .._source import OpenFile
-from .._text import decode, unify_newlines
+from .._text.decoding import decode, unify_newlines
 from .headers import Dialect, Graph
 from .marker_block import LARGEST_HEADER
 from .signatures import JOURNAL_TAG, find_snapshot_section, snapshot_section_at

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._bytes.source import OpenFile
 from .._errors import warn
 from .._limits import max_inflated_bytes
-from .._source import OpenFile
 from .headers import ChannelHeader, Graph
 from .inflate import CompressedSamples, ZlibStream
 from .interleave import InterleavedSamples, Track, whole_samples

@@ -9,8 +9,8 @@ import struct
 from collections import Counter
 from typing import Annotated, NamedTuple
 
-from .._layout import Layout
-from .._source import OpenFile
+from .._bytes.layout import Layout
+from .._bytes.source import OpenFile
 from .headers import Dialect, Graph
 from .marker_types import APPEND
 from .markers import Marker

@@ -4,10 +4,10 @@ import functools
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
-from .._layout import Layout
+from .._bytes.layout import Layout
+from .._bytes.source import OpenFile
 from .._limits import MAX_MARKER_BYTES, MAX_MARKERS
-from .._source import OpenFile
-from .._text import decode
+from .._text.decoding import decode
 from .headers import Dialect, Graph
 from .signatures import JOURNAL_TAG, MARKER_BLOCK_TAG, markers_can_end_at
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._source import OpenFile
+from .._bytes.source import OpenFile
 from .headers import Graph
 from .interleave import InterleavedSamples, whole_samples
 from .signatures import has_later_sections

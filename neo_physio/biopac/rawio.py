@@ -6,11 +6,11 @@ Sources: BIOPAC's application notes 155 and 156, and real files for version 4 an
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from .._files import File, OnDamage, StrPath
-from .._rawio import PhysioRawIO, check_text_and_threads
+from .._bytes.files import File, OnDamage, StrPath
+from .._neo.rawio import PhysioRawIO, check_text_and_threads
 
 if TYPE_CHECKING:
-    from .._model import Contents
+    from .._neo.contents import Contents
 
 
 class BiopacRawIO(PhysioRawIO):
@@ -66,7 +66,7 @@ class BiopacRawIO(PhysioRawIO):
     @classmethod
     def recognizes(cls, filename: File) -> bool:
         """Tell whether a file begins with a graph header."""
-        from .._source import first_bytes
+        from .._bytes.source import first_bytes
         from .headers import SIGNATURE_BYTES, byte_order
 
         return byte_order(first_bytes(filename, SIGNATURE_BYTES)) is not None

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._layout import ByteOrder
-from .._source import OpenFile
+from .._bytes.layout import ByteOrder
+from .._bytes.source import OpenFile
 from .headers import Graph
 
 # By (bytes, type code); the codes 0 and 1 both mean floating point.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._model import SegmentContents
-from .._samples import SampleReader, Window
+from .._bytes.samples import SampleReader, Window
+from .._neo.contents import SegmentContents
 from .appends import append_annotations, appends
 from .events import marker_events
 from .graphfile import GraphFile

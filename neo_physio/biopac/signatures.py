@@ -2,7 +2,7 @@
 
 import re
 
-from .._source import OpenFile
+from .._bytes.source import OpenFile
 from .headers import Dialect, Graph
 
 MARKER_BLOCK_TAG = b"\x02\x20\x10\x08"

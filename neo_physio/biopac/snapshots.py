@@ -4,10 +4,10 @@ import zlib
 from dataclasses import dataclass, field
 from typing import Annotated, NamedTuple
 
-from .._layout import Layout
+from .._bytes.layout import Layout
+from .._bytes.source import OpenFile
 from .._limits import MAX_CHANNELS, MAX_MARKER_BYTES
-from .._source import OpenFile
-from .._text import decode
+from .._text.decoding import decode
 from .headers import Dialect, Graph
 from .markers import Marker, decode_code
 

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Literal
 
+from .._bytes.files import File, OnDamage, StrPath, is_object, name_of
 from .._errors import FormatError
-from .._files import File, OnDamage, StrPath, is_object, name_of
-from .._rawio import PhysioRawIO, check_rate
+from .._neo.rawio import PhysioRawIO, check_rate
 from .sensors import MAX_SENSORS, Audio, SensorNames, named_path
 
 if TYPE_CHECKING:
-    from .._model import Contents
+    from .._neo.contents import Contents
 
 
 class AG100RawIO(PhysioRawIO):

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, ClassVar, Literal, get_args
 
-from .._files import File, OnDamage, StrPath
-from .._rawio import PhysioRawIO, check_rate
+from .._bytes.files import File, OnDamage, StrPath
+from .._neo.rawio import PhysioRawIO, check_rate
 from .sensors import Audio, Orientation, SensorNames, named_path
 
 if TYPE_CHECKING:
-    from .._model import Contents
+    from .._neo.contents import Contents
 
 
 class AG50xRawIO(PhysioRawIO):
@@ -76,8 +76,8 @@ class AG50xRawIO(PhysioRawIO):
     @classmethod
     def resembles(cls, filename: File) -> bool:
         """Tell whether a file has bare numbers like those of eight sensors or more."""
-        from .._source import first_bytes
-        from .._table.head import HEAD_BYTES
+        from .._bytes.source import first_bytes
+        from .._text.table.head import HEAD_BYTES
         from .pos_text import is_shaped_as_export
 
         return is_shaped_as_export(first_bytes(filename, HEAD_BYTES))

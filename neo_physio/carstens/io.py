@@ -1,6 +1,6 @@
 """Neo IOs for Carstens articulographs."""
 
-from .._io import PhysioIO
+from .._neo.io import PhysioIO
 from .ag50x_rawio import AG50xRawIO
 from .ag100_rawio import AG100RawIO
 

@@ -4,12 +4,12 @@ import contextlib
 from datetime import datetime
 from typing import Any
 
+from .._bytes.samples import ColumnReader, SampleColumn
+from .._bytes.source import Source
 from .._errors import warn
-from .._model import Contents, SegmentContents, Signal
-from .._samples import ColumnReader, SampleColumn
-from .._source import Source
-from .._text import annotation_key
-from .._units import DIMENSIONLESS
+from .._neo.contents import Contents, SegmentContents, Signal
+from .._text.decoding import annotation_key
+from .._text.units import DIMENSIONLESS
 from .posfile import VALUES_A_SENSOR, PosFile, holds_unit_vectors
 from .sensors import Orientation, SensorNames, name_sensors
 from .wavfile import find_wav, read_wav

@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bytes.samples import HeldTable
+from .._bytes.source import Source
 from .._errors import FormatError, warn
 from .._limits import MAX_POSITIONS_TEXT_BYTES
-from .._samples import HeldTable
-from .._source import Source
-from .._table.head import HEAD_BYTES, Head, find_first_row
-from .._table.layout import PADDING, TableLayout, cells
-from .._table.rows import RowBlock, Rows
-from .._text import decode_text
+from .._text.decoding import decode_text
+from .._text.table.head import HEAD_BYTES, Head, find_first_row
+from .._text.table.layout import PADDING, TableLayout, cells
+from .._text.table.rows import RowBlock, Rows
 from .pos_columns import PosColumns, find_columns
 from .posfile import SIGNATURE, VALUES_A_SENSOR, PosFile, looks_like_ag500, read_pos_file
 

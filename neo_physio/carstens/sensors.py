@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Literal
 
-from .._files import StrPath, not_found
+from .._bytes.files import StrPath, not_found
 
 # MNE's readers pass on their True and False, which name no place.
 Audio = StrPath | bool | None

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from .._bytes.files import OnDamage
+from .._bytes.source import Source
 from .._errors import FormatError, warn
-from .._files import OnDamage
 from .._limits import MAX_TEXT_BYTES
-from .._source import Source
-from .._text import decode_text
+from .._text.decoding import decode_text
 from .sensors import MAX_SENSORS
 from .study_files import StudyFiles
 from .study_records import Timing, read_cfg, read_tim

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from .._model import Contents, SegmentContents, Signal
-from .._samples import ColumnReader, SampleColumn
-from .._units import DIMENSIONLESS
+from .._bytes.samples import ColumnReader, SampleColumn
+from .._neo.contents import Contents, SegmentContents, Signal
+from .._text.units import DIMENSIONLESS
 from .adpcm import ZERO_LEVEL
 from .sensors import SensorNames, name_sensors
 from .study import Study

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from .._model import Contents, Events
+from .._neo.contents import Contents, Events
 from .textgrid import Grid, find_textgrid, read_textgrid, with_labels
 
 

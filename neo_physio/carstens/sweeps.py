@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from .._bytes.files import OnDamage
+from .._bytes.samples import BinaryTable, SampleColumn, SampleTable
+from .._bytes.source import Source
 from .._errors import FormatError, warn
-from .._files import OnDamage
-from .._samples import BinaryTable, SampleColumn, SampleTable
-from .._source import Source
 from .adpcm import NibbleTable
 from .multicv import ColumnKey, is_usual, open_table
 from .pcm import open_words

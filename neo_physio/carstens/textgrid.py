@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._bytes.files import StrPath
+from .._bytes.source import Source
 from .._errors import warn
-from .._files import StrPath
-from .._model import Contents, Events, SegmentContents
-from .._source import Source
+from .._neo.contents import Contents, Events, SegmentContents
 from .praat_text import parse_textgrid
 
 # Frames and sound need not end together.

@@ -7,7 +7,7 @@ import neo_physio.alivecor.atcfile
 import neo_physio.biopac.graphfile
 import neo_physio.carstens.study_records
 import neo_physio.carstens.wavfile  # noqa: F401
-from neo_physio._layout import Layout
+from neo_physio._bytes.layout import Layout
 
 
 def test_every_field_has_the_type_that_the_type_checker_is_told():

@@ -1,7 +1,8 @@
 import pytest
 import quantities as pq
 
-from neo_physio import BiopacIO, _units, known_unit
+from neo_physio import BiopacIO, known_unit
+from neo_physio._text import units
 
 from ..builders.acq import Acq, Channel, noise
 
@@ -57,12 +58,12 @@ def test_unit_texts(tmp_path, text, unit):
 
 
 def test_every_unit_of_ours_is_known_to_quantities():
-    for unit in {*_units._CASED_SPELLINGS, *_units._SPELLINGS}:
+    for unit in {*units._CASED_SPELLINGS, *units._SPELLINGS}:
         assert pq.Quantity(1, unit).dimensionality.string != "dimensionless"
 
 
 def test_g_on_a_force_transducer_is_no_acceleration():
-    assert _units.known_unit("g", "Force - TSD125") == "dimensionless"
+    assert units.known_unit("g", "Force - TSD125") == "dimensionless"
 
 
 @pytest.mark.parametrize("prefix", "pnumckMGP")

@@ -24,13 +24,13 @@ class Example(neo.io.ExampleIO):
         return 100_000 // (stream_index + 1)
 
 
-@fault("neo_physio/_io.py")
+@fault("neo_physio/_neo/io.py")
 def test_a_time_slice_of_events_keeps_their_array_annotations():
     events = Example("a.fake").read_segment(lazy=True).events[0]
     assert "code" in events.load(time_slice=(1 * pq.s, 4 * pq.s)).array_annotations
 
 
-@fault("neo_physio/_io.py", (AssertionError, ValueError))
+@fault("neo_physio/_neo/io.py", (AssertionError, ValueError))
 def test_events_after_the_last_sample_can_be_sliced():
     class Short(neo.io.ExampleIO):
         def _segment_t_stop(self, block_index, seg_index):
@@ -40,13 +40,13 @@ def test_events_after_the_last_sample_can_be_sliced():
     assert len(events.load(time_slice=(1 * pq.s, 5 * pq.s))) == 5
 
 
-@fault("neo_physio/_io.py", (AssertionError, ValueError))
+@fault("neo_physio/_neo/io.py", (AssertionError, ValueError))
 def test_a_time_slice_within_the_segment_may_pass_a_short_signal():
     segment = Example("a.fake").read_segment(time_slice=(1 * pq.s, 8 * pq.s))
     assert float(segment.analogsignals[0].t_stop) == pytest.approx(8)
 
 
-@fault("neo_physio/_rawio.py")
+@fault("neo_physio/_neo/rawio.py")
 def test_each_segment_has_its_own_event_annotations():
     class Plain(ExampleRawIO):
         def _parse_header(self):
@@ -60,7 +60,7 @@ def test_each_segment_has_its_own_event_annotations():
     assert "code" not in second["__array_annotations__"]
 
 
-@fault("neo_physio/_rawio.py")
+@fault("neo_physio/_neo/rawio.py")
 def test_rescaling_rounds_only_once():
     rawio = ExampleRawIO("a.fake")
     rawio.parse_header()
@@ -69,7 +69,7 @@ def test_rescaling_rounds_only_once():
     assert rawio.rescale_signal_raw_to_float(counts, "float32", stream_index=0)[0, 0] == 1
 
 
-@fault("neo_physio/_io.py")
+@fault("neo_physio/_neo/io.py")
 def test_get_io_tells_why_the_reader_failed(tmp_path):
     (tmp_path / "a.abf").write_bytes(b"not an Axon file")
     with pytest.raises(OSError) as raised:
@@ -77,13 +77,13 @@ def test_get_io_tells_why_the_reader_failed(tmp_path):
     assert raised.value.__cause__ or "AxonIO" in str(raised.value)
 
 
-@fault("neo_physio/_registration.py")
+@fault("neo_physio/_neo/registration.py")
 def test_a_reader_is_found_for_a_file_without_an_extension(tmp_path):
     (tmp_path / "recording").write_bytes(b"ABF2" + bytes(1000))
     assert neo.io.AxonIO in neo.io.list_candidate_ios(tmp_path / "recording")
 
 
-@fault("neo_physio/_units.py")
+@fault("neo_physio/_text/units.py")
 def test_a_unit_from_a_file_is_not_evaluated():
     assert neo.io.proxyobjects.ensure_signal_units("2*3*V") == pq.dimensionless
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._bytes.files import File
+from ..._bytes.samples import ColumnReader, HeldTable, SampleColumn
+from ..._bytes.source import Source, first_bytes
 from ..._errors import FormatError, warn
-from ..._files import File
-from ..._model import Contents, Events, SegmentContents, Signal
-from ..._samples import ColumnReader, HeldTable, SampleColumn
-from ..._source import Source, first_bytes
+from ..._neo.contents import Contents, Events, SegmentContents, Signal
 from .page_order import check_one_recording, is_order_shown
 from .pages import PDF_SIGNATURE, Page, Pdf, refusal
 from .samples import COUNTS_A_MV, RATE, CheckError, read_traces

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import _limits
+from ..._bytes.source import Source
 from ..._errors import FormatError
-from ..._source import Source
 from .shapes import Floats
 from .streams import character_map, count_entries, entry, passes_checksum
 

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, ClassVar
 
-from ..._files import File, OnDamage
-from ..._rawio import PhysioRawIO
+from ..._bytes.files import File, OnDamage
+from ..._neo.rawio import PhysioRawIO
 
 if TYPE_CHECKING:
-    from ..._model import Contents
+    from ..._neo.contents import Contents
 
 
 class AliveCorReportRawIO(PhysioRawIO):

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._bytes.source import Source
 from ..._errors import warn
 from ..._limits import MAX_CHANNELS
-from ..._source import Source
-from ..._table.head import FirstRow, Head, filled_cells, find_first_row
-from ..._table.layout import PADDING, TableLayout
-from ..._table.rows import RowBlock, Rows
-from ..._units import DIMENSIONLESS, known_unit
+from ..._text.table.head import FirstRow, Head, filled_cells, find_first_row
+from ..._text.table.layout import PADDING, TableLayout
+from ..._text.table.rows import RowBlock, Rows
+from ..._text.units import DIMENSIONLESS, known_unit
 from .clock import Floats, is_ramp, unit_that_fits
 from .counts import has_worded_counts
 from .preamble import stated_channels

@@ -3,13 +3,13 @@
 import contextlib
 import re
 
+from ..._bytes.files import File
+from ..._bytes.source import Source, first_bytes
 from ..._errors import FormatError
-from ..._files import File
-from ..._model import Contents, SegmentContents, Signal
-from ..._source import Source, first_bytes
-from ..._table.head import HEAD_BYTES, Head, find_first_row
-from ..._text import wide_encoding
-from ..._units import known_unit
+from ..._neo.contents import Contents, SegmentContents, Signal
+from ..._text.decoding import wide_encoding
+from ..._text.table.head import HEAD_BYTES, Head, find_first_row
+from ..._text.units import known_unit
 from .header import kind_of_text
 from .matfile import SIGNATURE, has_variables, read_mat_export
 from .textfile import read_text_export

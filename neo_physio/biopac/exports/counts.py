@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from ..._table.layout import cells
+from ..._text.table.layout import cells
 
 _COUNT = re.compile(r"(\d{1,12})(?:[.,]0+)?(?: ?(?:[^\W\d]{2,}|\?+))?")
 _SCIENTIFIC = re.compile(r"\d(?:[.,]\d+)?E\+\d+", re.IGNORECASE)

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._bytes.source import OpenFile
 from ..._errors import warn
-from ..._source import OpenFile
-from ..._table.layout import cells
-from ..._table.rows import LONGEST_ROW, RowBlock, Rows
+from ..._text.table.layout import cells
+from ..._text.table.rows import LONGEST_ROW, RowBlock, Rows
 
 # So many empty cells in a column are a channel's end, and not damage.
 _EMPTY_LINES = 20

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..._samples import SampleReader
+from ..._bytes.samples import SampleReader
 
 
 class Export(NamedTuple):

@@ -6,13 +6,13 @@ Each of the three can be missing, and so can the time column.
 from dataclasses import dataclass
 from typing import Literal
 
-from ..._code_pages import choose_encoding
+from ..._bytes.source import Source
 from ..._errors import warn
 from ..._limits import MAX_CHANNELS
-from ..._source import Source
-from ..._table.head import HEAD_BYTES, Head, quoted, warn_of_unused_text
-from ..._table.layout import TableLayout, cells
-from ..._text import unicode_encoding
+from ..._text.code_pages import choose_encoding
+from ..._text.decoding import unicode_encoding
+from ..._text.table.head import HEAD_BYTES, Head, quoted, warn_of_unused_text
+from ..._text.table.layout import TableLayout, cells
 from .columns import Columns, find_column_line, find_plain_columns, time_unit, with_time_column
 from .counts import counts_in
 from .preamble import Preamble, read_preamble, stated_channels, stated_interval

@@ -6,7 +6,7 @@ import struct
 from collections.abc import Container
 from typing import BinaryIO
 
-from ..._zlib import zlib
+from ..._bytes.inflater import zlib
 
 _HEADER_BYTES = 128
 # Enough for the tags of a matrix of any size, and for a cell array of channel names.

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._bytes.samples import ColumnReader, SampleColumn, SampleTable
+from ..._bytes.source import Source
 from ..._errors import FormatError, warn
 from ..._limits import MAX_CHANNELS, max_inflated_bytes
-from ..._samples import ColumnReader, SampleColumn, SampleTable
-from ..._source import Source
 from .clock import exact_rate
 from .export import Export
 from .mat_tags import check_tags

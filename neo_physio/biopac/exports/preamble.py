@@ -10,11 +10,11 @@ import re
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from ..._bytes.source import Source
 from ..._errors import warn
-from ..._source import Source
-from ..._table.head import Head, quoted
-from ..._table.layout import PADDING, cells
-from ..._units import DIMENSIONLESS, known_unit
+from ..._text.table.head import Head, quoted
+from ..._text.table.layout import PADDING, cells
+from ..._text.units import DIMENSIONLESS, known_unit
 from .time_units import seconds_in
 
 _INTERVAL = re.compile(r"""(\d*[.,]?\d+(?:e[-+]?\d+)?)\W*?(\w+) ?/ ?([^\s,;|"]*)""", re.IGNORECASE)

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from ..._files import File, OnDamage
-from ..._rawio import PhysioRawIO, check_rate, check_text_and_threads
+from ..._bytes.files import File, OnDamage
+from ..._neo.rawio import PhysioRawIO, check_rate, check_text_and_threads
 
 if TYPE_CHECKING:
-    from ..._model import Contents
+    from ..._neo.contents import Contents
 
 
 class BiopacExportRawIO(PhysioRawIO):

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._samples import SampleReader, Window
-from ..._source import OpenFile, Source
-from ..._table.floats import Columns
-from ..._table.rows import Parsed, RowBlock, Rows
-from ..._threads import run_all, thread_count
+from ..._bytes.samples import SampleReader, Window
+from ..._bytes.source import OpenFile, Source
+from ..._bytes.threads import run_all, thread_count
+from ..._text.table.floats import Columns
+from ..._text.table.rows import Parsed, RowBlock, Rows
 from .clock import (
     Floats,
     TimeColumn,

@@ -262,7 +262,7 @@ print(inflate.zlib.__name__, round(raw.get_data().sum() * 4000))
 
 
 def test_small_reads_start_no_thread(path, monkeypatch):
-    monkeypatch.setattr(sys.modules["neo_physio._threads"], "ThreadPoolExecutor", None)
+    monkeypatch.setattr(sys.modules["neo_physio._bytes.threads"], "ThreadPoolExecutor", None)
     for compressed in (False, True):
         assert (
             len(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._samples import SampleReader
+from .._bytes.samples import SampleReader
 
 
 @dataclass(frozen=True)

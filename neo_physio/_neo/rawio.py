@@ -12,13 +12,13 @@ import numpy as np
 from neo.rawio.baserawio import BaseRawIO
 from numpy.typing import DTypeLike, NDArray
 
-from ._files import File, OnDamage, StrPath, is_object, name_of
-from ._neo_private import BUFFER_DTYPE, CHANNEL_DTYPE, EVENT_DTYPE, SPIKE_DTYPE, STREAM_DTYPE
+from .._bytes.files import File, OnDamage, StrPath, is_object, name_of
+from .private_names import BUFFER_DTYPE, CHANNEL_DTYPE, EVENT_DTYPE, SPIKE_DTYPE, STREAM_DTYPE
 
 if TYPE_CHECKING:
-    from ._model import Contents
-    from ._samples import SampleReader
-    from ._source import Source
+    from .._bytes.samples import SampleReader
+    from .._bytes.source import Source
+    from .contents import Contents
 
 _RESCALE_BLOCK_VALUES = 1 << 17
 
@@ -32,7 +32,7 @@ class PhysioRawIO(BaseRawIO):
     def __init__(self, filename: File, on_damage: OnDamage) -> None:
         if on_damage not in ("warn", "raise"):
             raise ValueError(f'on_damage must be "warn" or "raise", not {on_damage!r}.')
-        from ._streams import Borrowed
+        from .._bytes.streams import Borrowed
 
         BaseRawIO.__init__(self)
         self._borrowed = Borrowed(filename) if is_object(filename) else None
@@ -134,7 +134,7 @@ class PhysioRawIO(BaseRawIO):
         return "possible" if cls.recognizes(filename) else ""
 
     def _source(self) -> "Source":
-        from ._source import Source
+        from .._bytes.source import Source
 
         return Source.of(self._borrowed or self.filename, self.on_damage)
 
@@ -264,7 +264,7 @@ class PhysioRawIO(BaseRawIO):
         channel_ids: Any = None,
     ) -> NDArray[Any]:
         """Apply gain and offset as Neo does, but round to ``dtype`` only once, at the end."""
-        from ._samples import scale
+        from .._bytes.samples import scale
 
         if stream_index is None and len(self._streams) != 1:
             raise ValueError("stream_index must be given for files with multiple streams")

@@ -8,10 +8,10 @@ from neo.core import AnalogSignal, Segment
 from neo.io.basefromrawio import BaseFromRaw
 from neo.io.proxyobjects import EpochProxy, EventProxy, ensure_second
 
-from ._rawio import PhysioRawIO
+from .rawio import PhysioRawIO
 
 if TYPE_CHECKING:
-    from ._model import Events, SegmentContents
+    from .contents import Events, SegmentContents
 
 Seconds = tuple[float | None, float | None]
 

@@ -12,8 +12,8 @@ import neo
 import neo.io
 import neo.rawio
 
-from ._files import File, is_object, name_of
-from ._rawio import PhysioRawIO
+from .._bytes.files import File, is_object, name_of
+from .rawio import PhysioRawIO
 
 Reader = type[PhysioRawIO]
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._errors import warn
-from .._text import decode, wide_encoding
+from ..._errors import warn
+from ..decoding import decode, wide_encoding
 from .layout import PADDING, cells
 
 HEAD_BYTES = 1 << 17

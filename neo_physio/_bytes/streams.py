@@ -7,8 +7,8 @@ import threading
 from abc import ABC, abstractmethod
 from typing import IO, Any, Self
 
-from ._errors import FormatError
-from ._files import object_name
+from .._errors import FormatError
+from .files import object_name
 
 BLOCK_BYTES = 1 << 19
 _CACHED_BLOCKS = 16

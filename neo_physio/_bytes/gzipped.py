@@ -7,10 +7,10 @@ after its samples. With saved states, a window costs the same anywhere in a file
 from contextlib import AbstractContextManager
 from typing import Protocol
 
-from ._errors import FormatError
-from ._limits import max_inflated_bytes
-from ._streams import BLOCK_BYTES, Stream
-from ._zlib import Cursor, InflateError, Readable, zlib
+from .._errors import FormatError
+from .._limits import max_inflated_bytes
+from .inflater import Cursor, InflateError, Readable, zlib
+from .streams import BLOCK_BYTES, Stream
 
 GZIP_MAGIC = b"\x1f\x8b\x08"
 GZIP_WBITS = 16 + zlib.MAX_WBITS

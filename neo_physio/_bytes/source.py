@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Self
 
-from ._errors import FormatError, warn
-from ._files import File, OnDamage, is_object, name_of
-from ._gzip import GZIP_MAGIC, Gunzipped, inflate_start
-from ._streams import Borrowed, Stream, read_object
-from ._zlib import InflateError
+from .._errors import FormatError, warn
+from .files import File, OnDamage, is_object, name_of
+from .gzipped import GZIP_MAGIC, Gunzipped, inflate_start
+from .inflater import InflateError
+from .streams import Borrowed, Stream, read_object
 
 _SCAN_BYTES = 1 << 16
 _SCAN_OVERLAP = 256

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._source import OpenFile, Source
-from .._threads import run_all
+from ..._bytes.source import OpenFile, Source
+from ..._bytes.threads import run_all
 from .floats import Columns, RowLayout, parse_floats
 from .layout import PADDING, TableLayout, cells
 

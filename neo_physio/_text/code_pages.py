@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
-from ._errors import warn
+from .._errors import warn
 
 # The letters beyond ASCII of German, French, Spanish and Catalan, Portuguese, the Nordic
 # languages, Icelandic, Italian and Estonian.

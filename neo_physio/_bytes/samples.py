@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
-from ._source import Source
+from .source import Source
 
 _BLOCK_BYTES = 1 << 20
 

@@ -2,7 +2,7 @@
 
 import codecs
 
-from ._errors import warn
+from .._errors import warn
 
 _DOS_END_OF_FILE = "\x1a"
 
@@ -70,7 +70,7 @@ def unicode_encoding(data: bytes, *, maybe_cut: bool = False) -> str | None:
 
 def _legacy_encoding(data: bytes, name: str) -> str:
     """Return the likeliest code page of a file that is not Unicode, and warn if in doubt."""
-    from ._code_pages import candidates
+    from .code_pages import candidates
 
     found = candidates(data.splitlines(), "cp1252")
     likeliest = found.encodings[0] if found.encodings else "cp1252"

@@ -1,0 +1,1 @@
+"""Bytes in files: bounded reads, streams, inflating, threads and binary layouts."""

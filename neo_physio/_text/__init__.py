@@ -1,0 +1,1 @@
+"""Text in files: decoding it, its units, and tables of numbers."""
