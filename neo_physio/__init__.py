@@ -12,8 +12,8 @@ from .alivecor.report.rawio import AliveCorReportRawIO
 from .biopac.exports.rawio import BiopacExportRawIO
 from .biopac.io import BiopacExportIO, BiopacIO
 from .biopac.rawio import BiopacRawIO
-from .carstens.ag50x_rawio import AG50xRawIO
-from .carstens.ag100_rawio import AG100RawIO
+from .carstens.ag50x.rawio import AG50xRawIO
+from .carstens.ag100.rawio import AG100RawIO
 from .carstens.io import AG100IO, AG50xIO
 
 __all__ = [

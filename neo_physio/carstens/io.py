@@ -1,8 +1,8 @@
 """Neo IOs for Carstens articulographs."""
 
 from .._neo.io import PhysioIO
-from .ag50x_rawio import AG50xRawIO
-from .ag100_rawio import AG100RawIO
+from .ag50x.rawio import AG50xRawIO
+from .ag100.rawio import AG100RawIO
 
 
 class AG100IO(AG100RawIO, PhysioIO):

@@ -5,8 +5,7 @@ from typing import get_args
 
 import neo_physio.alivecor.atcfile
 import neo_physio.biopac.graphfile
-import neo_physio.carstens.study_records
-import neo_physio.carstens.wavfile  # noqa: F401
+import neo_physio.carstens.ag50x.wavfile  # noqa: F401
 from neo_physio._bytes.layout import Layout
 
 

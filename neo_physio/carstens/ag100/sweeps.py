@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bytes.files import OnDamage
-from .._bytes.samples import BinaryTable, SampleColumn, SampleTable
-from .._bytes.source import Source
-from .._errors import FormatError, warn
+from ..._bytes.files import OnDamage
+from ..._bytes.samples import BinaryTable, SampleColumn, SampleTable
+from ..._bytes.source import Source
+from ..._errors import FormatError, warn
 from .adpcm import NibbleTable
+from .files import StudyFiles
 from .multicv import ColumnKey, is_usual, open_table
 from .pcm import open_words
-from .study_files import StudyFiles
 
 BANK_SIZE = 5
 _TILT_LETTERS = "tuv"

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bytes.samples import DecodedTable
-from .._bytes.source import Source
-from .._limits import MAX_TEXT_BYTES
-from .._text.decoding import decode_text
-from .sensors import MAX_SENSORS
+from ..._bytes.samples import DecodedTable
+from ..._bytes.source import Source
+from ..._limits import MAX_TEXT_BYTES
+from ..._text.decoding import decode_text
+from ..sensors import MAX_SENSORS
 
 # Sensor number, and "x", "y" or "t".
 ColumnKey = tuple[int, str]

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from .._bytes.files import File, OnDamage, StrPath, is_object, name_of
-from .._errors import FormatError
-from .._neo.rawio import PhysioRawIO, check_rate
-from .sensors import MAX_SENSORS, Audio, SensorNames, named_path
+from ..._bytes.files import File, OnDamage, StrPath, is_object, name_of
+from ..._errors import FormatError
+from ..._neo.rawio import PhysioRawIO, check_rate
+from ..sensors import MAX_SENSORS, Audio, SensorNames, named_path
 
 if TYPE_CHECKING:
-    from .._neo.contents import Contents
+    from ..._neo.contents import Contents
 
 
 class AG100RawIO(PhysioRawIO):
@@ -89,7 +89,7 @@ class AG100RawIO(PhysioRawIO):
     @classmethod
     def recognizes(cls, filename: File) -> bool:
         """Tell whether a path leads to a study. Its files have no signature, so names decide."""
-        from .study_files import find_study
+        from .files import find_study
 
         if is_object(filename):
             return False
@@ -102,15 +102,15 @@ class AG100RawIO(PhysioRawIO):
     @classmethod
     def recordings_in(cls, folder: StrPath) -> list[Path]:
         """List one file of each study directly inside a folder."""
-        from .study_files import studies_in
+        from .files import studies_in
 
         return [Path(study.main) for study in studies_in(folder).values() if study.convincing]
 
     def _read_contents(self) -> "Contents":
+        from .contents import study_contents
+        from .files import find_study
+        from .labels import labelled_study
         from .study import read_study
-        from .study_contents import study_contents
-        from .study_files import find_study
-        from .study_labels import labelled_study
 
         files = find_study(self.filename)
         if self.audio:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bytes.samples import BinaryTable
-from .._bytes.source import Source
+from ..._bytes.samples import BinaryTable
+from ..._bytes.source import Source
 from .adpcm import ZERO_LEVEL
 
 _LARGEST = 2 * ZERO_LEVEL - 1

@@ -4,14 +4,14 @@ import contextlib
 from datetime import datetime
 from typing import Any
 
-from .._bytes.samples import ColumnReader, SampleColumn
-from .._bytes.source import Source
-from .._errors import warn
-from .._neo.contents import Contents, SegmentContents, Signal
-from .._text.decoding import annotation_key
-from .._text.units import DIMENSIONLESS
+from ..._bytes.samples import ColumnReader, SampleColumn
+from ..._bytes.source import Source
+from ..._errors import warn
+from ..._neo.contents import Contents, SegmentContents, Signal
+from ..._text.decoding import annotation_key
+from ..._text.units import DIMENSIONLESS
+from ..sensors import Orientation, SensorNames, name_sensors
 from .posfile import VALUES_A_SENSOR, PosFile, holds_unit_vectors
-from .sensors import Orientation, SensorNames, name_sensors
 from .wavfile import find_wav, read_wav
 
 _POSITION = {"x": "mm", "y": "mm", "z": "mm"}

@@ -9,15 +9,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from .._bytes.source import Source
-from .._errors import FormatError, warn
-from .._limits import (
+from ..._bytes.source import Source
+from ..._errors import FormatError, warn
+from ..._limits import (
     MAX_LABEL_CHARACTERS,
     MAX_TEXTGRID_BYTES,
     MAX_TEXTGRID_ENTRIES,
     MAX_TEXTGRID_TIERS,
 )
-from .._text.decoding import decode_text
+from ..._text.decoding import decode_text
 
 # Remarks are passed over in runs, since a step of Python for each would be slow.
 _TOKEN = re.compile(

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
-from .._bytes.samples import ColumnReader, SampleColumn
-from .._neo.contents import Contents, SegmentContents, Signal
-from .._text.units import DIMENSIONLESS
+from ..._bytes.samples import ColumnReader, SampleColumn
+from ..._neo.contents import Contents, SegmentContents, Signal
+from ..._text.units import DIMENSIONLESS
+from ..sensors import SensorNames, name_sensors
 from .adpcm import ZERO_LEVEL
-from .sensors import SensorNames, name_sensors
+from .files import StudyFiles
+from .rate import AUDIO_RATE, at_rate, choose_rate
 from .study import Study
-from .study_files import StudyFiles
-from .study_rate import AUDIO_RATE, at_rate, choose_rate
 
 
 def study_contents(

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bytes.files import File, name_of
-from .._bytes.samples import BinaryTable, SampleTable
-from .._bytes.source import Source, first_bytes
-from .._errors import warn
-from .._limits import MAX_CHANNELS, MAX_POS_HEADER_BYTES
-from .._text.decoding import decode
+from ..._bytes.files import File, name_of
+from ..._bytes.samples import BinaryTable, SampleTable
+from ..._bytes.source import Source, first_bytes
+from ..._errors import warn
+from ..._limits import MAX_CHANNELS, MAX_POS_HEADER_BYTES
+from ..._text.decoding import decode
 
 VALUES_A_SENSOR = 7
 SIGNATURE = b"AG50xDATA_V"

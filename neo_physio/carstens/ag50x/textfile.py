@@ -5,16 +5,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bytes.samples import HeldTable
-from .._bytes.source import Source
-from .._errors import FormatError, warn
-from .._limits import MAX_POSITIONS_TEXT_BYTES
-from .._text.decoding import decode_text
-from .._text.table.head import HEAD_BYTES, Head, find_first_row
-from .._text.table.layout import PADDING, TableLayout, cells
-from .._text.table.rows import RowBlock, Rows
-from .pos_columns import PosColumns, find_columns
+from ..._bytes.samples import HeldTable
+from ..._bytes.source import Source
+from ..._errors import FormatError, warn
+from ..._limits import MAX_POSITIONS_TEXT_BYTES
+from ..._text.decoding import decode_text
+from ..._text.table.head import HEAD_BYTES, Head, find_first_row
+from ..._text.table.layout import PADDING, TableLayout, cells
+from ..._text.table.rows import RowBlock, Rows
 from .posfile import SIGNATURE, VALUES_A_SENSOR, PosFile, looks_like_ag500, read_pos_file
+from .text_columns import PosColumns, find_columns
 
 # A bad cell sends only its own block through the slow parser.
 _BLOCK_LINES = 500

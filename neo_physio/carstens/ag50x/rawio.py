@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, ClassVar, Literal, get_args
 
-from .._bytes.files import File, OnDamage, StrPath
-from .._neo.rawio import PhysioRawIO, check_rate
-from .sensors import Audio, Orientation, SensorNames, named_path
+from ..._bytes.files import File, OnDamage, StrPath
+from ..._neo.rawio import PhysioRawIO, check_rate
+from ..sensors import Audio, Orientation, SensorNames, named_path
 
 if TYPE_CHECKING:
-    from .._neo.contents import Contents
+    from ..._neo.contents import Contents
 
 
 class AG50xRawIO(PhysioRawIO):
@@ -76,26 +76,26 @@ class AG50xRawIO(PhysioRawIO):
     @classmethod
     def resembles(cls, filename: File) -> bool:
         """Tell whether a file has bare numbers like those of eight sensors or more."""
-        from .._bytes.source import first_bytes
-        from .._text.table.head import HEAD_BYTES
-        from .pos_text import is_shaped_as_export
+        from ..._bytes.source import first_bytes
+        from ..._text.table.head import HEAD_BYTES
+        from .textfile import is_shaped_as_export
 
         return is_shaped_as_export(first_bytes(filename, HEAD_BYTES))
 
     @classmethod
     def _claim(cls, filename: File) -> Literal["", "possible", "sure"]:
-        from .pos_columns import has_names
         from .posfile import is_pos_file
+        from .text_columns import has_names
 
         if is_pos_file(filename):
             return "possible"
         return "sure" if has_names(filename) else ""
 
     def _read_contents(self) -> "Contents":
-        from .pos_contents import pos_contents
-        from .pos_text import is_text, read_pos_text
+        from ..praat.textgrid import labelled_positions
+        from .contents import pos_contents
         from .posfile import read_pos_file
-        from .textgrid import labelled_positions
+        from .textfile import is_text, read_pos_text
 
         source = self._source()
         if is_text(source):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._bytes.files import StrPath
-from .._bytes.source import Source
-from .._errors import warn
-from .._neo.contents import Contents, Events, SegmentContents
-from .praat_text import parse_textgrid
+from ..._bytes.files import StrPath
+from ..._bytes.source import Source
+from ..._errors import warn
+from ..._neo.contents import Contents, Events, SegmentContents
+from .parsing import parse_textgrid
 
 # Frames and sound need not end together.
 _SLACK_SECONDS, _SLACK_SHARE = 0.1, 0.02

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from .._neo.contents import Contents, Events
-from .textgrid import Grid, find_textgrid, read_textgrid, with_labels
+from ..._neo.contents import Contents, Events
+from ..praat.textgrid import Grid, find_textgrid, read_textgrid, with_labels
 
 
 def labelled_study(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._errors import FormatError, warn
+from ..._errors import FormatError, warn
 from .multicv import is_usual
 from .sweeps import Sweep
 

@@ -4,9 +4,9 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from .._bytes.layout import Layout
-from .._bytes.source import Source
-from .._errors import warn
+from ..._bytes.layout import Layout
+from ..._bytes.source import Source
+from ..._errors import warn
 
 
 class _CfgFields(NamedTuple):

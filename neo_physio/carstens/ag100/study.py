@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from .._bytes.files import OnDamage
-from .._bytes.source import Source
-from .._errors import FormatError, warn
-from .._limits import MAX_TEXT_BYTES
-from .._text.decoding import decode_text
-from .sensors import MAX_SENSORS
-from .study_files import StudyFiles
-from .study_records import Timing, read_cfg, read_tim
+from ..._bytes.files import OnDamage
+from ..._bytes.source import Source
+from ..._errors import FormatError, warn
+from ..._limits import MAX_TEXT_BYTES
+from ..._text.decoding import decode_text
+from ..sensors import MAX_SENSORS
+from .files import StudyFiles
+from .records import Timing, read_cfg, read_tim
 from .sweeps import BANK_SIZE, Sweep, open_sweep
 
 # A metre a second at 100 Hz. The tongue tip reaches about half that speed.

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from .._bytes.files import File
-from .._bytes.source import Source, first_bytes
-from .._errors import warn
-from .._limits import MAX_CHANNELS
-from .._text.table.head import (
+from ..._bytes.files import File
+from ..._bytes.source import Source, first_bytes
+from ..._errors import warn
+from ..._limits import MAX_CHANNELS
+from ..._text.table.head import (
     FirstRow,
     Head,
     filled_cells,

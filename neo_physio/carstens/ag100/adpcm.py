@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bytes.samples import DecodedTable
-from .._bytes.source import Source
-from .._limits import MAX_ADPCM_BYTES
+from ..._bytes.samples import DecodedTable
+from ..._bytes.source import Source
+from ..._limits import MAX_ADPCM_BYTES
 
 # The codec's 49 step sizes grow by a tenth each, from 16 to 1552.
 _STEPS = (16 * 1.1 ** np.arange(49)).astype(np.int64)

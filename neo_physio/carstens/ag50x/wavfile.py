@@ -13,10 +13,10 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bytes.files import not_found
-from .._bytes.layout import Layout
-from .._bytes.samples import BinaryTable, SampleTable
-from .._bytes.source import Source
+from ..._bytes.files import not_found
+from ..._bytes.layout import Layout
+from ..._bytes.samples import BinaryTable, SampleTable
+from ..._bytes.source import Source
 
 
 class _RiffFields(NamedTuple):

@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._bytes.files import StrPath, not_found
-from .._errors import FormatError
+from ..._bytes.files import StrPath, not_found
+from ..._errors import FormatError
 
 _ANY_EXTENSION = re.compile(r"cfg|tim|prt|[012tuvamd](?!00)[0-9]{2}")
 _AUDIO_EXTENSION = re.compile(r"[am][0-9]{2}")

@@ -1,0 +1,1 @@
+"""The AG100, whose study is a set of files."""

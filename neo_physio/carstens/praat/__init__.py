@@ -1,0 +1,1 @@
+"""Praat's TextGrids, which can label the sweeps of either articulograph."""
