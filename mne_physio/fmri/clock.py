@@ -12,8 +12,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Floats
 from ..recording.acquisitions import Acquisition
-from ..recording.upsample import Floats
 from ..triggers.trains import Train
 from .fit import Fit, Grade
 from .order import TIME_TOLERANCE

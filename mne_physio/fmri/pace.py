@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..recording.upsample import Floats
+from .._arrays import Floats
 from ..triggers.grouping import SLICE_SECONDS
 from ..triggers.trains import Train
 from .evidence import Finding, Kind

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from .._arrays import Floats
 from .._text import label, unit_symbol
 from ..recording.channels import Channel
 from ..recording.events import BOUNDARIES, annotation_marks
 from ..recording.model import Recording
 from ..recording.timeline import Timeline
-from ..recording.upsample import Floats
 from .markers import draw_marks, label_marks
 
 _COLUMNS = 2000

@@ -2,10 +2,10 @@
 
 from typing import Any, Unpack
 
+from .._arrays import Floats
 from .._options import File, ReaderOptions, Units
 from ..formats.table import open_recording
 from ..recording.table import Table, table_of
-from ..recording.upsample import Floats
 
 
 def read_dataframe(

@@ -43,7 +43,7 @@ def plot_scaled(raw: Any, *args: Any, **kwargs: Any) -> Any:
     del options["self"]
     if mne.viz.get_browser_backend() != "matplotlib":
         return _plot_scaled(raw, options)
-    from .labels import thin_labels
+    from .workarounds.crowded_labels import thin_labels
 
     figure = _plot_scaled(raw, options | {"show": False, "block": False})
     conditions = (one for own in raw._raw_extras for one in (own or {}).get("conditions", ()))

@@ -8,9 +8,9 @@ import mne
 import numpy as np
 from mne.io.constants import FIFF
 
+from .._arrays import Floats
 from ..recording.channels import Channel
 from ..recording.model import Recording
-from ..recording.upsample import Floats
 
 # Not metres: MNE has no name for them, and fails wherever it needs one.
 FIFF_UNITS = {

@@ -20,13 +20,13 @@ from ..recording.model import DATED_EXTRAS, Recording
 from ..recording.units import mne_timeline
 from .browser import plot_scaled
 from .conditions import condition_samples
-from .epochs import mend_epochs
-from .export import warn_of_microvolts
-from .fif_text import fit_for_fif
 from .info import FIFF_UNITS, make_info, original_units, picked_names, set_locked
-from .spectra import Spectrum, default_picks
-from .stand_in import stand_in, true_to_units
-from .time_axis import SPARING, TimeAxis, sparing_times
+from .workarounds.edf_warning import warn_of_microvolts
+from .workarounds.epochs import mend_epochs
+from .workarounds.fif_text import fit_for_fif
+from .workarounds.spectra import Spectrum, default_picks
+from .workarounds.stand_in import stand_in, true_to_units
+from .workarounds.time_axis import SPARING, TimeAxis, sparing_times
 
 # What our readers set, and MNE cannot merge with the None of a Raw that lacks it.
 _DESCRIPTIVE = ("description", "device_info", "line_freq", "utc_offset")

@@ -8,9 +8,10 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Floats
 from .._options import Upsample
 from .reading import Reading
-from .upsample import Floats, rate_ratio
+from .upsample import rate_ratio
 
 Series = tuple[Floats, NDArray[Any]]
 

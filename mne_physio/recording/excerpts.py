@@ -9,12 +9,13 @@ from typing import Self
 
 import numpy as np
 
+from .._arrays import Floats
 from .acquisitions import Stretch
 from .channels import Channel
 from .model import Mark, Recording
 from .reading import Reading
 from .timeline import segment_edges
-from .upsample import Floats, first_sample, rate_ratio
+from .upsample import first_sample, rate_ratio
 
 # More than any rounding of a time.
 _MARGIN_SECONDS = 1e-6

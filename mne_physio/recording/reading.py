@@ -6,7 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .upsample import CHUNK, Floats, rate_ratio, source_range, upsample
+from .._arrays import Floats
+from .upsample import CHUNK, rate_ratio, source_range, upsample
 
 # Channel, first sample, array to fill, gain, offset.
 Window = tuple[int, int, Floats, float, float]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .upsample import Floats
+from .._arrays import Floats
 
 _PROBES = 8
 _PROBE_VALUES = 1 << 21

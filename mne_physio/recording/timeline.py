@@ -9,10 +9,11 @@ import numpy as np
 
 from neo_physio import FormatError
 
+from .._arrays import Floats
 from .channels import Channel
 from .model import Mark, Recording
 from .reading import BLOCK_VALUES, Reading
-from .upsample import Floats, rate_ratio
+from .upsample import rate_ratio
 
 # Upsampling and padding may multiply the number of values by this, or else reach the minimum.
 _MAX_GROWTH = 128

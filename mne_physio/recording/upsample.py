@@ -5,9 +5,8 @@ import math
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from .._arrays import Floats
 
 CHUNK = 1 << 15
 # Up to this factor it is quicker to fill each phase in turn than to broadcast short rows.

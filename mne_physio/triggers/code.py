@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Floats
 from ..recording.channels import Channel, Stored
 from ..recording.reading import BLOCK_VALUES, Reading
-from ..recording.upsample import Floats
 
 CODE_NAME = "STI 014"
 DIGITAL_THRESHOLD = 0.5

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..recording.upsample import Floats
+from .._arrays import Floats
 
 # A train survives the loss of two pulses in a row.
 _LONGEST_GAP = 3.5

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._arrays import Floats
 from ..recording.reading import BLOCK_VALUES
 from ..recording.timeline import Timeline
-from ..recording.upsample import Floats
 
 _MAX_BINS = 1 << 17
 # Gaussian noise stays within this many deviations for longer than anyone records.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Floats
 from ..recording.timeline import Timeline
-from ..recording.upsample import Floats
 from .levels import Levels, find_levels
 
 Samples = NDArray[np.int64]

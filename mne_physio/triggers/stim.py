@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._arrays import Floats
 from .._options import LevelOptions, StimOptions
 from ..recording.channels import Channel
 from ..recording.model import Mark, Recording
@@ -12,7 +13,6 @@ from ..recording.names import matching
 from ..recording.reading import Reading
 from ..recording.selection import with_channels
 from ..recording.timeline import Timeline
-from ..recording.upsample import Floats
 from .code import DIGITAL_THRESHOLD, Code
 from .pulses import SEVERAL_LEVELS, SPIKES, States, find_pulses, find_states
 

@@ -4,10 +4,10 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
+from .._arrays import Floats
 from .._options import TriggerMode
 from ..recording.acquisitions import Acquisition, Stretch
 from ..recording.model import Recording
-from ..recording.upsample import Floats
 from .grouping import PulseGroup, group_pulses
 from .modes import mode_advice
 from .trigger import Trigger, trigger_edges

@@ -5,12 +5,13 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
+from .._arrays import Floats
 from .._options import LevelOptions, TriggerMode, check_choice
 from ..recording.acquisitions import Acquisition, acquisitions
 from ..recording.channels import Channel
 from ..recording.model import Mark, Recording
 from ..recording.names import matching
-from ..recording.upsample import Floats, first_sample
+from ..recording.upsample import first_sample
 from .code import Code
 from .pulses import true_stretches
 from .stim import Pulses, as_pulses, states_by_segment

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..raw.raw import RawPhysio
-from ..raw.time_axis import sparing_times
+from ..raw.workarounds.time_axis import sparing_times
 from .parts import part_by_part
 from .request import Outputs, Plan, Request
 

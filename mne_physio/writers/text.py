@@ -10,9 +10,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from .._arrays import Floats
 from .._text import cell
 from ..recording.table import Table
-from ..recording.upsample import Floats
 
 try:
     import orjson

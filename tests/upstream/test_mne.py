@@ -27,7 +27,7 @@ def close_figures():
     plt.close("all")
 
 
-@fault("raw/epochs.py")
+@fault("raw/workarounds/epochs.py")
 def test_an_epoch_has_the_extras_of_its_own_annotation():
     raw = raw_of("eeg")
     extras = [{"name": name} for name in "aba"]
@@ -36,39 +36,39 @@ def test_an_epoch_has_the_extras_of_its_own_annotation():
     assert metadata is None or list(metadata["name"]) == ["b"]
 
 
-@fault("raw/epochs.py", ValueError)
+@fault("raw/workarounds/epochs.py", ValueError)
 def test_epochs_from_annotations_with_extras_and_a_bad_one():
     raw = raw_of("eeg")
     raw.set_annotations(mne.Annotations([1, 5], 0, ["a", "BAD"], extras=[{"n": 1}, {"n": 2}]))
     assert len(mne.Epochs(raw, preload=True)) == 1
 
 
-@fault("raw/export.py", when=not IS_1_13)
+@fault("raw/workarounds/edf_warning.py", when=not IS_1_13)
 def test_edf_does_not_call_misc_microvolts(tmp_path):
     raw_of("misc", names=["Pressure"]).export(tmp_path / "a.edf")
     assert b"uV" not in (tmp_path / "a.edf").read_bytes()[:768]
 
 
-@fault("raw/fif_text.py", UnicodeError)
+@fault("raw/workarounds/fif_text.py", UnicodeError)
 def test_fif_keeps_a_name_that_is_not_ascii(tmp_path):
     raw_of("ecg", names=["Débit"]).save(tmp_path / "a_raw.fif")
     assert mne.io.read_raw(tmp_path / "a_raw.fif").ch_names == ["Débit"]
 
 
-@fault("raw/fif_text.py", (AssertionError, UnicodeError))
+@fault("raw/workarounds/fif_text.py", (AssertionError, UnicodeError))
 def test_fif_keeps_a_label_that_is_not_latin_1(tmp_path):
     raw_of("ecg").set_annotations(mne.Annotations(1, 0, "Łódź")).save(tmp_path / "a_raw.fif")
     assert mne.io.read_raw(tmp_path / "a_raw.fif").annotations.description[0] == "Łódź"
 
 
-@fault("raw/fif_text.py")
+@fault("raw/workarounds/fif_text.py")
 def test_setting_a_raws_own_annotations_leaves_them_in_place():
     raw = raw_of("ecg").set_annotations(mne.Annotations(3, 0, "a")).crop(2)
     before = raw.annotations.onset[0]
     assert raw.set_annotations(raw.annotations).annotations.onset[0] == before
 
 
-@fault("raw/time_axis.py")
+@fault("raw/workarounds/time_axis.py")
 def test_an_index_needs_no_memory_for_the_whole_time_axis():
     raw = mne.io.BaseRaw(mne.create_info(1, 1000), last_samps=[10**7])
     tracemalloc.start()
@@ -79,26 +79,26 @@ def test_an_index_needs_no_memory_for_the_whole_time_axis():
         tracemalloc.stop()
 
 
-@fault("raw/spectra.py", ValueError)
+@fault("raw/workarounds/spectra.py", ValueError)
 def test_a_spectrum_without_eeg():
     assert raw_of("ecg").compute_psd().ch_names == ["ecg"]
 
 
-@fault("raw/spectra.py", (AssertionError, KeyError, RuntimeError))
+@fault("raw/workarounds/spectra.py", (AssertionError, KeyError, RuntimeError))
 @pytest.mark.parametrize("kind", ["resp", "gsr", "temperature"])
 def test_the_plot_of_a_spectrum_shows_each_picked_type(kind):
     spectrum = raw_of("ecg", kind).compute_psd(picks="all")
     assert len(spectrum.plot(picks="all", spatial_colors=False, show=False).axes) == 2
 
 
-@fault("raw/stand_in.py")
+@fault("raw/workarounds/stand_in.py")
 def test_only_volts_are_scaled_to_microvolts():
     raw = raw_of("bio")
     raw.info["chs"][0]["unit"] = mne.io.constants.FIFF.FIFF_UNIT_NONE
     assert raw.to_data_frame()["bio"][0] == raw.get_data()[0, 0]
 
 
-@fault("raw/stand_in.py", when=not IS_1_13)
+@fault("raw/workarounds/stand_in.py", when=not IS_1_13)
 def test_a_shallow_copy_leaves_the_memory_map(tmp_path):
     raw_of("ecg").save(tmp_path / "a_raw.fif")
     raw = mne.io.read_raw(tmp_path / "a_raw.fif", preload=str(tmp_path / "map"))
@@ -157,7 +157,7 @@ def test_cropping_by_an_annotation_that_ends_at_the_last_sample():
     assert raw.crop_by_annotations(mne.Annotations(0.1, 0.2, "a"))[0].n_times == 3
 
 
-@fault("raw/labels.py")
+@fault("raw/workarounds/crowded_labels.py")
 def test_the_browsers_labels_do_not_cover_each_other():
     raw = raw_of("ecg").set_annotations(mne.Annotations([5, 5.01], 0, ["first", "second"]))
     figure = raw.plot(show=False)

@@ -7,11 +7,11 @@ import numpy as np
 
 from neo_physio import __version__
 
+from ..._arrays import Floats
 from ...fmri.dataset import EntityIndex
 from ...fmri.names import Name, bids_name, only, part_name
 from ...recording.acquisitions import Stretch
 from ...recording.excerpts import Cutter
-from ...recording.upsample import Floats
 from ..native import warn_of_pauses
 from ..parts import parts_of
 from ..request import Outputs, Plan, Request

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import Floats
 from ..._text import one_line
 from ...recording.channels import Channel
 from ...recording.model import Recording
 from ...recording.names import unique_names
 from ...recording.reading import Reading
 from ...recording.timeline import Timeline
-from ...recording.upsample import Floats
 from ...triggers.trigger import Trigger, trigger_source
 
 TIMESTAMP = "timestamp"

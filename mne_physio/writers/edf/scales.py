@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._arrays import Floats
 from ...recording.channels import Channel
-from ...recording.upsample import Floats
 
 FIELD = 8
 LARGEST = 9_999_999

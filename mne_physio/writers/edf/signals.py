@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._arrays import Floats
 from ...recording.channels import Channel
 from ...recording.model import Mark, Recording
 from ...recording.reading import BLOCK_VALUES
 from ...recording.timeline import Timeline
-from ...recording.upsample import Floats
 from ...triggers.pulses import true_stretches
 from .scales import LARGEST, Scale, over_range, own_counts
 

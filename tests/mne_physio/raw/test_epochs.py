@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_physio import read_raw, read_raw_neo
 from mne_physio.cli import main
-from mne_physio.raw.epochs import has_fault
+from mne_physio.raw.workarounds.epochs import has_fault
 from neo_physio import sample_path
 
 from ...builders import carstens

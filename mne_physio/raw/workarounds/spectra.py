@@ -6,7 +6,7 @@ from typing import Any
 
 import mne
 
-from .info import picked_names
+from ..info import picked_names
 from .stand_in import true_to_units
 
 

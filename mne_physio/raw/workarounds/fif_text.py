@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._text import to_ascii
+from ..._text import to_ascii
 from .stand_in import stand_in
 
 

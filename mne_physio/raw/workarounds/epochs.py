@@ -16,7 +16,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..recording.events import BOUNDARIES
+from ...recording.events import BOUNDARIES
 
 _MARK = "_is_mended_by_mne_physio"
 _MAKERS = ("BIOPAC", "Carstens", "AliveCor")

@@ -6,7 +6,7 @@ from typing import Any
 
 import mne
 
-from .._options import StrPath
+from ..._options import StrPath
 
 # The types whose values MNE does turn into µV, and stim, which gets no unit.
 _LABELLED_RIGHTLY = ("eeg", "ecog", "seeg", "eog", "ecg", "emg", "bio", "dbs", "stim")

@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
-from ..recording.events import BOUNDARIES
+from ...recording.events import BOUNDARIES
 
 _GAP_PIXELS = 4
 

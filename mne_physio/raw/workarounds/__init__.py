@@ -1,0 +1,1 @@
+"""What a mended MNE would make needless. ``tests/upstream`` shows each fault with MNE alone."""
