@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from neo_physio._table import rows
 
 from mne_physio import read_evokeds_atc, read_raw
-from mne_physio.fmri.name_table import read_name_table
-from mne_physio.fmri.run_table import read_run_table
+from mne_physio.sheets.name_table import read_name_table
+from mne_physio.sheets.run_table import read_run_table
 from neo_physio import AG100IO, AG50xIO, AliveCorIO, BiopacExportIO, BiopacIO, FormatError
 
 from . import strategies

@@ -13,14 +13,14 @@ from typing import Literal, Unpack
 from .._extras import require
 from .._options import Align, ReaderOptions, StrPath, TriggerMode, Units
 from .._text import describe_error, naming, one_line
-from ..fmri.name_table import read_name_table
-from ..fmri.names import Labels, bids_name
-from ..fmri.run_table import read_run_table
+from ..bids.names import Labels, bids_name
 from ..formats.table import check_options
+from ..publishing.staging import recover
+from ..sheets.name_table import read_name_table
+from ..sheets.run_table import read_run_table
 from ..triggers.trigger import Trigger
 from ..writers import WRITERS, Output
 from ..writers.request import Cutting, Settings, Split
-from ..writers.staging import recover
 from .checks import check_settings
 from .conversion import Conversion
 from .dividing import jobs_of

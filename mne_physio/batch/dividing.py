@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from ..bids.names import bids_name, entities_in
+from ..bids.subjects import with_subject_of_folder
 from ..fmri.claims import Claim
-from ..fmri.identity import with_subject_of_folder
-from ..fmri.names import bids_name, entities_in
 from ..writers.request import Settings
 from .inputs import Input
 from .job import Job

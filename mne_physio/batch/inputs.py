@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ..fmri.name_table import NameTable
-from ..fmri.names import Labels, bids_name
-from ..fmri.run_table import RunTable
+from ..bids.names import Labels, bids_name
 from ..formats.opening import Format
 from ..formats.table import recognize, recordings_among, stem_of
+from ..sheets.name_table import NameTable
+from ..sheets.run_table import RunTable
 
 # What writers add to a stem: "a_events.acq" must not take the events file of "a.acq".
 _ADDED = re.compile(r"(_events|_sweep-\d+)+$")

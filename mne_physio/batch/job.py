@@ -6,9 +6,9 @@ from importlib import import_module
 from typing import NamedTuple
 
 from .._text import one_line
+from ..bids.dataset import Dataset, EntityIndex
+from ..bids.images import Images
 from ..fmri.claims import Claim
-from ..fmri.dataset import Dataset, EntityIndex
-from ..fmri.images import Images
 from ..formats.table import open_recording
 from ..writers import WRITERS
 from ..writers.carry_out import carry_out
@@ -36,7 +36,7 @@ def run_job(job: Job, settings: Settings, progress: bool = False) -> Iterator[Co
     for group in job.groups:
         tasks = [_opened(item, settings) for item in group]
         if settings.labels.datatype == "func":
-            from .runs import place_runs  # only now, because matching takes time to import
+            from .fmri_runs import place_runs  # only now, because matching takes time to import
 
             place_runs(tasks, images, batch)
         for task in tasks:

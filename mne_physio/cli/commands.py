@@ -236,7 +236,7 @@ def _match_together(
     **settings: Any,
 ) -> bool:
     """Show each recording's matches, and tell whether a file was bad."""
-    from ..fmri.names import Labels
+    from ..bids.names import Labels
     from ..formats.table import open_recording
     from ..queries.runs import Matcher
     from ..triggers.trigger import Trigger

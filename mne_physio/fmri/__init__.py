@@ -1,1 +1,1 @@
-"""A BIDS dataset's scans, and which stretch of a recording belongs to each."""
+"""Which train of pulses is which scan."""

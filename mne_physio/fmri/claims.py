@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from .evidence import Finding, Kind
-from .names import Name
+from ..bids.names import Name
+from .findings import Finding, Kind
 from .placement import Message, Placement, row_without_train
 from .sentences import train_note
 

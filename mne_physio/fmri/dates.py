@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 
+from ..bids.scan_times import ClockTime
+from ..bids.scans import Scan
 from ..recording.acquisitions import Acquisition
-from .evidence import Finding, Kind
-from .scans import Scan
-from .times import ClockTime
+from .findings import Finding, Kind
 
 _HOUR = timedelta(hours=1)
 # How far the world's clocks are from UTC, and half an hour for clocks that are wrong.

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._options import Align
+from ..bids.scans import Scan
 from ..triggers.trains import Train
-from .evidence import Finding, Kind
+from .findings import Finding, Kind
 from .pace import MOST_DRIFT_SECONDS, Beats, beats_at_pace, drift, first_timed_pulse, without_strays
 from .pairs import Pair
-from .scans import Scan
 
 # A train that lost pulses at an end, or gained some there, may still be a scan's.
 NEAR_PULSES = 2

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..bids.scans import Scan
 from ..triggers.grouping import PulseGroup
 from ..triggers.trains import Train
 from .fit import NEAR_PULSES, Grade, fit_train
 from .pace import PACE_TOLERANCE, first_timed_pulse, pulses_before_timing
-from .scans import Scan
 
 # With fewer of its pulses than this share, a beat may be found by chance.
 _LEAST_RECORDED = 0.2

@@ -6,18 +6,18 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .._options import Align
+from ..bids.scans import Scan
 from ..recording.acquisitions import Acquisition
 from ..triggers.trains import Train
-from .clock import clocks_of
-from .dummies import with_common_surplus
-from .evidence import Basis, Finding, Kind, Match
+from .by_clock import clocks_of
+from .discards import with_common_surplus
+from .findings import Basis, Finding, Kind, Match
 from .fit import NEAR_PULSES, Fit, Grade, fit_all
 from .joining import joined
-from .order import order_of
 from .pairing import Fits, Session, pair_up
 from .pairs import Pair, uncontradicted
-from .scans import Scan
-from .starts import as_appends
+from .recording_times import as_appends
+from .scan_order import order_of
 
 # A train at a run's pace could be a run if it has so many volumes, or this share of a run's.
 _FEWEST_VOLUMES, _SMALLEST_SHARE = 10, 1 / 3

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats
+from ..bids.scans import Scan
 from ..triggers.grouping import SLICE_SECONDS
 from ..triggers.trains import Train
-from .evidence import Finding, Kind
-from .scans import Scan
+from .findings import Finding, Kind
 
 # Sidecars round the repetition time, and two clocks drift.
 PACE_TOLERANCE = 0.01

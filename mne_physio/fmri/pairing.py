@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from .._options import Align
+from ..bids.scans import Scan
 from ..triggers.trains import Train
-from .clock import Clock, pair_by_clock
-from .evidence import Basis
+from .by_clock import Clock, pair_by_clock
+from .by_order import pair_by_order
+from .findings import Basis
 from .fit import Fit, Grade
-from .order import Order
 from .pairs import Pair, uncontradicted
-from .scans import Scan
-from .sequence import pair_by_order
+from .scan_order import Order
 
 Fits = Mapping[Pair, Fit]
 

@@ -8,12 +8,12 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
+from ..bids.names import Name, only
+from ..bids.scans import Image, Scan
 from ..recording.acquisitions import Stretch
 from ..triggers.trains import Train
 from .dates import other_day
-from .evidence import Basis, Finding, Kind, Match
-from .names import Name, only
-from .scans import Image, Scan
+from .findings import Basis, Finding, Kind, Match
 from .sentences import describe_train, remarks_note, scan_note, sentence, train_note
 
 _MOST_LISTED = 20

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
+from ..bids.scans import Scan
+from ..sheets.run_table import NOT_MATCHED
 from ..triggers.trains import Train
-from .evidence import Finding, Kind
-from .scans import Scan
+from .findings import Finding, Kind
 
-# How a note begins if its row is not placed. Users' saved tables have it.
-NOT_MATCHED = "not matched"
 _MOST_LISTED = 12
 _STATE_IT = "To state where it is, correct the table from `mne-physio runs` and pass runs="
 _EITHER_END = 'Pass align="first" or align="last" to say which end is right'

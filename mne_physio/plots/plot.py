@@ -7,11 +7,11 @@ from typing import Any, Literal, Unpack
 from matplotlib.figure import Figure
 
 from .._options import Align, File, ReaderOptions, StrPath, TriggerMode
-from ..fmri.names import Labels
+from ..bids.names import Labels
 from ..formats.table import open_recording
+from ..publishing.publish import publish
 from ..queries.runs import list_runs
 from ..triggers.trigger import Trigger
-from ..writers.publish import publish
 from .ecg import ecg_figure
 from .fonts import add_fonts_for
 from .paths import paths_figure, sensor_pairs

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from .._text import label
-from ..fmri.placing import NO_IMAGES
+from ..fmri.sessions import NO_IMAGES
 from ..recording.model import Mark, Recording
 from ..triggers.trains import TrainRow
 from ..triggers.trigger import trigger_source

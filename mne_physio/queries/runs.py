@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Unpack, cast, overload
 
 from .._options import Align, File, ReaderOptions, StrPath, TriggerMode, check_choice
-from ..fmri.dataset import Dataset
-from ..fmri.images import Images
-from ..fmri.name_table import read_name_table
-from ..fmri.names import Labels, bids_name
+from ..bids.dataset import Dataset
+from ..bids.images import Images
+from ..bids.names import Labels, bids_name
 from ..fmri.placement import Placement
-from ..fmri.placing import Survey, place, survey
+from ..fmri.sessions import Survey, place, survey
 from ..formats.table import open_recording, recognize, stem_of
 from ..recording.model import Recording
+from ..sheets.name_table import read_name_table
 from ..triggers.trains import TrainRow, trains_of, warn_of_other_mode
 from ..triggers.trigger import Trigger
 

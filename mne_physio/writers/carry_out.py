@@ -6,8 +6,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Literal
 
+from ..publishing.publish import check_free, publish
 from ..recording.model import Recording
-from .publish import check_free, publish
 from .request import FileSet, Plan, Settings
 
 

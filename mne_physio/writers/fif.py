@@ -3,10 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..publishing.publish import Outputs
 from ..raw.raw import RawPhysio
 from ..raw.workarounds.time_axis import sparing_times
 from .parts import part_by_part
-from .request import Outputs, Plan, Request
+from .request import Plan, Request
 
 _EXTRAS_NOTE = (
     "The annotations of these files have extras, on which mne.Epochs(raw) can fail in MNE "

@@ -7,9 +7,10 @@ from typing import Any
 import neo
 import scipy.io
 
+from ..publishing.publish import Outputs
 from .neo_block import make_block
 from .parts import part_by_part
-from .request import Outputs, Request
+from .request import Request
 
 _MATLAB_BYTES = 2**31
 _FIELD_LENGTH = 31

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import neo
 
+from ..publishing.publish import Outputs
 from .neo_block import make_block
 from .parts import part_by_part
-from .request import Outputs, Request
+from .request import Request
 
 
 @part_by_part

@@ -7,10 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..publishing.publish import Outputs
 from ..queries.frame import make_frame
 from ..recording.events import EVENT_COLUMNS, annotation_marks, event_row
 from .parts import part_by_part
-from .request import Outputs, Request
+from .request import Request
 
 
 @part_by_part

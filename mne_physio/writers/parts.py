@@ -5,16 +5,17 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from ..fmri.names import as_label
-from ..fmri.run_table import StatedRun
-from ..fmri.stated import StatedStretches, checked_rows
+from ..bids.names import as_label
+from ..publishing.publish import Outputs
 from ..recording.acquisitions import Stretch, acquisitions
 from ..recording.conditions import conditions_of
 from ..recording.excerpts import Cutter
 from ..recording.model import Recording
 from ..recording.timeline import require_samples
+from ..sheets.run_stretches import StatedStretches, checked_rows
+from ..sheets.run_table import StatedRun
 from ..triggers.trains import require_pulses, trains_of, warn_of_other_mode
-from .request import Cutting, FileSet, Outputs, Plan, Request
+from .request import Cutting, FileSet, Plan, Request
 
 _LONGEST_LABEL, _LONGEST_LABEL_BYTES = 60, 180
 

@@ -1,25 +1,23 @@
 """What a writer is asked for, and what it answers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from .._options import Align, ReaderOptions, Units
+from ..bids.dataset import Dataset, EntityIndex
+from ..bids.names import Labels
 from ..fmri.claims import Claim
-from ..fmri.dataset import Dataset, EntityIndex
-from ..fmri.names import Labels
 from ..fmri.placement import MatchRow, Placement
-from ..fmri.run_table import RunTable
+from ..publishing.publish import Outputs
 from ..recording.model import Recording
 from ..recording.table import Table, table_of
+from ..sheets.run_table import RunTable
 from ..triggers.trains import Trains
 from ..triggers.trigger import Trigger
 
 Split = Literal["triggers", "appends"] | None
-# Each file by its path below the output folder, with the function that writes it. The file by
-# which users would judge the job done comes last.
-Outputs = dict[Path, Callable[[Path], None]]
 
 
 @dataclass(frozen=True, kw_only=True)

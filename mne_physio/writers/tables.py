@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from .._text import safe_row
+from ..publishing.publish import Outputs
 from ..recording.events import EVENT_COLUMNS, annotation_marks, event_row
 from .parts import part_by_part
-from .request import Outputs, Request
+from .request import Request
 from .text import word_rows, write_samples
 
 

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 from scipy.io import wavfile
 
+from ..publishing.publish import Outputs
 from ..recording.timeline import Timeline
 from .parts import part_by_part
-from .request import Outputs, Request
+from .request import Request
 
 
 @part_by_part

@@ -16,11 +16,12 @@ import xlsxwriter
 from neo_physio import __version__
 
 from .._text import one_line
+from ..publishing.publish import Outputs
 from ..recording.events import EVENT_COLUMNS, annotation_marks, event_row
 from ..recording.model import Recording
 from ..recording.table import Table
 from .parts import part_by_part
-from .request import Outputs, Request
+from .request import Request
 
 # Excel's limit, with the header.
 ROWS_A_SHEET = 1 << 20

@@ -8,13 +8,14 @@ import numpy as np
 from neo_physio import __version__
 
 from ..._arrays import Floats
-from ...fmri.dataset import EntityIndex
-from ...fmri.names import Name, bids_name, only, part_name
+from ...bids.dataset import EntityIndex
+from ...bids.names import Name, bids_name, only, part_name
+from ...publishing.publish import Outputs
 from ...recording.acquisitions import Stretch
 from ...recording.excerpts import Cutter
 from ..native import warn_of_pauses
 from ..parts import parts_of
-from ..request import Outputs, Plan, Request
+from ..request import Plan, Request
 from .columns import Standard, standard_columns
 from .files import write_json
 from .neighbours import Neighbours

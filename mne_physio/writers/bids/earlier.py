@@ -8,8 +8,8 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...fmri.dataset import Dataset
-from ...fmri.names import Name, entities_in
+from ...bids.dataset import Dataset
+from ...bids.names import Name, entities_in
 from .events import EVENTS_CHECKSUM, HEADER, OWN_COLUMNS, PHYSIOEVENTS_ABOUT
 from .files import SEAL_KEY, Seal, json_text, sidecar_of
 

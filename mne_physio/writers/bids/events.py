@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any
 
 from ..._text import safe_row
-from ...fmri.names import Name
+from ...bids.names import Name
+from ...publishing.publish import Outputs
 from ...recording.events import event_row
 from ...recording.model import Mark
-from ..request import Outputs
 from ..text import word_rows
 from .columns import TIMESTAMP
 from .files import Seal, write_bytes

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..request import Outputs
+from ...publishing.publish import Outputs
 
 try:
     from isal.igzip import IGzipFile as GzipFile

@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from ...fmri.dataset import Dataset
-from ...fmri.names import Name, as_label, entities_in, is_within
+from ...bids.dataset import Dataset
+from ...bids.names import Name, as_label, entities_in, is_within
 from .earlier import earlier_files, is_unedited, table_of
 from .files import sidecar_of
 

@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from ..._text import one_line
-from ...fmri.names import Name
+from ...bids.names import Name
+from ...publishing.publish import Outputs
 from ...recording.channels import Channel
 from ...recording.events import BOUNDARIES
 from ...recording.model import Mark, Recording
 from ...recording.table import Table
 from ...recording.timeline import Timeline
 from ..native import aligned_edges, delays_by_rate, native_timelines
-from ..request import FileSet, Outputs, Settings
+from ..request import FileSet, Settings
 from ..text import write_samples
 from .columns import TIMESTAMP, Onsets, Standard, table_columns
 from .earlier import SIDECAR_KEYS, is_ours

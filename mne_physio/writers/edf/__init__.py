@@ -11,12 +11,13 @@ import numpy as np
 
 from ..._extras import require
 from ..._text import one_line, to_ascii
+from ...publishing.publish import Outputs
 from ...recording.channels import Channel
 from ...recording.model import Mark, Recording
 from ...recording.reading import BLOCK_VALUES
 from ..native import aligned_edges, delays_by_rate, native_timelines, warn_of_pauses
 from ..parts import part_by_part
-from ..request import Outputs, Request
+from ..request import Request
 from .records import annotation_bytes, choose_records
 from .scales import FIELD, LARGEST, Scale
 from .signals import EdfChannel, read_on_time, survey

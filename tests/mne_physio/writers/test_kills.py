@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from mne_physio import convert
-from mne_physio.writers.publish import publish
-from mne_physio.writers.staging import recover
+from mne_physio.publishing.publish import publish
+from mne_physio.publishing.staging import recover
 
 from ...builders.acq import Acq, Channel, Marker, noise
 from ...support import run_python

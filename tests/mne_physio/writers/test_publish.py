@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from mne_physio import convert
-from mne_physio.writers.publish import publish
+from mne_physio.publishing.publish import publish
 from neo_physio import sample_path
 
 from ...builders import carstens

@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._options import StrPath
-from .._sheets import Row, Sheet, read_sheet, warn
+from .cells import Row, Sheet, read_sheet, warn
 from .file_column import FileColumn
 from .run_columns import TIMES, Column, are_run_columns, run_columns
-from .sentences import NOT_MATCHED
 from .typed_times import decimal_marks_shown, parse_seconds
+
+# How a note begins if its row is not placed. Users' saved tables have it.
+NOT_MATCHED = "not matched"
+
 
 _EMPTY = ("", "n/a", "na", "nan", "none", "-")
 # What ``mne-physio runs`` prints beside the columns that are read.

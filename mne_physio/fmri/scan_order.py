@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .evidence import Finding, Kind
-from .scans import Scan
-from .times import on_one_axis
+from ..bids.scan_times import on_one_axis
+from ..bids.scans import Scan
+from .findings import Finding, Kind
 
 # Scan times are good to some seconds: two sources, or a scan and its train, may differ by this.
 TIME_TOLERANCE = 10.0

@@ -9,18 +9,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._options import Align
+from ..bids.images import Images
+from ..bids.names import Labels, Name
+from ..bids.scans import Scan
+from ..bids.subjects import named_scans, session_name
 from ..recording.acquisitions import acquisitions
 from ..recording.model import Recording
 from ..triggers.trains import Trains, warn_of_other_mode
 from .claims import among_others
-from .evidence import Finding, Kind, Match
-from .identity import named_scans, session_name
-from .images import Images
+from .findings import Finding, Kind, Match
 from .matching import Recorded, Scanned, match_trains
-from .names import Labels, Name
 from .placement import Part, Placement, placement_of
-from .scans import Scan
-from .starts import in_sequence
+from .recording_times import in_sequence
 
 NO_IMAGES = "no BOLD runs"
 

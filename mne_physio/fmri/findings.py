@@ -4,8 +4,8 @@ import enum
 from typing import NamedTuple
 
 from .._options import Align
+from ..bids.scans import Scan
 from ..triggers.trains import Train
-from .scans import Scan
 
 
 class Basis(enum.Enum):

@@ -1,12 +1,12 @@
 """Giving the recordings of one subject their fMRI runs."""
 
+from ..bids.images import Images
+from ..bids.names import bids_name
+from ..bids.subjects import with_subject_of_folder
 from ..fmri.claims import claims_of
-from ..fmri.identity import with_subject_of_folder
-from ..fmri.images import Images
-from ..fmri.names import bids_name
 from ..fmri.placement import Placement
-from ..fmri.placing import Survey, place, survey
-from ..fmri.stated_images import Stated, place_stated
+from ..fmri.sessions import Survey, place, survey
+from ..fmri.stated_runs import Stated, place_stated
 from ..recording.model import Recording
 from ..recording.timeline import require_samples
 from ..triggers.trains import require_pulses, trains_of

@@ -1,13 +1,16 @@
 """Writing files so that they appear whole or not at all, and cost the user no other file."""
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from ..formats.table import recognize
 from .moves import NEW, Move, move_all, stamp_of
-from .request import Outputs
 from .staging import staging_in
+
+# Each file by its path below the output folder, with the function that writes it. The file by
+# which users would judge the job done comes last.
+Outputs = dict[Path, Callable[[Path], None]]
 
 
 def publish(

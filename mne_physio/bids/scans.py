@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .names import Name
-from .times import ClockTime
+from .scan_times import ClockTime
 
 
 class Image(NamedTuple):

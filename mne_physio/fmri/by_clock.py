@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats
+from ..bids.scans import Scan
 from ..recording.acquisitions import Acquisition
 from ..triggers.trains import Train
 from .fit import Fit, Grade
-from .order import TIME_TOLERANCE
 from .pairs import Pair, uncontradicted
-from .scans import Scan
+from .scan_order import TIME_TOLERANCE
 
 # What an alignment gains for a scan that falls on a train, and loses for one that falls on nothing
 # although the recorder was running. Those within _MARGIN of the best are its rivals.

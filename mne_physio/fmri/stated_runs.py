@@ -8,22 +8,22 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._options import Align
+from ..bids.dataset import EntityIndex
+from ..bids.images import SUFFIXES, Images
+from ..bids.names import ENTITIES, LABEL, Labels, Name, entities_in, is_within, loosely, only
+from ..bids.scans import Image, Scan
+from ..bids.subjects import in_dataset, refuse_made_up_subject
 from ..recording.acquisitions import Stretch
 from ..recording.model import Recording
+from ..sheets.run_stretches import StatedStretches, checked_rows
+from ..sheets.run_table import RunTable, StatedRun
 from ..triggers.trains import Train
-from .dataset import EntityIndex
 from .dates import other_day
-from .evidence import Finding, Kind
-from .identity import in_dataset, refuse_made_up_subject
-from .images import SUFFIXES, Images
+from .findings import Finding, Kind
 from .joining import joined
-from .names import ENTITIES, LABEL, Labels, Name, entities_in, is_within, loosely, only
 from .placement import Message, Placement, beside_images, row_without_train
-from .run_table import RunTable, StatedRun
-from .scans import Image, Scan
+from .row_checks import Checked, RowChecker, without_pulses
 from .sentences import sentence
-from .stated import StatedStretches, checked_rows
-from .stated_checks import Checked, RowChecker, without_pulses
 
 # Times that people type are rounded.
 _OVERLAP_SECONDS = 0.5

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._options import StrPath
-from .._sheets import Row, Sheet, read_sheet, warn
+from ..bids.names import LABEL, Labels, is_entity, loosely
+from .cells import Row, Sheet, read_sheet, warn
 from .file_column import FileColumn
-from .names import LABEL, Labels, is_entity, loosely
 
 # The columns, with the keys of their entities.
 _KEYS = {"subject": "sub", "session": "ses", "task": "task", "run": "run", "recording": "recording"}

@@ -14,11 +14,11 @@ import numpy as np
 from neo_physio import decode_text
 
 from .._extras import require
-from .._sheets import NoNamesError, read_sheet
+from ..sheets.cells import NoNamesError, read_sheet
 from .dataset import Dataset
 from .names import ENTITIES, Name, entities_in, loosely
+from .scan_times import ClockTime, parse_time
 from .scans import Image, Noise, Scan
-from .times import ClockTime, parse_time
 
 # The images that BIDS allows physiology for, by folder. Others in these folders share their names.
 SUFFIXES = {"func": "bold|cbv", "dwi": "dwi", "perf": "asl|m0scan", "anat": r"\w+", "pet": "pet"}

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from .._options import Align
-from .evidence import Finding, Kind
+from ..bids.scans import Scan
+from .findings import Finding, Kind
 from .fit import Fit, Grade
 from .pairs import Pair
-from .scans import Scan
 
 Period = float | None
 

@@ -4,10 +4,10 @@ import bisect
 from collections import Counter
 from collections.abc import Sequence
 
+from ..bids.names import loosely
 from ..recording.acquisitions import Stretch, acquisitions
 from ..recording.model import Recording
 from ..recording.timeline import segment_edges
-from .names import loosely
 from .run_table import RunTable, StatedRun
 
 # Rounding in a spreadsheet can put the last run's stop a little past the end.

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from neo_physio import FormatError, decode_text
 
-from ._extras import require
+from .._extras import require
 
 # docs/damage.md lists these for users.
 MAX_ROWS, MAX_CELLS = 100_000, 2_000_000

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._options import Align
+from ..bids.scans import Scan
+from ..sheets.run_table import StatedRun
 from ..triggers.trains import Train
-from .evidence import Finding, Kind
+from .findings import Finding, Kind
 from .fit import Fit, fit_train
 from .pace import MOST_DRIFT_SECONDS, PACE_TOLERANCE
-from .run_table import StatedRun
-from .scans import Scan
 
 # What matching would say of the train, and holds whoever placed it.
 _LASTING_REMARKS = (Kind.DRIFT, Kind.NOISE_ASSUMED)

@@ -1,0 +1,1 @@
+"""A BIDS dataset as it stands: its names, images and scans."""

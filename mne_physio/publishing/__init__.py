@@ -1,0 +1,1 @@
+"""Writing a set of files whole or not at all."""
