@@ -9,34 +9,34 @@ from ..writers.request import Settings
 
 def check_settings(settings: Settings, *, has_names: bool) -> None:
     """Raise before any work is done."""
-    to, cutting, labels = settings.to, settings.cutting, settings.labels
+    to, run_options, labels = settings.to, settings.run_options, settings.labels
     check_choice("to", to, tuple(WRITERS))
-    check_choice("split", cutting.split, ("triggers", "appends", None))
+    check_choice("split", run_options.split, ("triggers", "appends", None))
     check_choice("units", settings.units, ("mne", "file", None))
-    check_choice("align", cutting.align, ("first", "last", None))
+    check_choice("align", run_options.align, ("first", "last", None))
     _check_arguments_of_output(settings, has_names)
     is_func = labels.datatype == "func"
-    by_trains = cutting.split == "triggers" or is_func
+    by_trains = run_options.split == "triggers" or is_func
     if settings.overwrite and settings.skip_existing:
         raise ValueError("Choose one of overwrite and skip_existing.")
     if settings.clock and settings.anonymize:
         raise ValueError("Choose one of clock and anonymize: the clock shows the date.")
-    if cutting.trigger and not (WRITERS[to].has_time_zero or by_trains or cutting.runs):
+    if run_options.trigger and not (WRITERS[to].has_time_zero or by_trains or run_options.runs):
         timed = [name for name, writer in WRITERS.items() if writer.has_time_zero]
         raise ValueError(f'trigger applies to {_listed(timed)}, or with split="triggers".')
-    if by_trains and not (cutting.trigger or cutting.runs):
+    if by_trains and not (run_options.trigger or run_options.runs):
         raise ValueError(
             "Runs are found by their pulses: name a channel in trigger=, or state them in runs=."
         )
-    if not 0 <= cutting.padding < math.inf:
+    if not 0 <= run_options.padding < math.inf:
         raise ValueError("padding must be a number of seconds, and not negative.")
-    if cutting.padding and not (by_trains or cutting.runs):
+    if run_options.padding and not (by_trains or run_options.runs):
         raise ValueError('padding needs split="triggers", datatype="func" or runs=.')
-    if cutting.runs and cutting.split == "appends":
+    if run_options.runs and run_options.split == "appends":
         raise ValueError('Choose one of runs= and split="appends".')
-    if cutting.align and not is_func:
+    if run_options.align and not is_func:
         raise ValueError('align needs datatype="func".')
-    if is_func and cutting.split == "appends":
+    if is_func and run_options.split == "appends":
         raise ValueError('datatype="func" splits at the triggers.')
 
 

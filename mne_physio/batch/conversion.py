@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from ..fmri.placement import MatchRow
+if TYPE_CHECKING:
+    from ..fmri.placement import MatchRow
 
 
 class _Outcome(NamedTuple):
@@ -40,6 +41,6 @@ class Conversion(_Outcome):
         Advice on using the outputs, which the command prints once.
     """
 
-    matches: tuple[MatchRow, ...] = ()
+    matches: tuple["MatchRow", ...] = ()
     columns: Mapping[str, str] = MappingProxyType({})
     notes: tuple[str, ...] = ()

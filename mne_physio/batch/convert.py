@@ -4,15 +4,15 @@ import contextlib
 import logging
 import os
 import warnings
-from collections.abc import Generator, Sequence
-from concurrent.futures import Executor, as_completed
+from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal, Unpack
 
 from .._extras import require
 from .._options import Align, ReaderOptions, StrPath, TriggerMode, Units
-from .._text import describe_error, naming, one_line
+from .._text import naming, one_line
 from ..bids.names import Labels, bids_name
 from ..formats.table import check_options
 from ..publishing.staging import recover
@@ -20,13 +20,12 @@ from ..sheets.name_table import read_name_table
 from ..sheets.run_table import read_run_table
 from ..triggers.trigger import Trigger
 from ..writers import WRITERS, Output
-from ..writers.request import Cutting, Settings, Split
+from ..writers.request import RunOptions, Settings, Split
 from .checks import check_settings
 from .conversion import Conversion
-from .dividing import jobs_of
-from .inputs import Input, find_inputs, told_apart, unrecognized, with_names, with_rows_of_runs
-from .job import run_job, run_whole_job
+from .inputs import find_inputs, told_apart, unrecognized, with_names, with_rows_of_runs
 from .progress import bar
+from .workers import processes, run_batch
 
 _LOGGER = logging.getLogger("mne_physio")
 
@@ -92,7 +91,7 @@ def convert(
         For BIDS, a table with the column ``file`` and any of ``subject``, ``session``, ``task``,
         ``run`` and ``recording``, which stand in for those parts of each file's name.
     split : {"triggers", "appends"} or None
-        Write a recording for each train of pulses, or for each acquisition, as ``_run-01``.
+        Write a recording for each train of pulses, or for each acquisition, as ``run_batch-01``.
         With ``conditions=True``, acquisitions are named by their labels.
     padding : float
         The seconds to keep before and after a train, as far as its acquisition goes.
@@ -130,7 +129,7 @@ def convert(
     )
     if trigger_mode != "pulse" and not trigger:
         raise ValueError("trigger_mode needs a channel in trigger=.")
-    cutting = Cutting(
+    run_options = RunOptions(
         trigger=Trigger(trigger, options, trigger_mode) if trigger else None,
         split=split,
         padding=padding,
@@ -147,7 +146,7 @@ def convert(
         units=units,
         clock=clock,
         combine=combine,
-        cutting=cutting,
+        run_options=run_options,
         labels=labels,
         options=options,
     )
@@ -171,21 +170,19 @@ def convert(
         items = with_names(items, name_table, labels)
     if datatype != "func":
         items = told_apart(items, lambda b: bids_name(b, labels).path() if to == "bids" else b)
-    if cutting.runs:
-        items = with_rows_of_runs(items, cutting.runs)
+    if run_options.runs:
+        items = with_rows_of_runs(items, run_options.runs)
         # Each job carries only its own rows.
-        settings = replace(settings, cutting=replace(cutting, runs=None))
+        settings = replace(settings, run_options=replace(run_options, runs=None))
     if not dry_run:
         with contextlib.suppress(OSError):  # each job reports it
             settings.out.mkdir(parents=True, exist_ok=True)
         recover(settings.out)
     with contextlib.ExitStack() as stack:
         if jobs > 1 and len(items) > 1:
-            from .workers import processes
-
             executor = stack.enter_context(processes(min(jobs, len(items))))
         finished = stack.enter_context(
-            contextlib.closing(_run(items, settings, executor, progress))
+            contextlib.closing(run_batch(items, settings, executor, progress))
         )
         shown = bar(progress, 10, iterable=finished, total=len(items), unit="file")
         by_source = {result.source: result for result in stack.enter_context(shown)}
@@ -196,26 +193,3 @@ def convert(
         if result.status == "failed":
             _LOGGER.error("%s", one_line(naming(result.source, result.error)))
     return results
-
-
-def _run(
-    items: list[Input], settings: Settings, executor: Executor | None, progress: bool
-) -> Generator[Conversion, None, None]:
-    jobs = jobs_of(items, settings, has_workers=executor is not None)
-    if executor is None:
-        for job in jobs:
-            yield from run_job(job, settings, progress)
-        return
-    futures = {}
-    try:
-        for job in jobs:
-            futures[executor.submit(run_whole_job, job, settings)] = job
-        for future in as_completed(futures):
-            try:
-                yield from future.result()
-            except Exception as error:  # a worker died
-                lost = (item for group in futures[future].groups for item in group)
-                yield from (Conversion(i.path, "failed", error=describe_error(error)) for i in lost)
-    finally:
-        for future in futures:
-            future.cancel()

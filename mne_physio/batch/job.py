@@ -8,10 +8,10 @@ from typing import NamedTuple
 from .._text import one_line
 from ..bids.dataset import Dataset, EntityIndex
 from ..bids.images import Images
-from ..fmri.claims import Claim
+from ..bids.names import Name
 from ..formats.table import open_recording
+from ..publishing.file_sets import write_sets
 from ..writers import WRITERS
-from ..writers.carry_out import carry_out
 from ..writers.request import Batch, Plan, Request, Settings
 from .conversion import Conversion
 from .inputs import Input
@@ -25,14 +25,14 @@ class Job(NamedTuple):
     # In "func", those of a group are matched together. Otherwise each input is a group.
     groups: list[list[Input]]
     # In "beh", the names of all the batch's inputs for the same subjects.
-    claims: Sequence[Claim] = ()
+    planned: Sequence[Name] = ()
 
 
 def run_job(job: Job, settings: Settings, progress: bool = False) -> Iterator[Conversion]:
     """Convert the recordings, and yield what became of each."""
     dataset = Dataset(settings.out)
     images = Images(dataset)
-    batch = Batch(dataset, EntityIndex((claim, claim.name.entities) for claim in job.claims))
+    batch = Batch(dataset, EntityIndex((name, name.entities) for name in job.planned))
     for group in job.groups:
         tasks = [_opened(item, settings) for item in group]
         if settings.labels.datatype == "func":
@@ -49,7 +49,7 @@ def run_whole_job(job: Job, settings: Settings) -> list[Conversion]:
 
 
 def _opened(item: Input, settings: Settings) -> Task:
-    own_settings = replace(settings, cutting=replace(settings.cutting, runs=item.runs))
+    own_settings = replace(settings, run_options=replace(settings.run_options, runs=item.runs))
     task = Task(item, own_settings, error=item.error)
     if item.is_usable:
         options = settings.options.copy()
@@ -73,7 +73,9 @@ def _converted(task: Task, batch: Batch, progress: bool) -> Conversion:
             plan = import_module(f"..writers.{writer.module}", __package__).plan(request)
             if plan.error:
                 raise ValueError(plan.error)
-            result = Conversion(item.path, *carry_out(plan, recording, settings))
+            result = Conversion(
+                item.path, *write_sets(plan.sets, plan.dataset_files, settings, recording)
+            )
     if task.error:
         result = Conversion(item.path, "failed", error=task.error)
     # The parts of a split recording would each repeat a warning.

@@ -1,15 +1,75 @@
-"""The processes of ``jobs=``."""
+"""Dividing a batch into jobs, and the processes that run them."""
 
+import concurrent.futures
+import math
 import multiprocessing
 import os
 import signal
 import threading
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections.abc import Generator, Iterator
+from concurrent.futures import Executor, as_completed
+
+from .._text import describe_error
+from ..bids.names import Name, bids_name, entities_in
+from ..bids.subjects import with_subject_of_folder
+from ..writers.request import Settings
+from .conversion import Conversion
+from .inputs import Input
+from .job import Job, run_job, run_whole_job
+
+# A job lists the output folders once. But its results come together, and Ctrl-C waits for them.
+_FEWEST_JOBS, _MOST_GROUPS_A_JOB = 16, 50
+
+
+def _jobs_of(items: list[Input], settings: Settings, *, has_workers: bool) -> list[Job]:
+    """Make one job or, for workers, many. A result is the same however they are divided."""
+    is_func = settings.labels.datatype == "func"
+    groups = _by_subject(items, settings) if is_func else [[item] for item in items]
+    if not has_workers:
+        size = len(groups) or 1
+    elif settings.to == "bids":
+        size = min(math.ceil(len(groups) / _FEWEST_JOBS), _MOST_GROUPS_A_JOB) or 1
+    else:
+        size = 1
+    jobs = [Job(groups[first : first + size]) for first in range(0, len(groups), size)]
+    if settings.to == "bids" and not is_func:
+        return list(_with_planned_names(jobs, settings))
+    return jobs
+
+
+def _by_subject(items: list[Input], settings: Settings) -> list[list[Input]]:
+    """Group the recordings that could take the same runs."""
+    groups: dict[str, list[Input]] = {}
+    for item in items:
+        name = bids_name(item.base, settings.labels)
+        subject = with_subject_of_folder(item.path, name, settings.labels).entities["sub"]
+        subjects = {subject}
+        if item.runs:
+            subjects = {entities_in(row.run).get("sub", subject) for row in item.runs.rows}
+        if len(subjects) > 1:  # which ties the subjects to each other
+            return [items]
+        groups.setdefault(subjects.pop(), []).append(item)
+    return list(groups.values())
+
+
+def _with_planned_names(jobs: list[Job], settings: Settings) -> Iterator[Job]:
+    """Tell each job of all the names that its subjects are going to get."""
+    by_subject: dict[str, list[Name]] = {}
+    subjects = []
+    for job in jobs:
+        items = [item for group in job.groups for item in group if item.is_usable]
+        names = [bids_name(item.base, settings.labels) for item in items]
+        for name in names:
+            by_subject.setdefault(name.entities["sub"], []).append(name)
+        subjects.append(dict.fromkeys(name.entities["sub"] for name in names))
+    for job, own in zip(jobs, subjects, strict=True):
+        yield job._replace(planned=[name for subject in own for name in by_subject[subject]])
 
 
 def processes(count: int) -> Executor:
     """Start workers that leave Ctrl-C to us, and that end if we are killed."""
-    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _prepare_worker)
+    context = multiprocessing.get_context("spawn")
+    return concurrent.futures.ProcessPoolExecutor(count, context, _prepare_worker)
 
 
 def _prepare_worker() -> None:
@@ -22,3 +82,27 @@ def _end_with_parent() -> None:
         parent.join()
         # The next conversion takes back whatever this one leaves half done.
         os._exit(1)
+
+
+def run_batch(
+    items: list[Input], settings: Settings, executor: Executor | None, progress: bool
+) -> Generator[Conversion, None, None]:
+    """Yield what became of each input, as soon as its job is done."""
+    jobs = _jobs_of(items, settings, has_workers=executor is not None)
+    if executor is None:
+        for job in jobs:
+            yield from run_job(job, settings, progress)
+        return
+    futures = {}
+    try:
+        for job in jobs:
+            futures[executor.submit(run_whole_job, job, settings)] = job
+        for future in as_completed(futures):
+            try:
+                yield from future.result()
+            except Exception as error:  # a worker died
+                lost = (item for group in futures[future].groups for item in group)
+                yield from (Conversion(i.path, "failed", error=describe_error(error)) for i in lost)
+    finally:
+        for future in futures:
+            future.cancel()

@@ -13,8 +13,8 @@ import numpy as np
 
 from neo_physio import decode_text
 
+from .._delimited import NoNamesError, below_names, read_bytes, text_table
 from .._extras import require
-from ..sheets.cells import NoNamesError, read_sheet
 from .dataset import Dataset
 from .names import ENTITIES, Name, entities_in, loosely
 from .scan_times import ClockTime, parse_time
@@ -221,7 +221,8 @@ def _listed_times(paths: list[Path]) -> dict[str, str]:
     for path in paths:
         if path.match("sub-*_scans.tsv") and path.exists():
             with contextlib.suppress(NoNamesError):  # a table without times
-                sheet = read_sheet(path, _LISTED.issubset, "filename and acq_time")
+                table = text_table(path, read_bytes(path), _LISTED.issubset)
+                sheet = below_names(path, table, _LISTED.issubset, "filename and acq_time")
                 file, time = sheet.names.index("filename"), sheet.names.index("acq_time")
                 found |= {Path(row.cells[file]).name: row.cells[time] for row in sheet.rows}
     return found

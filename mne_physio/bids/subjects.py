@@ -1,4 +1,4 @@
-"""Whose session a recording is, and which scans its name allows."""
+"""Which subject and which session of a dataset a recording belongs to."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,9 +6,8 @@ from pathlib import Path
 from ..recording.model import Recording
 from .images import Images
 from .names import LABEL, Labels, Name, loosely
-from .scans import Scan
 
-_STATE_IT = "Correct it, or state the runs in a table and pass runs=."
+STATE_IT = "Correct it, or state the runs in a table and pass runs=."
 
 
 def _labels_above(path: Path) -> dict[str, str]:
@@ -47,7 +46,7 @@ def session_name(recording: Recording, name: Name, labels: Labels, images: Image
         if loosely(above["ses"]) not in map(loosely, sessions):
             raise ValueError(
                 f"It lies in a folder ses-{above['ses']}, and {subject.name} has no images of that "
-                f"session. {_STATE_IT}"
+                f"session. {STATE_IT}"
             )
     for key, parent in [("sub", dataset.root), ("ses", subject)]:
         if (label := name.entities.get(key)) is None:
@@ -55,13 +54,13 @@ def session_name(recording: Recording, name: Name, labels: Labels, images: Image
         if loosely(above.get(key, label)) != loosely(label):
             raise ValueError(
                 f"It lies in a folder {key}-{above[key]}, but would be written to {key}-{label}. "
-                f"{_STATE_IT}"
+                f"{STATE_IT}"
             )
         if loosely(in_name := name.in_name.get(key, label)) != loosely(label):
             named = f"is named after {key}-{in_name}"
             # A lab may well number its subjects otherwise than the dataset does.
             if dataset.labels_like(parent, key, in_name):
-                raise ValueError(f"It {named}, but would be written to {key}-{label}. {_STATE_IT}")
+                raise ValueError(f"It {named}, but would be written to {key}-{label}. {STATE_IT}")
             recording.warn(f"it {named}, but is written to {key}-{label}.")
     return in_dataset(name, images)
 
@@ -82,30 +81,3 @@ def in_dataset(name: Name, images: Images) -> Name:
     if len(sessions) > 1:
         raise ValueError(f"{subject.name} has images in the sessions {sessions}. Pass session=.")
     return name.having(ses=sessions[0]) if sessions else name
-
-
-def named_scans(recording: Recording, name: Name, scans: list[Scan], images: Images) -> list[Scan]:
-    """Return the scans that have the entities in the recording's name, or refuse the name."""
-    if not name.in_name.keys() - {"sub", "ses", "recording"}:
-        return scans
-    names = [(scan, image.name.entities) for scan in scans for image in scan.images]
-    keys = {key for _, entities in names for key in entities} - {"sub", "ses"} | {"run"}
-    wanted = {key: loosely(value) for key, value in name.in_name.items() if key in keys}
-    own_tasks = {loosely(entities.get("task", "")) for _, entities in names}
-    if (task := wanted.get("task")) and task not in own_tasks and task not in images.tasks:
-        recording.warn(
-            f"the dataset has no task-{name.in_name['task']}, so that part of its name is ignored."
-        )
-        del wanted["task"]
-    named = [
-        scan
-        for scan, entities in names
-        if all(loosely(entities.get(key, "")) == value for key, value in wanted.items())
-    ]
-    if not named:
-        said = "_".join(f"{key}-{name.in_name[key]}" for key in wanted)
-        raise ValueError(
-            f"Its name says {said}, which fits none of the scans {[s.label for s in scans]}. "
-            f"{_STATE_IT}"
-        )
-    return list(dict.fromkeys(named))

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from .pairs import Pair
+from .fit import Pair
 
 # A search that takes more steps has too many equal answers to prove any pair.
 _MOST_STEPS = 300_000

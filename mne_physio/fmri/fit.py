@@ -1,7 +1,8 @@
 """How well one train of pulses fits one scan, and where the first stored volume then lies."""
 
 import enum
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,25 @@ from ..bids.scans import Scan
 from ..triggers.trains import Train
 from .findings import Finding, Kind
 from .pace import MOST_DRIFT_SECONDS, Beats, beats_at_pace, drift, first_timed_pulse, without_strays
-from .pairs import Pair
+
+
+class Pair(NamedTuple):
+    """A train that may be a scan's."""
+
+    train: int
+    scan: int
+
+
+def uncontradicted(pairs: Iterable[Pair], others: Iterable[Pair]) -> set[Pair]:
+    """Return the pairs whose train and scan have no other partner among the others."""
+    others = set(others)
+    trains, scans = Counter(pair.train for pair in others), Counter(pair.scan for pair in others)
+    return {
+        pair
+        for pair in pairs
+        if trains[pair.train] == scans[pair.scan] == (1 if pair in others else 0)
+    }
+
 
 # A train that lost pulses at an end, or gained some there, may still be a scan's.
 NEAR_PULSES = 2
@@ -31,6 +50,16 @@ class Grade(enum.IntEnum):
     EXACT = 4
 
 
+class Miscount(NamedTuple):
+    """Where time zero is if one end of a train is right, although its count is not."""
+
+    n_pulses: int
+    lacks_pulses: bool
+    # None where counting from that end would not help.
+    from_first: float | None
+    from_last: float | None
+
+
 class Fit(NamedTuple):
     """A train as a scan's. Times are within the train's segment."""
 
@@ -48,24 +77,14 @@ class Fit(NamedTuple):
     surplus: float = 0
     # The time between volumes, as the pulses show it.
     interval: float | None = None
-    # By how many seconds its scan may have begun earlier, if pulses were too brief to record.
+    # By how many seconds its scan may have begun earlier than its pulses show.
     unseen: float = 0.0
+    # What ``align.py`` can choose from: either end, and the train without pulses off the beat.
+    miscount: Miscount | None = None
+    without_strays: "Fit | None" = None
 
 
-def fit_all(trains: Sequence[Train], scans: Sequence[Scan], align: Align) -> dict[Pair, Fit]:
-    """Fit each train to each scan that it could be."""
-    by_protocol: dict[object, list[int]] = {}
-    for place, scan in enumerate(scans):
-        by_protocol.setdefault(scan.protocol, []).append(place)
-    fits: dict[Pair, Fit] = {}
-    for number, train in enumerate(trains):
-        for places in by_protocol.values():
-            if fit := fit_train(train, scans[places[0]], align):
-                fits |= {Pair(number, place): fit for place in places}
-    return dict(sorted(fits.items()))
-
-
-def fit_train(train: Train, scan: Scan, align: Align) -> Fit | None:
+def fit_train(train: Train, scan: Scan) -> Fit | None:
     """Return the fit, or None if the train cannot be the scan's at all."""
     if scan.volume_timing:
         return _fit_volume_timing(train, scan)
@@ -77,24 +96,21 @@ def fit_train(train: Train, scan: Scan, align: Align) -> Fit | None:
         return None
     if scan.image.problem:
         return Fit(Grade.NEAR, train.start + scan.lead_in, _UNREADABLE)
-    fit = _fit_beats(beats, scan, align, is_measured=train.mode != "held")
-    if train.is_brief and fit.surplus < 0:
-        fit = fit._replace(unseen=-fit.surplus * scan.repetition_time)
+    fit = _fit_beats(beats, scan, is_measured=train.mode != "held")
     # A button press that falls near the beat, just before or after a train, lengthens it.
     trimmed = without_strays(beats)
     if len(trimmed.due) < len(beats.due):
-        shorter = _fit_beats(trimmed, scan, align, is_measured=True)
+        shorter = _fit_beats(trimmed, scan, is_measured=True)
         if shorter.grade is Grade.EXACT:
             return shorter._replace(remarks=(Finding(Kind.STRAY_NOT_COUNTED), *shorter.remarks))
-        if align:
-            return shorter
+        fit = fit._replace(without_strays=shorter)
         if fit.grade is Grade.EXACT:
             return fit._replace(objection=Finding(Kind.END_OFF_THE_BEAT))
     return fit
 
 
-def _fit_beats(beats: Beats, scan: Scan, align: Align, *, is_measured: bool) -> Fit:
-    fit = fit_count(beats, scan, align)
+def _fit_beats(beats: Beats, scan: Scan, *, is_measured: bool) -> Fit:
+    fit = _fit_count(beats, scan)
     remarks = list(fit.remarks)
     if is_measured and (drifting := drift(beats, scan)):
         remarks.append(drifting)
@@ -143,7 +159,7 @@ def _fit_start(train: Train, scan: Scan, period: float) -> Fit:
     return Fit(Grade.EXACT, zero, remarks=tuple(_noise_remarks(scan)))
 
 
-def fit_count(beats: Beats, scan: Scan, align: Align) -> Fit:
+def _fit_count(beats: Beats, scan: Scan) -> Fit:
     """Hold the number of pulses against the scan's volumes."""
     n_pulses = len(beats.due)
     n_from_zero = scan.image.volumes + scan.noise.after
@@ -173,16 +189,18 @@ def fit_count(beats: Beats, scan: Scan, align: Align) -> Fit:
     is_first_unclear = bool(scan.discarded_by_scanner) and (
         may_lack_end or surplus_if_pulsed == -surplus_if_not
     )
-    aligned = (Finding(Kind.ALIGNED, n_pulses, end=align, lacks_pulses=surplus < 0 and not is_cut),)
-    if align == "first" and not may_lack_start and not is_first_unclear:
-        return fit._replace(remarks=aligned)
-    if align == "last" and not may_lack_end:
-        return fit._replace(zero=from_last, remarks=aligned)
+    miscount = Miscount(
+        n_pulses,
+        lacks_pulses=surplus < 0 and not is_cut,
+        from_first=None if may_lack_start or is_first_unclear else from_first,
+        from_last=None if may_lack_end else from_last,
+    )
+    fit = fit._replace(miscount=miscount)
     if may_lack_end:
-        end: Align = None if align or is_first_unclear else "first"
+        end: Align = None if is_first_unclear else "first"
         return fit._replace(objection=Finding(Kind.MAY_END_WITHIN, n_pulses, end=end))
     if may_lack_start:
-        objection = Finding(Kind.MAY_BEGIN_WITHIN, n_pulses, end=None if align else "last")
+        objection = Finding(Kind.MAY_BEGIN_WITHIN, n_pulses, end="last")
         return fit._replace(zero=from_last, objection=objection)
     return fit._replace(objection=Finding(Kind.COUNT_DIFFERS, n_pulses, lacks_pulses=surplus < 0))
 

@@ -1,29 +1,29 @@
-"""What became of each train and each scan. A pair stands only if all the evidence agrees."""
+"""Which train is which scan. A pair stands only if all the evidence agrees."""
 
 import itertools
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from .._options import Align
 from ..bids.scans import Scan
 from ..recording.acquisitions import Acquisition
 from ..triggers.trains import Train
-from .by_clock import clocks_of
-from .discards import with_common_surplus
-from .findings import Basis, Finding, Kind, Match
-from .fit import NEAR_PULSES, Fit, Grade, fit_all
-from .joining import joined
-from .pairing import Fits, Session, pair_up
-from .pairs import Pair, uncontradicted
-from .recording_times import as_appends
+from .align import aligned, expects_miscounts
+from .brief_pulses import joined_on_the_beat, with_unseen_start
+from .by_clock import ClockVerdict, TimedScan, pair_by_clock
+from .by_order import pair_by_order
+from .discards import with_common_surplus, with_unclear_discards
+from .findings import Basis, Finding, Kind
+from .fit import Fit, Grade, Pair, fit_train, uncontradicted
+from .pace import joined_by_volume_timing
+from .recording_times import Clock, as_appends, clocks_of
 from .scan_order import order_of
 
-# A train at a run's pace could be a run if it has so many volumes, or this share of a run's.
-_FEWEST_VOLUMES, _SMALLEST_SHARE = 10, 1 / 3
+Fits = Mapping[Pair, Fit]
+Pairs = dict[Pair, Basis]
 
 
-class Recorded(NamedTuple):
+class RecordingTrains(NamedTuple):
     """What one recording has for matching."""
 
     acquisitions: list[Acquisition]
@@ -32,73 +32,115 @@ class Recorded(NamedTuple):
     named: list[Scan]
 
 
-class Scanned(NamedTuple):
-    """What a dataset has of one session."""
+class Timing(NamedTuple):
+    """What is known of when the recorder ran, and of when the scans came."""
 
+    clocks: list[Clock]
+    timed: dict[int, TimedScan]
+    # Each has scans whose order is known.
+    chains: list[list[int]]
+
+
+class Pairing(NamedTuple):
+    """The pairs of a session. Trains and scans are given by their places in its lists."""
+
+    trains: list[Train]
     scans: list[Scan]
-    # The numbers of volumes of its images that are no runs.
-    other_lengths: frozenset[int]
+    fits: Fits
+    pairs: Pairs
+    # What keeps a scan from being placed, even if it has a pair.
+    objections: dict[int, Finding]
+    timed: set[int]
+    # For each recording: its trains, and the scans that its name allows.
+    recordings: list[tuple[range, set[int]]]
 
 
-def match_trains(
-    recordings: Sequence[Recorded], scanned: Scanned, align: Align
-) -> list[list[Match]]:
-    """Match recordings that follow each other.
-
-    Each gets a match for each train, and then one for each scan that none is known to be.
-    """
-    scans = scanned.scans
+def pair_session(recordings: Sequence[RecordingTrains], scans: list[Scan], align: Align) -> Pairing:
+    """Pair the trains of recordings that follow each other with the scans of their session."""
     own_trains = [joined(one.trains, scans) for one in recordings]
-    session = _session(recordings, own_trains, scans, align)
-    fits = with_common_surplus(fit_all(session.trains, scans, align), scans, align)
-    pairs, objections = pair_up(session, fits), dict(session.order.disputes)
+    trains, order = list(itertools.chain(*own_trains)), order_of(scans)
+    timed = _timed_scans(scans, order.times, trains)
+    timing = Timing(_clocks(recordings, own_trains), timed, order.chains)
+    fits = with_common_surplus(_fit_all(trains, scans, align), scans, align)
+    pairs, objections = _pair_in_two_rounds(scans, fits, timing, align), dict(order.disputes)
 
     places = {scan: place for place, scan in enumerate(scans)}
     named = [{places[scan] for scan in one.named} for one in recordings]
-    allowed = [own for own, trains in zip(named, own_trains, strict=True) for _ in trains]
-    if any(len(own) < len(scans) for own in named):
-        pairs, disagreeing = _within_names(session, fits, pairs, allowed, set().union(*named))
-        objections |= dict.fromkeys(disagreeing, Finding(Kind.NAME_DISAGREES))
-    for scan in _with_unclear_discards(session, fits, list(pairs)):
-        objections.setdefault(scan, Finding(Kind.DISCARDS_UNCLEAR))
-
-    outcome = _Pairing(session, fits, pairs, objections, scanned.other_lengths)
     edges = itertools.pairwise(itertools.accumulate(map(len, own_trains), initial=0))
-    return [
-        list(outcome.matches(range(*edge), own)) for edge, own in zip(edges, named, strict=True)
-    ]
+    by_recording = [(range(*edge), own) for edge, own in zip(edges, named, strict=True)]
+    if any(len(own) < len(scans) for own in named):
+        pairs, disagreeing = _within_names(scans, fits, timing, align, pairs, by_recording)
+        objections |= dict.fromkeys(disagreeing, Finding(Kind.NAME_DISAGREES))
+    for scan in with_unclear_discards(trains, scans, fits, pairs, align):
+        objections.setdefault(scan, Finding(Kind.DISCARDS_UNCLEAR))
+    return Pairing(trains, scans, fits, pairs, objections, set(timed), by_recording)
 
 
-def _session(
-    recordings: Sequence[Recorded], trains: list[list[Train]], scans: list[Scan], align: Align
-) -> Session:
+def joined(trains: Sequence[Train], scans: Sequence[Scan]) -> list[Train]:
+    """Return the trains, with those joined that together are one scan's."""
+    found = list(trains)
+    protocols = list({scan.protocol: scan for scan in scans}.values())
+    for scan in protocols:
+        if scan.volume_timing:
+            found = list(joined_by_volume_timing(found, scan))
+    return list(joined_on_the_beat(found, protocols))
+
+
+def _timed_scans(
+    scans: list[Scan], times: Mapping[int, float], trains: list[Train]
+) -> dict[int, TimedScan]:
+    # A held line or a lone pulse shows nothing of a scan that began before the recording.
+    shows_ends = trains[0].until is None
+    return {
+        place: TimedScan(time, scans[place].duration if shows_ends else 0, scans[place].lead_in)
+        for place, time in times.items()
+    }
+
+
+def _clocks(recordings: Sequence[RecordingTrains], trains: list[list[Train]]) -> list[Clock]:
     numbers = itertools.count()
     by_acquisition: list[list[int]] = []
-    for recorded, own in zip(recordings, trains, strict=True):
-        found: dict[Acquisition, list[int]] = {one: [] for one in recorded.acquisitions}
+    for recording, own in zip(recordings, trains, strict=True):
+        found: dict[Acquisition, list[int]] = {one: [] for one in recording.acquisitions}
         for train in own:
             found[train.acquisition].append(next(numbers))
         by_acquisition += found.values()
     appends = as_appends([one.acquisitions for one in recordings])
-    clocks = clocks_of(zip(appends, by_acquisition, strict=True))
-    return Session(list(itertools.chain(*trains)), clocks, scans, order_of(scans), align)
+    return clocks_of(zip(appends, by_acquisition, strict=True))
+
+
+def _fit_all(trains: Sequence[Train], scans: Sequence[Scan], align: Align) -> Fits:
+    """Fit each train to each scan that it could be."""
+    by_protocol: dict[object, list[int]] = {}
+    for place, scan in enumerate(scans):
+        by_protocol.setdefault(scan.protocol, []).append(place)
+    fits: dict[Pair, Fit] = {}
+    for number, train in enumerate(trains):
+        for places in by_protocol.values():
+            scan = scans[places[0]]
+            if fit := fit_train(train, scan):
+                fit = aligned(with_unseen_start(fit, train, scan), align)
+                fits |= {Pair(number, place): fit for place in places}
+    return dict(sorted(fits.items()))
 
 
 def _within_names(
-    session: Session,
+    scans: list[Scan],
     fits: Fits,
-    pairs: dict[Pair, Basis],
-    allowed: list[set[int]],
-    wanted: set[int],
-) -> tuple[dict[Pair, Basis], list[int]]:
+    timing: Timing,
+    align: Align,
+    pairs: Pairs,
+    recordings: list[tuple[range, set[int]]],
+) -> tuple[Pairs, list[int]]:
     """Pair again, each train among the scans that its file's name allows.
 
-    ``wanted`` has those that any name allows. Also return the scans on which the two pairings
-    disagree.
+    Also return the scans on which the two pairings disagree.
     """
+    allowed = {train: named for trains, named in recordings for train in trains}
+    wanted = {scan for _, named in recordings for scan in named}
     own_fits = {pair: fit for pair, fit in fits.items() if pair.scan in allowed[pair.train]}
-    times = {scan: time for scan, time in session.order.times.items() if scan in wanted}
-    by_name = pair_up(session._replace(order=session.order._replace(times=times)), own_fits)
+    timed = {scan: time for scan, time in timing.timed.items() if scan in wanted}
+    by_name = _pair_in_two_rounds(scans, own_fits, timing._replace(timed=timed), align)
     disagreeing = [pair.scan for pair in by_name.keys() - uncontradicted(by_name, pairs)]
     kept = {pair: basis for pair, basis in (pairs | by_name).items() if pair in own_fits}
     # A name cannot give a scan a train that the evidence gives to another.
@@ -112,144 +154,101 @@ def _within_names(
     return kept, disagreeing
 
 
-def _with_unclear_discards(session: Session, fits: Fits, pairs: list[Pair]) -> Iterator[int]:
-    """Yield the scans whose count fits discarded volumes, but also a lost or a surplus pulse.
+def _pair_in_two_rounds(scans: list[Scan], fits: Fits, timing: Timing, align: Align) -> Pairs:
+    """Return the pairs that stand: first by counts that are exact, then by rougher ones."""
+    strict = {**fits, **_presumed_fits(scans, fits)}
+    pairs = _Round(strict, timing, Grade.EXACT).pairs()
+    if not any(fit.grade in (Grade.ROUGH, Grade.NEAR) for fit in strict.values()):
+        return pairs
+    lenient = {
+        pair: fit._replace(grade=Grade.NEAR) if fit.grade is Grade.ROUGH else fit
+        for pair, fit in strict.items()
+    }
+    further = _Round(lenient, timing, Grade.NEAR).pairs()
+    if uncontradicted(further, pairs) != further.keys():
+        return pairs
+    if expects_miscounts(align):
+        return further | pairs
+    # A train whose count is exact stands or falls with the first round.
+    inexact = {pair: basis for pair, basis in further.items() if strict[pair].grade < Grade.EXACT}
+    return inexact | pairs
 
-    A sequence sends pulses for discarded volumes always or never, so its other scans are evidence.
+
+def _presumed_fits(scans: list[Scan], fits: Fits) -> dict[Pair, Fit]:
+    """Take an image that cannot be read to be as long as the other runs of its task."""
+    tasks = [scan.image.name.entities.get("task") for scan in scans]
+    readable = {task for task, scan in zip(tasks, scans, strict=True) if not scan.image.problem}
+    exact = {
+        (pair.train, tasks[pair.scan])
+        for pair, fit in fits.items()
+        if fit.grade is Grade.EXACT and not scans[pair.scan].image.problem
+    }
+    return {
+        pair: fit._replace(grade=Grade.EXACT)
+        for pair, fit in fits.items()
+        if scans[pair.scan].image.problem
+        and (tasks[pair.scan] not in readable or (pair.train, tasks[pair.scan]) in exact)
+    }
+
+
+class _Round:
+    """One round of pairing: by the clock, then by the order, and last by length alone.
+
+    Four equal scans have four trains. The clock pairs the two scans that have a time, and the order
+    the two after them. Train 4 and scan 4 fit only each other, although that scan's time is wrong:
+
+    >>> zeros = [10.0, 110.0, 310.0, 450.0, 600.0]
+    >>> fitting = [Pair(t, s) for t in range(4) for s in range(4)] + [Pair(4, 4)]
+    >>> fits = {pair: Fit(Grade.EXACT, zeros[pair.train]) for pair in fitting}
+    >>> clock = Clock(recorded=[(0, 700)], shifts=dict.fromkeys(range(5), 0))
+    >>> timed = {0: TimedScan(0), 1: TimedScan(100), 4: TimedScan(5000)}
+    >>> pairs = _Round(fits, Timing([clock], timed, [[0, 1, 2, 3, 4]]), Grade.EXACT).pairs()
+    >>> for pair in sorted(pairs):
+    ...     print(pair.train, pair.scan, pairs[pair].name)
+    0 0 CLOCK
+    1 1 CLOCK
+    2 2 ORDER
+    3 3 ORDER
+    4 4 LENGTH_AGAINST_CLOCK
     """
-    scans = session.scans
-    pulsed = {p.scan: found for p in pairs if (found := fits[p].discards_pulsed) is not None}
-    sequences = {s: (scans[s].repetition_time, scans[s].discarded_by_scanner) for s in pulsed}
-    votes = Counter((sequences[scan], are_pulsed) for scan, are_pulsed in pulsed.items())
-    could_lose_them = _could_lose_discards(session)
-    for scan, are_pulsed in pulsed.items():
-        alike, unlike = votes[sequences[scan], are_pulsed], votes[sequences[scan], not are_pulsed]
-        discarded = scans[scan].discarded_by_scanner
-        # Brief pulses only ever go missing, so trains that have more than a stray's worth decide.
-        n_pulsed = votes[sequences[scan], True]
-        if could_lose_them and (n_pulsed > 1 or n_pulsed * discarded > NEAR_PULSES):
-            if not are_pulsed:
-                yield scan
-            continue
-        could_lack_them = not are_pulsed and discarded == alike == 1
-        is_outvoted = discarded <= NEAR_PULSES and alike <= unlike
-        if session.align != "last" and (could_lack_them or is_outvoted):
-            yield scan
 
+    def __init__(self, fits: Fits, timing: Timing, needed: Grade) -> None:
+        self._fits, self._timing = fits, timing
+        self._possible = {pair for pair, fit in fits.items() if fit.grade >= Grade.NEAR}
+        self._fitting = {pair for pair in self._possible if fits[pair].grade >= needed}
+        # Those whose train and scan fit only each other.
+        self._unrivalled = uncontradicted(self._fitting, self._possible)
 
-def _could_lose_discards(session: Session) -> bool:
-    """Tell whether a train could lack, at its end, as many pulses as the scanner discards."""
-    if session.align == "last":  # the user says that the ends are whole
-        return False
-    # One pulse can be lost by accident. Several in a row are lost when they are too brief.
-    return any(
-        train.is_brief and len(train.pulses.missing) > NEAR_PULSES for train in session.trains
-    )
+    def pairs(self) -> Pairs:
+        """Return the pairs that stand."""
+        if len(self._timing.timed) < 2:
+            return self._by_order(self._possible)
+        verdict = pair_by_clock(self._timing.clocks, self._timing.timed, self._fits)
+        pairs = {p: Basis.CLOCK for p in verdict.certain if self._fits[p].grade >= Grade.ROUGH}
+        pairs = self._of_scans_without_time(verdict, pairs) | pairs
+        return pairs | self._against_the_clock(pairs)
 
+    def _by_order(self, among: set[Pair]) -> Pairs:
+        found = pair_by_order(among & self._fitting, among, self._timing.chains)
+        return {pair: Basis.LENGTH if pair in self._unrivalled else Basis.ORDER for pair in found}
 
-class _Pairing:
-    """A session's pairs, from which each recording takes its matches."""
+    def _of_scans_without_time(self, verdict: ClockVerdict, by_clock: Pairs) -> Pairs:
+        """Pair by the order, among what the clock allows, if some scans have no time."""
+        timed = self._timing.timed
+        if all(pair.scan in timed for pair in self._possible):
+            return {}
+        allowed = {pair for candidate in verdict.candidates for pair in candidate.pairs}
+        left = (pair for pair in self._possible if pair in allowed or pair.scan not in timed)
+        found = self._by_order(uncontradicted(left, by_clock))
+        with_time = {pair for pair in found if pair.scan in timed}
+        if any(with_time <= candidate.pairs for candidate in verdict.candidates):
+            return found
+        return {pair: basis for pair, basis in found.items() if pair not in with_time}
 
-    def __init__(
-        self,
-        session: Session,
-        fits: Fits,
-        pairs: dict[Pair, Basis],
-        objections: dict[int, Finding],
-        other_lengths: frozenset[int],
-    ) -> None:
-        self._session, self._fits, self._pairs = session, fits, pairs
-        self._objections, self._other_lengths = objections, other_lengths
-        self._scan_of = {pair.train: pair.scan for pair in pairs}
-        self._taken = set(self._scan_of.values())
-        self._timed = {
-            pair
-            for pair, basis in pairs.items()
-            if pair.scan in session.order.times and basis is not Basis.LENGTH_AGAINST_CLOCK
-        }
-        self._could_lose_discards = _could_lose_discards(session)
-        self._fits_of_left_over: dict[int, dict[int, Fit]] = {}
-        for pair, fit in fits.items():
-            if pair.train not in self._scan_of:
-                self._fits_of_left_over.setdefault(pair.train, {})[pair.scan] = fit
-
-    def matches(self, trains: range, named: set[int]) -> Iterator[Match]:
-        """Yield those of a recording, given its trains and the scans that its name allows."""
-        free = named - self._taken
-        likely_trains: dict[int, list[int]] = {}
-        for train in trains:
-            if train in self._scan_of:
-                is_named = len(named) == 1 < len(self._session.scans)
-                yield self._paired(Pair(train, self._scan_of[train]), is_named)
-                continue
-            fits = self._fits_of_left_over.get(train, {})
-            likely = [
-                scan for scan, fit in fits.items() if scan in free and fit.grade >= Grade.NEAR
-            ]
-            for scan in likely:
-                likely_trains.setdefault(scan, []).append(train)
-            yield self._left_over(self._session.trains[train], fits, likely)
-        for scan in sorted(free):
-            objection = self._objections.get(scan) or _why_left_over(
-                self._session, scan, likely_trains.get(scan, [])
-            )
-            yield Match(None, self._session.scans[scan], objection)
-
-    def _paired(self, pair: Pair, is_named: bool) -> Match:
-        train, scan = self._session.trains[pair.train], self._session.scans[pair.scan]
-        fit, basis = self._fits[pair], self._pairs[pair]
-        if objection := self._objections.get(pair.scan) or fit.objection:
-            return Match(train, scan, objection)
-        remarks = list(_remarks(train, fit, basis))
-        if self._could_lose_discards and fit.discards_pulsed is False:
-            remarks.insert(0, Finding(Kind.DISCARDS_ASSUMED))
-        return Match(
-            train,
-            scan,
-            zero=fit.zero,
-            basis=basis,
-            remarks=tuple(remarks),
-            interval=fit.interval,
-            is_proven=is_named or (pair in self._timed and len(self._timed) > 1),
-        )
-
-    def _left_over(self, train: Train, fits: dict[int, Fit], likely: list[int]) -> Match:
-        alike = tuple(self._session.scans[scan] for scan in likely)
-        if alike:
-            finding = Finding(Kind.COULD_BE, names=tuple(scan.label for scan in alike))
-        elif any(map(self._could_be_a_run, fits.values())):
-            finding = Finding(Kind.NO_SCAN)
-        else:
-            finding = Finding(Kind.LIKE_NO_RUN)
-        is_whole = any(fits[scan].grade is Grade.EXACT for scan in likely)
-        return Match(train, None, finding, alike=alike, is_whole=is_whole)
-
-    def _could_be_a_run(self, fit: Fit) -> bool:
-        if fit.n_volumes in self._other_lengths:
-            return False
-        if not fit.n_volumes:  # no pulses were counted
-            return fit.grade >= Grade.NEAR
-        n_of_run = fit.n_volumes - fit.surplus
-        return fit.n_volumes >= min(_FEWEST_VOLUMES, _SMALLEST_SHARE * n_of_run)
-
-
-def _why_left_over(session: Session, scan: int, trains: Sequence[int]) -> Finding:
-    if session.scans[scan].image.problem:
-        return Finding(Kind.UNREADABLE)
-    if not trains:
-        return Finding(Kind.NO_TRAIN)
-    alike = (session.trains[train] for train in trains)
-    starts = tuple(train.acquisition.in_recording(train.start) for train in alike)
-    has_time = scan in session.order.times
-    return Finding(Kind.TIMES_DO_NOT_CONFIRM if has_time else Kind.NOTHING_TELLS, seconds=starts)
-
-
-def _remarks(train: Train, fit: Fit, basis: Basis) -> Iterator[Finding]:
-    if basis is Basis.LENGTH_AGAINST_CLOCK:
-        yield Finding(Kind.TIMES_DISAGREE)
-    yield from fit.remarks
-    row = train.row()
-    if row["missing"]:
-        yield Finding(Kind.MISSING_PULSES, seconds=tuple(row["missing"]))
-    if row["extra"]:
-        yield Finding(Kind.EXTRA_PULSES, seconds=tuple(row["extra"]))
+    def _against_the_clock(self, pairs: Pairs) -> Pairs:
+        """Keep a train and a scan that fit only each other, if the order allows it."""
+        alone = uncontradicted(self._unrivalled, pairs) - pairs.keys()
+        if not alone:
+            return {}
+        in_order = self._by_order(self._possible)
+        return dict.fromkeys(alone & in_order.keys(), Basis.LENGTH_AGAINST_CLOCK)

@@ -1,14 +1,15 @@
 """Whether a train keeps a scan's pace, and which of its pulses then begin volumes."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Floats
 from ..bids.scans import Scan
-from ..triggers.grouping import SLICE_SECONDS
-from ..triggers.trains import Train
+from ..triggers.grouping import SLICE_SECONDS, PulseGroup
+from ..triggers.trains import Train, in_same_acquisition
 from .findings import Finding, Kind
 
 # Sidecars round the repetition time, and two clocks drift.
@@ -125,3 +126,19 @@ def drift(beats: Beats, scan: Scan) -> Finding | None:
     if is_measurable and round(abs(late), 9) > MOST_DRIFT_SECONDS:
         return Finding(Kind.DRIFT, seconds=(beats.interval, late))
     return None
+
+
+def joined_by_volume_timing(trains: list[Train], scan: Scan) -> Iterator[Train]:
+    """Join the pieces into which the long gaps of a scan's VolumeTiming have cut its train."""
+    most = len(scan.volume_timing) + pulses_before_timing(scan)[0] + scan.noise.after
+    first = 0
+    while first < len(trains):
+        train, times, stop = trains[first], np.zeros(0), first + 1
+        for place in in_same_acquisition(trains, first) if train.until is None else ():
+            times = np.append(times, trains[place].pulses.times)
+            if len(times) > most:
+                break
+            if first_timed_pulse(times, scan, train.resolution) is not None:
+                train, stop = train._replace(pulses=PulseGroup(times, times, [], [])), place + 1
+        yield train
+        first = stop

@@ -12,9 +12,19 @@ from ..bids.names import Name, only
 from ..bids.scans import Image, Scan
 from ..recording.acquisitions import Stretch
 from ..triggers.trains import Train
-from .dates import other_day
-from .findings import Basis, Finding, Kind, Match
-from .sentences import describe_train, remarks_note, scan_note, sentence, train_note
+from .brief_pulses import brief_pulses_finding
+from .findings import (
+    Basis,
+    Finding,
+    Kind,
+    Match,
+    describe_train,
+    remarks_note,
+    scan_note,
+    sentence,
+    train_note,
+)
+from .recording_times import other_day
 
 _MOST_LISTED = 20
 
@@ -66,6 +76,11 @@ class Placement:
     suspected: list[Name] = field(default_factory=list)
     trains: list[Train] = field(default_factory=list)
 
+    @property
+    def names(self) -> list[Name]:
+        """The names that it is going to write, or has a likely train for."""
+        return [*(part.name for part in self.parts), *self.suspected]
+
     def failure(self) -> str:
         """Say what was found, and why nothing is placed."""
         sentences = ["No run is placed."]
@@ -98,7 +113,7 @@ def placement_of(
         elif match.train and match.scan:
             _add_placed(placement, match, match.train, match.scan, name)
     placed = [(m.scan, m.train.acquisition, m.zero) for m in matches if m.scan and m.train]
-    doubts = [other_day(placed, zone), order_alone(matches), brief_pulses(matches)]
+    doubts = [other_day(placed, zone), order_alone(matches), brief_pulses_finding(matches)]
     placement.messages += [Message(f"{sentence(doubt, None)}.") for doubt in doubts if doubt]
     return placement
 
@@ -111,17 +126,6 @@ def order_alone(matches: Sequence[Match]) -> Finding | None:
         if match.scan and not match.objection and match.basis is Basis.ORDER and not match.is_proven
     )
     return Finding(Kind.ORDER_ALONE, names=names) if names else None
-
-
-def brief_pulses(matches: Sequence[Match]) -> Finding | None:
-    """Say if pulses that are briefer than a sample could be why a scan lacks some."""
-    lacks_train = any(m.objection and m.objection.kind is Kind.NO_TRAIN for m in matches)
-    for match in matches:
-        if match.train and match.train.is_brief:
-            findings = [match.objection] if match.objection else match.remarks
-            if any(one.lacks_pulses for one in findings) or (lacks_train and not match.scan):
-                return Finding(Kind.BRIEF_PULSES)
-    return None
 
 
 def _add_placed(placement: Placement, match: Match, train: Train, scan: Scan, name: Name) -> None:

@@ -8,6 +8,7 @@ from .._options import Align
 from ..bids.scans import Scan
 from ..sheets.run_table import StatedRun
 from ..triggers.trains import Train
+from .align import aligned, counts_from_end, expects_miscounts
 from .findings import Finding, Kind
 from .fit import Fit, fit_train
 from .pace import MOST_DRIFT_SECONDS, PACE_TOLERANCE
@@ -36,7 +37,7 @@ class RowChecker:
     def check(self, row: StatedRun, scan: Scan) -> Checked:
         """Check a row of a scan whose volumes are known."""
         train = self._train_in(row, scan)
-        fit = fit_train(train, scan, self._align) if train else None
+        fit = fit_train(train, scan) if train else None
         if train and fit:
             checked = self._by_pulses(row, scan, train, fit)
         else:
@@ -70,20 +71,23 @@ class RowChecker:
         return self._is_printed and abs(stop - end) <= MOST_DRIFT_SECONDS
 
     def _by_pulses(self, row: StatedRun, scan: Scan, train: Train, fit: Fit) -> Checked:
-        if row.zero is None and self._align and not fit.objection:
+        from_end, fit = aligned(fit, "last"), aligned(fit, self._align)
+        if row.zero is None and expects_miscounts(self._align) and not fit.objection:
             zero = train.acquisition.in_recording(fit.zero)
             return Checked(row._replace(zero=zero), fit.remarks, fit.interval)
         findings = [remark for remark in fit.remarks if remark.kind in _LASTING_REMARKS]
-        if row.zero is None and self._align == "last":
+        if row.zero is None and counts_from_end(self._align):
             row, by_length, _ = self._by_length(row, scan)
             findings += by_length
-        if finding := self._against_pulses(row, scan, train, fit):
+        if finding := self._against_pulses(row, scan, train, fit, from_end):
             findings.insert(0, finding)
         elif row.zero is None and scan.lead_in and fit.objection:
             findings.insert(0, Finding(Kind.ROW_WITH_DISCARDS))
         return Checked(row, tuple(findings), fit.interval)
 
-    def _against_pulses(self, row: StatedRun, scan: Scan, train: Train, fit: Fit) -> Finding | None:
+    def _against_pulses(
+        self, row: StatedRun, scan: Scan, train: Train, fit: Fit, from_end: Fit
+    ) -> Finding | None:
         zero = row.time_zero
         slack = max(MOST_DRIFT_SECONDS, 2 * train.resolution)
         by_fit = train.acquisition.in_recording(fit.zero)
@@ -93,7 +97,7 @@ class RowChecker:
         if kind is not Kind.COUNT_DIFFERS:
             is_off = abs(zero - by_fit) > slack
             return Finding(Kind.ROW_OFF_THE_PULSES, seconds=(zero, by_fit)) if is_off else None
-        by_last = train.acquisition.in_recording((fit_train(train, scan, "last") or fit).zero)
+        by_last = train.acquisition.in_recording(from_end.zero)
         # Such a zero was chosen: by the user, or with ``align`` when the table was printed.
         was_chosen = self._is_printed and row.zero is not None and abs(zero - by_fit) <= slack
         if was_chosen or abs(zero - by_last) <= slack:
@@ -102,7 +106,9 @@ class RowChecker:
 
     def _by_length(self, row: StatedRun, scan: Scan) -> Checked:
         length = (row.stop or 0) - row.time_zero
-        begins_at_zero = row.zero is None and not self._align and not scan.lead_in
+        begins_at_zero = (
+            row.zero is None and not expects_miscounts(self._align) and not scan.lead_in
+        )
         if begins_at_zero and length > scan.duration + _slack(scan):
             return Checked(row, (Finding(Kind.ROW_TOO_LONG, seconds=(length,)),))
         return without_pulses(row, scan, self._align, has_duration=True)
@@ -112,7 +118,7 @@ def without_pulses(row: StatedRun, scan: Scan, align: Align, *, has_duration: bo
     """Align a row that has no zero by its stop, or say why its start may not be time zero."""
     if row.zero is not None:
         return Checked(row)
-    if align == "last":
+    if counts_from_end(align):
         if row.stop is None or not has_duration:
             return Checked(row, (Finding(Kind.ROW_NOT_ALIGNED),))
         return Checked(row._replace(zero=round(row.stop - scan.duration, 9)))

@@ -18,12 +18,11 @@ from ..recording.model import Recording
 from ..sheets.run_stretches import StatedStretches, checked_rows
 from ..sheets.run_table import RunTable, StatedRun
 from ..triggers.trains import Train
-from .dates import other_day
-from .findings import Finding, Kind
-from .joining import joined
+from .findings import Finding, Kind, sentence
+from .matching import joined
 from .placement import Message, Placement, beside_images, row_without_train
+from .recording_times import other_day
 from .row_checks import Checked, RowChecker, without_pulses
-from .sentences import sentence
 
 # Times that people type are rounded.
 _OVERLAP_SECONDS = 0.5
@@ -41,6 +40,11 @@ class _Named(NamedTuple):
 class _SessionImages(NamedTuple):
     scans: list[Scan]
     by_entities: EntityIndex[tuple[Scan, Image]]
+
+    @classmethod
+    def of(cls, scans: list[Scan]) -> "_SessionImages":
+        named = (((scan, image), image.name.entities) for scan in scans for image in scan.images)
+        return cls(scans, EntityIndex(named))
 
 
 class Stated(NamedTuple):
@@ -135,8 +139,7 @@ def _named_images(
         session = _session_of(row, name, labels, images)
         if (folder := images.dataset.root / session.session_folder) not in sessions:
             scans = [scan for datatype in SUFFIXES for scan in images.scans(folder, datatype)]
-            named = (((s, image), image.name.entities) for s in scans for image in s.images)
-            sessions[folder] = _SessionImages(scans, EntityIndex(named))
+            sessions[folder] = _SessionImages.of(scans)
             _warn_of_other_subject(recording, session, images, has_images=bool(scans))
         scan, image = _image_of(row, session, sessions[folder])
         if image.name.path() in chosen:
@@ -172,30 +175,14 @@ def _session_of(row: StatedRun, name: Name, labels: Labels, images: Images) -> N
 
 
 def _image_of(row: StatedRun, session: Name, images: _SessionImages) -> tuple[Scan, Image]:
-    """Find the one image that a name means. It may leave out what is not needed to tell."""
+    """Find the one image that a row means, or say why there is none."""
     entities = entities_in(row.run)
     if not all(map(LABEL.fullmatch, entities.values())):
         raise ValueError(f"{row.where}: {row.run} is no BIDS name, such as task-rest_run-1.")
     if not images.scans and "task" in entities:  # the images are yet to come
         image = Image(Name(Path(), "func", only(session.entities, "sub", "ses") | entities), "bold")
         return Scan((image,)), image
-    pieces = re.split(r"[/\\_]", row.run.partition(".")[0])
-    words = {piece for piece in pieces if piece and "-" not in piece}
-    # Echoes and parts share their physiology, so most images' names here have neither.
-    needed = {key: value for key, value in entities.items() if key not in ("echo", "part")}
-    found = [
-        (scan, image)
-        for scan, image in images.by_entities.having(needed)
-        if is_within(only(entities, *image.name.entities), image.name.entities)
-        and words <= {image.suffix, image.name.datatype, "physio"}
-    ]
-    if entities.keys() - {"sub", "ses"}:
-        in_full = [
-            (scan, image)
-            for scan, image in found
-            if is_within(image.name.entities, entities | only(image.name.entities, "sub", "ses"))
-        ]
-        found = in_full or found
+    found = _images_meant(row.run, images)
     scans = list(dict.fromkeys(scan for scan, _ in found))
     if len(scans) != 1:
         names = [f"{i.name.stem}_{i.suffix}" for s in scans or images.scans for i in s.images]
@@ -210,3 +197,40 @@ def _image_of(row: StatedRun, session: Name, images: _SessionImages) -> tuple[Sc
             "have a task."
         )
     return scan, image
+
+
+def _images_meant(run: str, images: _SessionImages) -> list[tuple[Scan, Image]]:
+    """List the images that a name allows. It may leave out what is not needed to tell them apart.
+
+    >>> stems = ["sub-07_task-a", "sub-07_task-a_acq-fast", "sub-07_task-b_run-1"]
+    >>> names = [Name(Path(), "func", entities_in(stem)) for stem in stems]
+    >>> images = _SessionImages.of([Scan((Image(name, "bold"),)) for name in names])
+    >>> [scan.label for scan, _ in _images_meant("run-01_bold", images)]
+    ['sub-07_task-b_run-1']
+
+    An image that it names in full wins over those that have further entities:
+
+    >>> [scan.label for scan, _ in _images_meant("task-a", images)]
+    ['sub-07_task-a']
+    """
+    entities = entities_in(run)
+    # Echoes and parts share their physiology, so most images' names here have neither.
+    needed = {key: value for key, value in entities.items() if key not in ("echo", "part")}
+    found = [(s, image) for s, image in images.by_entities.having(needed) if _allows(run, image)]
+    if entities.keys() <= {"sub", "ses"}:
+        return found
+    return [(scan, image) for scan, image in found if _is_in_full(entities, image)] or found
+
+
+def _allows(run: str, image: Image) -> bool:
+    """Tell whether no entity of a name, and no word such as ``bold``, speaks against an image."""
+    pieces = re.split(r"[/\\_]", run.partition(".")[0])
+    words = {piece for piece in pieces if piece and "-" not in piece}
+    own = image.name.entities
+    has_entities = is_within(only(entities_in(run), *own), own)
+    return has_entities and words <= {image.suffix, image.name.datatype, "physio"}
+
+
+def _is_in_full(entities: dict[str, str], image: Image) -> bool:
+    """Tell whether these are all of an image's entities, but for its subject and session."""
+    return is_within(image.name.entities, entities | only(image.name.entities, "sub", "ses"))

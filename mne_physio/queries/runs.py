@@ -9,7 +9,7 @@ from ..bids.dataset import Dataset
 from ..bids.images import Images
 from ..bids.names import Labels, bids_name
 from ..fmri.placement import Placement
-from ..fmri.sessions import Survey, place, survey
+from ..fmri.sessions import Unmatched, find_session, place
 from ..formats.table import open_recording, recognize, stem_of
 from ..recording.model import Recording
 from ..sheets.name_table import read_name_table
@@ -126,7 +126,7 @@ class Matcher:
         if not dataset.is_dir():
             raise FileNotFoundError(f"The dataset {dataset} is not a folder.")
         self._images, self._labels, self._align = Images(Dataset(dataset)), labels, align
-        self._surveys: dict[Path, Survey | Placement] = {}
+        self._unmatched: dict[Path, Unmatched | Placement] = {}
         self._recordings: dict[Path, Recording] = {}
         self.name_table = None if names is None else read_name_table(names)
         stems = {path.absolute(): Path(stem_of(path, recognize(path))) for path in paths}
@@ -137,13 +137,13 @@ class Matcher:
         if isinstance(base := self._bases[path.absolute()], str):
             raise ValueError(base)
         found, name = trains_of(recording, trigger), bids_name(base, self._labels)
-        self._surveys[path] = survey(recording, found, name, self._labels, self._images)
+        self._unmatched[path] = find_session(recording, found, name, self._labels, self._images)
         self._recordings[path] = recording
 
     def rows(self) -> dict[Path, list[MatchedTrainRow]]:
         """Return each recording's trains, and warn of what is doubtful or not placed."""
         found = {}
-        for path, placement in place(self._surveys, self._align).items():
+        for path, placement in place(self._unmatched, self._align).items():
             for message in placement.messages:
                 self._recordings[path].warn(message.text)
             rows = (row for row in placement.rows if row["start"] is not None)

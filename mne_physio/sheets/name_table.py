@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from .._delimited import Row, Sheet
 from .._options import StrPath
 from ..bids.names import LABEL, Labels, is_entity, loosely
-from .cells import Row, Sheet, read_sheet, warn
+from .cells import read_sheet
 from .file_column import FileColumn
+from .messages import warn
 
 # The columns, with the keys of their entities.
 _KEYS = {"subject": "sub", "session": "ses", "task": "task", "run": "run", "recording": "recording"}

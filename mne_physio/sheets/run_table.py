@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from .._delimited import Row, Sheet
 from .._options import StrPath
-from .cells import Row, Sheet, read_sheet, warn
+from .cells import read_sheet
 from .file_column import FileColumn
+from .messages import warn
 from .run_columns import TIMES, Column, are_run_columns, run_columns
 from .typed_times import decimal_marks_shown, parse_seconds
 

@@ -4,7 +4,7 @@ import contextlib
 import math
 import re
 
-from .cells import Number
+from .workbook import Number
 
 _UNITS = {
     "s|secs?|seconds?|sek|sekunden?": 1.0,

@@ -1,5 +1,6 @@
 """The trains of pulses in a recording, as its trigger shows them."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, TypedDict
 
 import numpy as np
@@ -122,3 +123,11 @@ def warn_of_other_mode(recording: Recording, found: Trains, *, are_written: bool
             f"{len(lone)} of its runs are a lone pulse, the first at {lone[0].row()['start']:g} s, "
             'and last one sample. If each pulse starts a run, pass trigger_mode="start".'
         )
+
+
+def in_same_acquisition(trains: list[Train], first: int) -> Iterator[int]:
+    """Yield the places of a train and of those that follow it without a pause."""
+    for place in range(first, len(trains)):
+        if trains[place].acquisition != trains[first].acquisition:
+            return
+        yield place

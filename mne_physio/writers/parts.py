@@ -1,4 +1,4 @@
-"""Cutting a recording into the parts that are each written on their own."""
+"""RunOptions a recording into the parts that are each written on their own."""
 
 import itertools
 import unicodedata
@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ..bids.names import as_label
+from ..publishing.file_sets import FileSet
 from ..publishing.publish import Outputs
 from ..recording.acquisitions import Stretch, acquisitions
 from ..recording.conditions import conditions_of
@@ -15,17 +16,17 @@ from ..recording.timeline import require_samples
 from ..sheets.run_stretches import StatedStretches, checked_rows
 from ..sheets.run_table import StatedRun
 from ..triggers.trains import require_pulses, trains_of, warn_of_other_mode
-from .request import Cutting, FileSet, Plan, Request
+from .request import Plan, Request, RunOptions
 
 _LONGEST_LABEL, _LONGEST_LABEL_BYTES = 60, 180
 
 
 def parts_of(request: Request) -> list[Request]:
     """Return a request for each part, with the trigger's first pulse in it as time zero."""
-    recording, cutting = request.recording, request.settings.cutting
+    recording, run_options = request.recording, request.settings.run_options
     require_samples(recording)
-    if cutting.runs:
-        rows = checked_rows(recording, cutting.runs)
+    if run_options.runs:
+        rows = checked_rows(recording, run_options.runs)
         stated = StatedStretches(recording, rows)
         labels = [_stated_label(row) for row in rows]
         if request.settings.to == "bids":
@@ -36,28 +37,28 @@ def parts_of(request: Request) -> list[Request]:
                 f"Two of the runs {[row.run for row in rows]} would share a file name."
             )
     else:
-        found = _stretches(recording, cutting)
-        if not cutting.split:
+        found = _stretches(recording, run_options)
+        if not run_options.split:
             zeros = ((s.acquisition.segment, s.zero) for s in found if s.zero is not None)
             return [replace(request, recording=replace(recording, zero=next(zeros, None)))]
         labels = [f"run-{number:02}" for number in range(1, len(found) + 1)]
-        if cutting.split == "appends" and request.settings.options.get("conditions"):
+        if run_options.split == "appends" and request.settings.options.get("conditions"):
             labels = _condition_labels(recording, labels, is_bids=request.settings.to == "bids")
         stretches = dict(zip(labels, found, strict=True))
     cutter = Cutter(recording)
     return [
-        replace(request, recording=cutter.cut(stretch, cutting.padding), part=label)
+        replace(request, recording=cutter.cut(stretch, run_options.padding), part=label)
         for label, stretch in stretches.items()
     ]
 
 
-def _stretches(recording: Recording, cutting: Cutting) -> list[Stretch]:
+def _stretches(recording: Recording, run_options: RunOptions) -> list[Stretch]:
     """Return the trigger's trains, or else the acquisitions."""
     firsts = {}
-    if cutting.trigger:
-        found = trains_of(recording, cutting.trigger)
-        require_pulses(found, cutting.trigger)
-        if cutting.split == "triggers":
+    if run_options.trigger:
+        found = trains_of(recording, run_options.trigger)
+        require_pulses(found, run_options.trigger)
+        if run_options.split == "triggers":
             warn_of_other_mode(recording, found, are_written=True)
             return [train.stretch for train in found.trains]
         firsts = {one: float(times[0]) for one, times in found.pulses.items() if len(times)}

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from .._options import Align, ReaderOptions, Units
 from ..bids.dataset import Dataset, EntityIndex
-from ..bids.names import Labels
-from ..fmri.claims import Claim
-from ..fmri.placement import MatchRow, Placement
+from ..bids.names import Labels, Name
+from ..publishing.file_sets import Destination, FileSet
 from ..publishing.publish import Outputs
 from ..recording.model import Recording
 from ..recording.table import Table, table_of
@@ -17,11 +16,15 @@ from ..sheets.run_table import RunTable
 from ..triggers.trains import Trains
 from ..triggers.trigger import Trigger
 
+if TYPE_CHECKING:
+    from ..fmri.placement import MatchRow, Placement
+
+
 Split = Literal["triggers", "appends"] | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cutting:
+class RunOptions:
     """How a recording is cut into runs."""
 
     trigger: Trigger | None
@@ -33,24 +36,17 @@ class Cutting:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(Destination):
     """What is the same for every recording of a batch: the arguments of ``convert``."""
 
     to: str
-    out: Path
     anonymize: bool
-    overwrite: bool
-    skip_existing: bool
-    dry_run: bool
     units: Units | None
     clock: bool
     combine: bool
-    cutting: Cutting
+    run_options: RunOptions
     labels: Labels
     options: ReaderOptions
-    # The inputs that their content does not show to be recordings, and that no output may replace.
-    # They are listed under their names in lower case.
-    protected: dict[str, list[str]] = field(default_factory=dict)
 
 
 class Batch(NamedTuple):
@@ -59,7 +55,7 @@ class Batch(NamedTuple):
     # The output folder.
     dataset: Dataset
     # For BIDS, what they are going to write there.
-    claims: EntityIndex[Claim]
+    planned: EntityIndex[Name]
 
 
 @dataclass(frozen=True)
@@ -72,7 +68,7 @@ class Request:
     batch: Batch
     # With datatype="func": its trains, if it has a trigger, and the runs that it was given.
     trains: Trains | None = None
-    placement: Placement = field(default_factory=Placement)
+    placement: "Placement | None" = None
     # What tells this part of a split recording from the rest, such as "run-01".
     part: str = ""
 
@@ -87,14 +83,6 @@ class Request:
         return table_of(self.recording, units, with_clock=self.settings.clock)
 
 
-class FileSet(NamedTuple):
-    """Files that mean something only together, and so are skipped or replaced together."""
-
-    outputs: Outputs
-    # What an earlier conversion wrote for the same run, if nobody has edited it.
-    earlier: frozenset[Path] = frozenset()
-
-
 @dataclass(frozen=True)
 class Plan:
     """What a writer would make of a recording."""
@@ -102,7 +90,7 @@ class Plan:
     sets: Sequence[FileSet]
     # Files of the whole dataset, which are never replaced.
     dataset_files: Outputs = field(default_factory=dict)
-    matches: tuple[MatchRow, ...] = ()
+    matches: tuple["MatchRow", ...] = ()
     # The channel behind each column that analysis tools look up.
     columns: dict[str, str] = field(default_factory=dict)
     # Advice on using the files, which holds for every recording alike.

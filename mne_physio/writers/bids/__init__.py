@@ -52,16 +52,16 @@ def _on_its_own(request: Request) -> Plan:
     own_names = EntityIndex((name, name.entities) for name in names)
     for part, name in zip(parts, names, strict=True):
         warn_of_pauses(part.recording, "BIDS")
-        if (trigger := settings.cutting.trigger) and part.recording.zero is None:
+        if (trigger := settings.run_options.trigger) and part.recording.zero is None:
             part.recording.warn(
                 f"{trigger.name!r} has no pulse in {name.stem}, so its StartTime is 0."
             )
         # The other inputs may be split as this one is.
         run = only(name.entities, "run") if part.part else {}
-        claims = request.batch.claims.having(name.without("run").entities if run else name.entities)
+        others = request.batch.planned.having((name.without("run") if run else name).entities)
         planned = [
             *own_names.having(name.entities),
-            *(claim.name.having(**run) for claim in claims),
+            *(other.having(**run) for other in others),
         ]
         neighbours = Neighbours(name, request.batch.dataset, planned, [])
         sets += physio_sets(part.recording, neighbours, Standard({}), settings)
@@ -70,12 +70,13 @@ def _on_its_own(request: Request) -> Plan:
 
 def _beside_images(request: Request) -> Plan:
     recording, settings, placement = request.recording, request.settings, request.placement
+    assert placement
     if not placement.parts and not settings.dry_run:
         return Plan([], matches=tuple(placement.rows), error=placement.failure())
     for message in placement.messages:
         recording.warn(message.text)
 
-    standard, sets = standard_columns(recording, settings.cutting.trigger), []
+    standard, sets = standard_columns(recording, settings.run_options.trigger), []
     cutter, pulses = Cutter(recording), _pulses_by_segment(request)
     # The reconstructions of one scan get the same samples.
     alike: dict[object, list[Name]] = {}
@@ -83,15 +84,16 @@ def _beside_images(request: Request) -> Plan:
         alike.setdefault((part.run, part.stretch), []).append(part.name)
     for part in placement.parts:
         name, stretch = part.name, part.stretch
-        excerpt = cutter.cut(stretch, settings.cutting.padding)
+        excerpt = cutter.cut(stretch, settings.run_options.padding)
         warn_of_pauses(excerpt, "BIDS")
         if pulses:
             standard = standard._replace(
-                pulses=_near(pulses[stretch.acquisition.segment], stretch, settings.cutting.padding)
+                pulses=_near(
+                    pulses[stretch.acquisition.segment], stretch, settings.run_options.padding
+                )
             )
         twins = [other for other in alike[part.run, stretch] if other != name]
-        claims = request.batch.claims.having(name.entities)
-        planned = [claim.name for claim in claims if claim.name not in twins]
+        planned = [one for one in request.batch.planned.having(name.entities) if one not in twins]
         neighbours = Neighbours(name, request.batch.dataset, planned, twins)
         sets += physio_sets(excerpt, neighbours, standard, settings, part.interval)
     columns = {column: channel for channel, column in standard.columns.items()}

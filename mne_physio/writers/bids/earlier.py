@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ...bids.dataset import Dataset
 from ...bids.names import Name, entities_in
 from .events import EVENTS_CHECKSUM, HEADER, OWN_COLUMNS, PHYSIOEVENTS_ABOUT
-from .files import SEAL_KEY, Seal, json_text, sidecar_of
+from .files import CHECKSUMS_KEY, checksums, json_text, sidecar_of
 
 SIDECAR_KEYS = (
     "SamplingFrequency",
@@ -44,12 +44,12 @@ def earlier_files(name: Name, dataset: Dataset) -> Earlier:
     """Look through a run's folder."""
     unedited: set[Path] = set()
     unproven: set[Path] = set()
-    out, seal = dataset.root, Seal(name.stem)
+    out = dataset.root
     for sidecar in _sidecars(name, dataset):
         table, about = table_of(sidecar), _read(sidecar)
         files = {path.relative_to(out) for path in (sidecar, table) if os.path.lexists(path)}
-        if isinstance(stored := about.get(SEAL_KEY), dict):
-            is_for_name = stored.get("Name") == seal.checksums(about, table)["Name"]
+        if isinstance(stored := about.get(CHECKSUMS_KEY), dict):
+            is_for_name = stored.get("Name") == checksums(name.stem, about, table)["Name"]
         else:
             is_for_name = _has_our_label(sidecar, name)
         if is_for_name:
@@ -97,8 +97,8 @@ def is_unedited(table: Path) -> bool:
     """Tell whether a table and its sidecar are ours and unchanged. The table may be absent."""
     sidecar = sidecar_of(table)
     about, exists = _read(sidecar), os.path.lexists(table)
-    if isinstance(stored := about.get(SEAL_KEY), dict):
-        found = Seal("").checksums(about, table)
+    if isinstance(stored := about.get(CHECKSUMS_KEY), dict):
+        found = checksums("", about, table)
         keys = ["Sidecar", "Table"] if exists else ["Sidecar"]
         return all(stored.get(key) == found.get(key) for key in keys)
     with contextlib.suppress(OSError, ValueError):

@@ -12,7 +12,7 @@ from ...recording.events import event_row
 from ...recording.model import Mark
 from ..text import word_rows
 from .columns import TIMESTAMP
-from .files import Seal, write_bytes
+from .files import with_sidecar, write_bytes
 
 OWN_COLUMNS = {
     "channel": {"Description": "The channels that the event belongs to, if not all."},
@@ -33,21 +33,26 @@ PHYSIOEVENTS_ABOUT = {
 EVENTS_CHECKSUM = "EventsSHA256"
 
 
-def events_files(marks: Sequence[Mark], name: Name, seal: Seal) -> Outputs:
+def events_files(marks: Sequence[Mark], name: Name, stem: str) -> Outputs:
     """Give the run's table of events."""
     rows, columns = _table(marks)
     about = {
         "TaskName": name.entities["task"],
         EVENTS_CHECKSUM: hashlib.sha256(HEADER + rows).hexdigest(),
     }
-    return seal.pair(name.path("_events.tsv"), about | columns, partial(write_bytes, HEADER + rows))
+    return with_sidecar(
+        name.path("_events.tsv"), about | columns, partial(write_bytes, HEADER + rows), stem
+    )
 
 
-def physioevents_files(marks: Sequence[Mark], name: Name, seal: Seal) -> Outputs:
+def physioevents_files(marks: Sequence[Mark], name: Name, stem: str) -> Outputs:
     """Give the events that belong to one table of samples."""
     rows, columns = _table(marks)
-    return seal.pair(
-        name.path("_physioevents.tsv.gz"), PHYSIOEVENTS_ABOUT | columns, partial(write_bytes, rows)
+    return with_sidecar(
+        name.path("_physioevents.tsv.gz"),
+        PHYSIOEVENTS_ABOUT | columns,
+        partial(write_bytes, rows),
+        stem,
     )
 
 

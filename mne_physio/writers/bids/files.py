@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...publishing.publish import Outputs
 
@@ -17,36 +17,31 @@ try:
 except ImportError:
     from gzip import GzipFile
 
-SEAL_KEY = "MnePhysioChecksums"
+CHECKSUMS_KEY = "MnePhysioChecksums"
 _GZIP_TRAILER = 8
 
 
-class Seal(NamedTuple):
-    """Proof that files were written for a name, whatever label was added to it."""
+def with_sidecar(
+    table: Path, about: dict[str, Any], write: Callable[[Path], None], stem: str
+) -> Outputs:
+    """Give a sidecar and its table. ``stem`` is their name before any label was added to it."""
 
-    stem: str
+    def write_with_checksums(path: Path) -> None:
+        write(path)
+        write_json(about | {CHECKSUMS_KEY: checksums(stem, about, path)}, sidecar_of(path))
 
-    def pair(self, table: Path, about: dict[str, Any], write: Callable[[Path], None]) -> Outputs:
-        """Give a sidecar and its table."""
+    return {sidecar_of(table): partial(write_json, about), table: write_with_checksums}
 
-        def write_and_seal(path: Path) -> None:
-            write(path)
-            write_json(about | {SEAL_KEY: self.checksums(about, path)}, sidecar_of(path))
 
-        return {sidecar_of(table): partial(write_json, about), table: write_and_seal}
-
-    def checksums(self, about: dict[str, Any], table: Path) -> dict[str, str]:
-        """Sum up the name, what a sidecar says, and a table if it exists."""
-        content = {key: value for key, value in about.items() if key != SEAL_KEY}
-        sums = {
-            "Name": _digest(self.stem.encode()),
-            "Sidecar": _digest(json.dumps(content).encode()),
-        }
-        with contextlib.suppress(OSError), table.open("rb") as file:
-            if table.suffix == ".gz":  # it ends with a checksum of its content, and its size
-                file.seek(-_GZIP_TRAILER, os.SEEK_END)
-            sums["Table"] = _digest(file.read())
-        return sums
+def checksums(stem: str, about: dict[str, Any], table: Path) -> dict[str, str]:
+    """Sum up a name, what a sidecar says, and a table if it exists."""
+    content = {key: value for key, value in about.items() if key != CHECKSUMS_KEY}
+    sums = {"Name": _digest(stem.encode()), "Sidecar": _digest(json.dumps(content).encode())}
+    with contextlib.suppress(OSError), table.open("rb") as file:
+        if table.suffix == ".gz":  # it ends with a checksum of its content, and its size
+            file.seek(-_GZIP_TRAILER, os.SEEK_END)
+        sums["Table"] = _digest(file.read())
+    return sums
 
 
 def _digest(data: bytes) -> str:

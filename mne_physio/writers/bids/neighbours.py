@@ -36,29 +36,33 @@ class Neighbours:
         self._physio = [p for p in self._files if re.search(r"_physio(events)?\.tsv", p.name)]
         self._unproven = {out / path for path in self.earlier.unproven}
         beside = (other for other in planned if other.path().parent == name.path().parent)
-        self._planned_heirs = {other.stem for other in beside if _is_below(other.entities, name)}
+        self._planned_inheriting = {
+            other.stem for other in beside if _is_below(other.entities, name)
+        }
 
     def with_free_label(self, tables_of: Callable[[Name], list[Name]], maker: str) -> Name:
         """Return the name, with a recording label if other physiology would inherit from it."""
         name = self.name
         if label := name.entities.get("recording"):
-            if heirs := [*self._heirs(tables_of(name)), *self._planned_heirs]:
+            if inheriting := [*self._inheriting(tables_of(name)), *self._planned_inheriting]:
                 raise ValueError(
-                    f"{heirs[0]} would inherit from {name.stem}. Pass another label than {label} "
+                    f"{inheriting[0]} would inherit from {name.stem}. Pass another label than {label} "
                     "in recording=."
                 )
             return name
-        if not self._planned_heirs and not self._heirs(tables_of(name)):
+        if not self._planned_inheriting and not self._inheriting(tables_of(name)):
             return name
         # A name with fewer entities applies to more files, and so takes a higher number than they.
-        first = max(len(self._planned_heirs), 1)
+        first = max(len(self._planned_inheriting), 1)
         word = as_label(maker).lower() or "physio"
         labelled = (
             name.having(recording=f"{word}{n if n > 1 else ''}") for n in itertools.count(first)
         )
-        return next(one for one in labelled if not self._heirs(tables_of(one), or_namesakes=True))
+        return next(
+            one for one in labelled if not self._inheriting(tables_of(one), or_namesakes=True)
+        )
 
-    def _heirs(self, tables: list[Name], or_namesakes: bool = False) -> list[str]:
+    def _inheriting(self, tables: list[Name], or_namesakes: bool = False) -> list[str]:
         """List the physiology that would inherit from the sidecars of these tables."""
         stems = {table.stem for table in tables}
         return [
@@ -116,7 +120,7 @@ class Neighbours:
         if self.general_sidecars(self.name, "events.json") and not self.inherits_our_events():
             return False
         others = (p for p in self._files if p not in self._unproven and p.suffix != ".json")
-        return not self._planned_heirs and not any(
+        return not self._planned_inheriting and not any(
             is_within(self.name.entities, entities_in(path.name)) for path in others
         )
 

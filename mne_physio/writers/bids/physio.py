@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._text import one_line
 from ...bids.names import Name
+from ...publishing.file_sets import FileSet
 from ...publishing.publish import Outputs
 from ...recording.channels import Channel
 from ...recording.events import BOUNDARIES
@@ -14,12 +15,12 @@ from ...recording.model import Mark, Recording
 from ...recording.table import Table
 from ...recording.timeline import Timeline
 from ..native import aligned_edges, delays_by_rate, native_timelines
-from ..request import FileSet, Settings
+from ..request import Settings
 from ..text import write_samples
 from .columns import TIMESTAMP, Onsets, Standard, table_columns
 from .earlier import SIDECAR_KEYS, is_ours
 from .events import events_files, physioevents_files
-from .files import SEAL_KEY, Seal, gzipped
+from .files import CHECKSUMS_KEY, gzipped, with_sidecar
 from .neighbours import Neighbours
 
 
@@ -44,7 +45,6 @@ def physio_sets(
     ]
     tables_of = partial(_table_names, [timeline.rate for timeline in timelines])
     name = neighbours.with_free_label(tables_of, recording.manufacturer)
-    seal = Seal(neighbours.name.stem)
     tables, delays = tables_of(name), delays_by_rate(recording)
     events = _events(recording, marks, name, tables[0], neighbours)
     found = []
@@ -53,7 +53,7 @@ def physio_sets(
             neighbours.refuse_anothers(table)
         start_time = round(delays[timeline.rate] - zero, 9) + 0.0
         timestamps = table.path("_physioevents.tsv.gz") in events
-        reserved = [*SIDECAR_KEYS, SEAL_KEY, *([TIMESTAMP] if timestamps else [])]
+        reserved = [*SIDECAR_KEYS, CHECKSUMS_KEY, *([TIMESTAMP] if timestamps else [])]
         columns = table_columns(timeline, start_time, standard, reserved)
         timeline.channels = tuple(columns.values())
         described = {column: _describe(column, channel) for column, channel in columns.items()}
@@ -74,7 +74,9 @@ def physio_sets(
             if value not in (None, "")
         }
         write = partial(_write_table, timeline, start_time, timestamps)
-        outputs = seal.pair(table.path("_physio.tsv.gz"), about | described, write)
+        outputs = with_sidecar(
+            table.path("_physio.tsv.gz"), about | described, write, neighbours.name.stem
+        )
         found.append(
             FileSet((events if table is tables[0] else {}) | outputs, neighbours.removable)
         )
@@ -98,7 +100,7 @@ def _events(
     recording: Recording, marks: list[Mark], name: Name, fastest: Name, neighbours: Neighbours
 ) -> Outputs:
     """Give the events as ``_events.tsv`` if that is safe, and else as ``_physioevents``."""
-    seal = Seal(neighbours.name.stem)
+    stem = neighbours.name.stem
     # An events file can have no recording label, so the run's other recordings would share it.
     is_free = (
         name.datatype == "beh"
@@ -107,7 +109,7 @@ def _events(
     )
     # Even an empty table hides the events of another recording.
     if is_free and (marks or neighbours.inherits_our_events()):
-        return events_files(marks, name, seal)
+        return events_files(marks, name, stem)
     if name.datatype == "beh" and neighbours.inherits_our_events():
         recording.warn(
             f"the _events.tsv of another recording applies to {name.stem} as well. Convert both "
@@ -119,7 +121,7 @@ def _events(
             "columns. Give that file and its table a recording- label."
         )
         return {}
-    return physioevents_files(marks, fastest, seal) if marks else {}
+    return physioevents_files(marks, fastest, stem) if marks else {}
 
 
 def _describe(column: str, channel: Channel) -> dict[str, str]:

@@ -122,29 +122,51 @@ def _clock_in(line: str) -> re.Match[str] | None:
 
 
 def _dates(line: str) -> set[datetime]:
-    """Return each date and time that a line could mean."""
-    if not (clock := _clock_in(line)):
+    """Return each date and time that a line could mean.
+
+    >>> [str(date) for date in _dates("Thursday, 27 August 2026, 2:46:05 PM")]
+    ['2026-08-27 14:46:05']
+
+    In figures, the day and the month can often be swapped:
+
+    >>> sorted(str(date) for date in _dates("03/08/26 9.30 am"))
+    ['2026-03-08 09:30:00', '2026-08-03 09:30:00']
+    """
+    clock = _clock_in(line)
+    # Some languages say before or after noon in words that are not read here.
+    if not clock or re.search("[午오]", line):
         return set()
-    hour, minute, second = (int(digits or 0) for digits in clock.groups()[:3])
-    if clock[4]:
-        hour = hour % 12 + (12 if clock[4] in "pP" else 0)
-    rest, days = line[: clock.start()].lower(), []
-    if re.search("[午오]", line):  # before or after noon, in words that are not read here
-        return set()
-    if figures := _FIGURES.search(rest):
-        a, b, c = map(int, figures.groups())
-        year = c + 2000 if c < 100 else c
-        days = [(a, b, c)] if a > 999 else [(year, a, b), (year, b, a)]
-    elif worded := re.search(_WORDED, rest):
-        word, day = worded[2] or worded[3], worded[1] or worded[4]
-        days = [
-            (int(worded[5]), n, int(day))
-            for n, start in enumerate(_MONTHS.split(), 1)
-            if re.match(start, word)
-        ]
-    found = set()
-    for year, month, number in days:
-        with contextlib.suppress(ValueError):
+    before_clock, found = line[: clock.start()].lower(), set()
+    for year, month, day in _days_in_figures(before_clock) or _days_in_words(before_clock):
+        with contextlib.suppress(ValueError):  # no such day or time
             if 2010 <= year < 2100:
-                found.add(datetime(year, month, number, hour, minute, second))
+                found.add(datetime(year, month, day, *_time_of_day(clock)))
     return found
+
+
+def _time_of_day(clock: re.Match[str]) -> tuple[int, int, int]:
+    """Return the hour from 0 to 23, the minute and the second."""
+    hour, minute, second = (int(digits or 0) for digits in clock.groups()[:3])
+    if half_of_day := clock[4]:
+        hour = hour % 12 + (12 if half_of_day in "pP" else 0)
+    return hour, minute, second
+
+
+def _days_in_figures(text: str) -> list[tuple[int, int, int]]:
+    """Return each year, month and day that three numbers could mean."""
+    if not (figures := _FIGURES.search(text)):
+        return []
+    first, second, third = map(int, figures.groups())
+    if first > 999:
+        return [(first, second, third)]
+    year = third + 2000 if third < 100 else third
+    return [(year, first, second), (year, second, first)]
+
+
+def _days_in_words(text: str) -> list[tuple[int, int, int]]:
+    """Return each year, month and day that a date with a month's name could mean."""
+    if not (worded := re.search(_WORDED, text)):
+        return []
+    name, day = worded[2] or worded[3], worded[1] or worded[4]
+    months = (n for n, start in enumerate(_MONTHS.split(), 1) if re.match(start, name))
+    return [(int(worded[5]), month, int(day)) for month in months]

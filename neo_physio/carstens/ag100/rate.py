@@ -55,21 +55,45 @@ def _from_table(sweep: Sweep, candidates: list[float]) -> _Estimate | None:
 
 
 def _from_audio(sweeps: Sequence[Sweep], candidates: list[float]) -> _Estimate | None:
-    estimates = []
-    for sweep in sweeps:
-        if sweep.n_frames and sweep.whole and (seconds := sweep.n_audio_samples / AUDIO_RATE):
-            margin = _AUDIO_BLOCK_SECONDS + seconds / sweep.n_frames
-            estimates.append(_over("audio", sweep.n_frames, seconds, margin))
-    if not estimates:
-        return None
-    # A sweep with a cut file is outvoted; among the rest the longest is the most exact.
-    typical = sorted(estimate.rate for estimate in estimates)[len(estimates) // 2]
-    best = min((e for e in estimates if e.allows(typical)), key=lambda e: e.highest - e.lowest)
-    for rate in sorted(candidates, key=lambda rate: abs(np.log(rate / best.rate))):
-        if 2 * sum(estimate.allows(rate) for estimate in estimates) >= len(estimates):
-            best = next(e for e in [best, *estimates] if e.allows(rate))
-            return best._replace(source="audio and cMessPeriode", rate=rate)
+    estimates = [
+        _from_length(sweep.n_frames, sweep.n_audio_samples / AUDIO_RATE)
+        for sweep in sweeps
+        if sweep.n_frames and sweep.whole and sweep.n_audio_samples
+    ]
+    return _agreed(estimates, candidates) if estimates else None
+
+
+def _from_length(n_frames: int, seconds: float) -> _Estimate:
+    """Estimate the rate from the length of a sweep's audio, good to a block and a frame."""
+    return _over("audio", n_frames, seconds, _AUDIO_BLOCK_SECONDS + seconds / n_frames)
+
+
+def _agreed(estimates: list[_Estimate], candidates: list[float]) -> _Estimate:
+    """Take a candidate that half the sweeps allow, or else the most exact typical estimate.
+
+    Two sweeps are at about 200 Hz, and the audio of a third was cut short:
+
+    >>> sweeps = [_from_length(400, 2.01), _from_length(2000, 10.01), _from_length(400, 1.0)]
+    >>> _agreed(sweeps, candidates=[200.0, 2000.0]).rate
+    200.0
+    >>> round(_agreed(sweeps, candidates=[]).rate, 1)
+    199.8
+    """
+    best = _most_exact_typical(estimates)
+    nearest_first = sorted(candidates, key=lambda rate: abs(np.log(rate / best.rate)))
+    for rate in nearest_first:
+        allowing = [estimate for estimate in estimates if estimate.allows(rate)]
+        if 2 * len(allowing) >= len(estimates):
+            witness = best if best.allows(rate) else allowing[0]
+            return witness._replace(source="audio and cMessPeriode", rate=rate)
     return best
+
+
+def _most_exact_typical(estimates: list[_Estimate]) -> _Estimate:
+    """Outvote a sweep with a cut file. Among the rest, the longest is the most exact."""
+    median = sorted(estimate.rate for estimate in estimates)[len(estimates) // 2]
+    typical = (estimate for estimate in estimates if estimate.allows(median))
+    return min(typical, key=lambda estimate: estimate.highest - estimate.lowest)
 
 
 def choose_rate(

@@ -1,53 +1,27 @@
-"""Joining the pieces into which long gaps have cut one scan's train."""
+"""Pulses that are briefer than a sample, of which some are not recorded: all that follows.
+
+They go missing in stretches, which cuts a train into pieces, and they can go missing at either end.
+"""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from .._options import Align
 from ..bids.scans import Scan
 from ..triggers.grouping import PulseGroup
-from ..triggers.trains import Train
-from .fit import NEAR_PULSES, Grade, fit_train
-from .pace import PACE_TOLERANCE, first_timed_pulse, pulses_before_timing
+from ..triggers.trains import Train, in_same_acquisition
+from .align import counts_from_end
+from .findings import Finding, Kind, Match
+from .fit import NEAR_PULSES, Fit, Grade, fit_train
+from .pace import PACE_TOLERANCE
 
 # With fewer of its pulses than this share, a beat may be found by chance.
 _LEAST_RECORDED = 0.2
 _MOST_STRAYS = 3
 
 
-def joined(trains: Sequence[Train], scans: Sequence[Scan]) -> list[Train]:
-    """Return the trains, with those joined that together are one scan's."""
-    found = list(trains)
-    protocols = list({scan.protocol: scan for scan in scans}.values())
-    for scan in protocols:
-        if scan.volume_timing:
-            found = list(_joined_by_volume_timing(found, scan))
-    return list(_joined_on_the_beat(found, protocols))
-
-
-def _joined_by_volume_timing(trains: list[Train], scan: Scan) -> Iterator[Train]:
-    most = len(scan.volume_timing) + pulses_before_timing(scan)[0] + scan.noise.after
-    first = 0
-    while first < len(trains):
-        train, times, stop = trains[first], np.zeros(0), first + 1
-        for place in _in_same_acquisition(trains, first) if train.until is None else ():
-            times = np.append(times, trains[place].pulses.times)
-            if len(times) > most:
-                break
-            if first_timed_pulse(times, scan, train.resolution) is not None:
-                train, stop = train._replace(pulses=PulseGroup(times, times, [], [])), place + 1
-        yield train
-        first = stop
-
-
-def _in_same_acquisition(trains: list[Train], first: int) -> Iterator[int]:
-    for place in range(first, len(trains)):
-        if trains[place].acquisition != trains[first].acquisition:
-            return
-        yield place
-
-
-def _joined_on_the_beat(trains: list[Train], scans: list[Scan]) -> Iterator[Train]:
+def joined_on_the_beat(trains: list[Train], scans: list[Scan]) -> Iterator[Train]:
     """Mend trains of pulses that are briefer than a sample, which go missing in stretches."""
     are_pieces = [train.is_brief and _grade(train, scans) < Grade.EXACT for train in trains]
     first = 0
@@ -64,7 +38,7 @@ def _joined_on_the_beat(trains: list[Train], scans: list[Scan]) -> Iterator[Trai
 
 
 def _grade(train: Train, scans: list[Scan]) -> Grade:
-    fits = (fit_train(train, scan, None) for scan in scans if not scan.image.problem)
+    fits = (fit_train(train, scan) for scan in scans if not scan.image.problem)
     return max((fit.grade for fit in fits if fit), default=Grade.NONE)
 
 
@@ -79,7 +53,7 @@ def _mended(
     times: list[float] = []
     beats: list[int] = []
     strays: list[float] = []
-    for place in _in_same_acquisition(trains, first):
+    for place in in_same_acquisition(trains, first):
         if not are_pieces[place]:
             return
         n_before = len(times)
@@ -115,3 +89,43 @@ def _beat_of(
 def _filled(times: list[float], beats: list[int], strays: list[float]) -> PulseGroup:
     due = np.interp(np.arange(beats[-1] + 1), beats, times)
     return PulseGroup(np.sort([*times, *strays]), due, np.delete(due, beats).tolist(), [*strays])
+
+
+def brief_pulses_finding(matches: Sequence[Match]) -> Finding | None:
+    """Say if pulses that are briefer than a sample could be why a scan lacks some."""
+    lacks_train = any(m.objection and m.objection.kind is Kind.NO_TRAIN for m in matches)
+    for match in matches:
+        if match.train and match.train.is_brief:
+            findings = [match.objection] if match.objection else match.remarks
+            if any(one.lacks_pulses for one in findings) or (lacks_train and not match.scan):
+                return Finding(Kind.BRIEF_PULSES)
+    return None
+
+
+def with_unseen_start(fit: Fit, train: Train, scan: Scan) -> Fit:
+    """Allow that the pulses which a train lacks were its first ones."""
+    if train.is_brief and fit.surplus < 0 and scan.repetition_time:
+        return fit._replace(unseen=-fit.surplus * scan.repetition_time)
+    return fit
+
+
+def could_lose_discards(trains: Sequence[Train], align: Align) -> bool:
+    """Tell whether a train could lack, at its end, as many pulses as the scanner discards."""
+    if counts_from_end(align):  # the user says that the ends are whole
+        return False
+    # One pulse can be lost by accident. Several in a row are lost when they are too brief.
+    return any(train.is_brief and len(train.pulses.missing) > NEAR_PULSES for train in trains)
+
+
+def prove_pulsed_discards(n_trains: int, n_discarded: int) -> bool:
+    """Tell whether so many trains with pulses for discarded volumes outweigh any without.
+
+    Brief pulses only ever go missing, so it takes just more of them than strays could explain.
+    """
+    return n_trains > 1 or n_trains * n_discarded > NEAR_PULSES
+
+
+def remarks_on_discards(fit: Fit, *, could_lose_them: bool) -> tuple[Finding, ...]:
+    """Say so if a scan is placed as if its discarded volumes had no pulses."""
+    is_assumed = could_lose_them and fit.discards_pulsed is False
+    return (Finding(Kind.DISCARDS_ASSUMED),) if is_assumed else ()
