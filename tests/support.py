@@ -16,8 +16,10 @@ from neo.test.rawiotest import rawio_compliance
 from mne_physio.cli import main
 from neo_physio import FormatWarning
 
+from .recordings import FOLDER, LISTED
+
 ROOT = Path(__file__).parents[1]
-DATA = Path(os.environ.get("MNE_PHYSIO_DATA", ROOT.parent / "shared" / "data"))
+NOT_DOWNLOADED = "not downloaded"
 
 # Set where everything should be there. Any code host sets CI, also where the recordings are absent.
 IS_COMPLETE = os.environ.get("MNE_PHYSIO_REQUIRE_ALL") == "1"
@@ -25,10 +27,11 @@ IS_COMPLETE = os.environ.get("MNE_PHYSIO_REQUIRE_ALL") == "1"
 
 def real(name):
     """Return the path of a real recording. Without it a test skips, unless all is required."""
-    if not (DATA / name).exists():
-        reason = f"the real recording {name} is not in {DATA} (set MNE_PHYSIO_DATA)"
-        (pytest.fail if IS_COMPLETE else pytest.skip)(reason)
-    return DATA / name
+    if (FOLDER / name).exists():
+        return FOLDER / name
+    if name not in LISTED:
+        pytest.skip(f"{name} was altered, and so has no public address")
+    (pytest.fail if IS_COMPLETE else pytest.skip)(f"{NOT_DOWNLOADED}: {FOLDER / name}")
 
 
 def needs(module):
@@ -38,8 +41,9 @@ def needs(module):
 
 def real_names(pattern, without=()):
     """List real recordings to parametrize on; with none, the pattern makes ``real`` say so."""
-    paths = [path for path in sorted(DATA.glob(pattern)) if path.name not in without]
-    return [path.relative_to(DATA).as_posix() for path in paths] or [pattern]
+    names = {path.relative_to(FOLDER).as_posix() for path in FOLDER.glob(pattern)}
+    names |= {name for name in LISTED if Path(name).match(pattern)}
+    return sorted(name for name in names if Path(name).name not in without) or [pattern]
 
 
 @contextmanager

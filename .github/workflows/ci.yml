@@ -23,6 +23,13 @@ jobs:
           python-version: |
             3.11
             3.13
+      - uses: actions/cache@v4
+        with:
+          path: tests/data
+          key: recordings-${{ hashFiles('tests/recordings.tsv') }}
+          enableCrossOsArchive: true
+      - name: Download the real recordings
+        run: python -m pip install pooch && python -m tests.recordings
       - run: .ci/run
 
   tests:
@@ -37,6 +44,13 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.13"
+      - uses: actions/cache@v4
+        with:
+          path: tests/data
+          key: recordings-${{ hashFiles('tests/recordings.tsv') }}
+          enableCrossOsArchive: true
+      - name: Download the real recordings
+        run: python -m pip install pooch && python -m tests.recordings
       - name: The README's test command
         shell: bash
         run: |
