@@ -98,7 +98,8 @@ def test_the_readmes_commands_work_in_order(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, "warning" in done.stderr) == (0, False), done.stderr
+    assert done.returncode == 0, done.stderr
+    assert "warning" not in done.stderr, done.stderr
     assert "3 runs placed, 0 not placed" in done.stdout
 
 

@@ -54,7 +54,8 @@ SOURCES = {
 def test_equals_the_file(name, kind, tmp_path):
     source, expected = SOURCES[kind](real(name), tmp_path), read_raw(real(name))
     raw = read_raw(source)
-    assert (raw.ch_names, raw.annotations) == (expected.ch_names, expected.annotations)
+    assert raw.ch_names == expected.ch_names
+    assert raw.annotations == expected.annotations
     assert_array_equal(raw.copy().get_data(), expected.get_data())
     signals = (neo.io.get_io(one).read_segment().analogsignals[0] for one in (source, real(name)))
     assert_array_equal(*signals)

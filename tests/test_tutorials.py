@@ -135,10 +135,8 @@ def test_fmri(tmp_path):
     found = run_tutorial(
         50, path=str(real(name)), dataset=str(tmp_path), subject=("01", "Digital input"), rename={}
     )
-    assert ([row["zero"] for row in found["rows"]], found["result"].status) == (
-        [rises[0]],
-        "converted",
-    )
+    assert [row["zero"] for row in found["rows"]] == [rises[0]]
+    assert found["result"].status == "converted"
 
 
 def test_tongue():
@@ -154,7 +152,8 @@ def test_tongue():
 
 def test_neo_and_elephant():
     found = run_tutorial(70)
-    assert (found["hum"], round(found["latency"])) == (50, 3)
+    assert found["hum"] == 50
+    assert round(found["latency"]) == 3
     name, lines = "acq/physio-4.4.0.acq", ("EKG - ERS100C", "EDA - GSR100C", "Deep Breath 2")
     found = run_tutorial(70, path=str(real(name)), noisy=lines)
     channels, markers = by_bioread(name)
@@ -167,7 +166,8 @@ def test_neo_and_elephant():
 
 def test_align_with_eeg(tmp_path):
     milliseconds = run_tutorial(80)["milliseconds"]
-    assert (len(milliseconds), np.abs(milliseconds).max() <= 2) == (5, True)  # one sample
+    assert len(milliseconds) == 5
+    assert np.abs(milliseconds).max() <= 2  # one sample
 
     # Synthetic EEG with annotations and no stim channel, whose Cz has the real pulses as well.
     name = "acq/digital-trigger-r132.acq"
@@ -199,7 +199,5 @@ def test_the_recipe_for_neurokit():
     belt = channels["RESP - RSP100C"].data
     breaths = scipy.signal.find_peaks(belt, prominence=0.1 * belt.std())[0] / 3.90625
     found = table.index[table["RSP_Peaks"] == 1].to_numpy()
-    assert (len(found) > 7, np.abs(found[:, None] - breaths).min(axis=1).max() < 0.5) == (
-        True,
-        True,
-    )
+    assert len(found) > 7
+    assert np.abs(found[:, None] - breaths).min(axis=1).max() < 0.5

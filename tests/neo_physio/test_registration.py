@@ -78,7 +78,8 @@ def test_cause_is_logged_when_get_io_swallows_it(tmp_path, caplog):
 
 
 def test_readers_are_attributes_of_neo():
-    assert (neo.rawio.BiopacRawIO, neo.io.BiopacIO) == (BiopacRawIO, BiopacIO)
+    assert neo.rawio.BiopacRawIO == BiopacRawIO
+    assert neo.io.BiopacIO == BiopacIO
 
 
 def test_only_what_is_surely_an_export_is_taken_from_neo(tmp_path):

@@ -36,24 +36,22 @@ class Neighbours:
         self._physio = [p for p in self._files if re.search(r"_physio(events)?\.tsv", p.name)]
         self._unproven = {out / path for path in self.earlier.unproven}
         beside = (other for other in planned if other.path().parent == name.path().parent)
-        self._planned_inheriting = {
-            other.stem for other in beside if _is_below(other.entities, name)
-        }
+        self._planned_below = {other.stem for other in beside if _is_below(other.entities, name)}
 
     def with_free_label(self, tables_of: Callable[[Name], list[Name]], maker: str) -> Name:
         """Return the name, with a recording label if other physiology would inherit from it."""
         name = self.name
         if label := name.entities.get("recording"):
-            if inheriting := [*self._inheriting(tables_of(name)), *self._planned_inheriting]:
+            if inheriting := [*self._inheriting(tables_of(name)), *self._planned_below]:
                 raise ValueError(
-                    f"{inheriting[0]} would inherit from {name.stem}. Pass another label than {label} "
-                    "in recording=."
+                    f"{inheriting[0]} would inherit from {name.stem}. Pass another label than "
+                    f"{label} in recording=."
                 )
             return name
-        if not self._planned_inheriting and not self._inheriting(tables_of(name)):
+        if not self._planned_below and not self._inheriting(tables_of(name)):
             return name
         # A name with fewer entities applies to more files, and so takes a higher number than they.
-        first = max(len(self._planned_inheriting), 1)
+        first = max(len(self._planned_below), 1)
         word = as_label(maker).lower() or "physio"
         labelled = (
             name.having(recording=f"{word}{n if n > 1 else ''}") for n in itertools.count(first)
@@ -120,7 +118,7 @@ class Neighbours:
         if self.general_sidecars(self.name, "events.json") and not self.inherits_our_events():
             return False
         others = (p for p in self._files if p not in self._unproven and p.suffix != ".json")
-        return not self._planned_inheriting and not any(
+        return not self._planned_below and not any(
             is_within(self.name.entities, entities_in(path.name)) for path in others
         )
 

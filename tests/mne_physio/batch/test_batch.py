@@ -75,9 +75,11 @@ def test_existing_outputs(tmp_path):
     path, samples, events = small(tmp_path / "a.acq"), tmp_path / "a.csv", tmp_path / "a_events.csv"
     samples.write_text("mine")
     assert "--overwrite" in convert(path, "csv", tmp_path)[0].error
-    assert (samples.read_text(), events.exists()) == ("mine", False)
+    assert samples.read_text() == "mine"
+    assert not (events.exists())
     assert convert(path, "csv", tmp_path, skip_existing=True)[0].status == "converted"
-    assert (samples.read_text(), events.exists()) == ("mine", True)
+    assert samples.read_text() == "mine"
+    assert events.exists()
     assert convert(path, "csv", tmp_path, skip_existing=True)[0].status == "skipped"
     assert convert(path, "csv", tmp_path, overwrite=True)[0].status == "converted"
     assert samples.read_text().startswith("time (s)")
@@ -124,7 +126,8 @@ def test_missing_inputs_are_failures(tmp_path):
         result.error
         for result in convert([tmp_path / "empty", tmp_path / "no.acq"], "fif", tmp_path)
     ]
-    assert ("no recording" in errors[0], "no.acq" in errors[1]) == (True, True)
+    assert "no recording" in errors[0]
+    assert "no.acq" in errors[1]
 
 
 def test_bad_arguments_stop_before_any_work(tmp_path, monkeypatch):

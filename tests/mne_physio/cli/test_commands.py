@@ -39,7 +39,9 @@ print({"numpy", "mne", "neo", "matplotlib"} & set(sys.modules))
 
 def test_demo(tmp_path):
     output = run("demo", "--out", tmp_path / "demo.png").stdout
-    assert (output.count("Neo:"), output.count("MNE:"), output.count("synthetic ")) == (3, 3, 3)
+    assert output.count("Neo:") == 3
+    assert output.count("MNE:") == 3
+    assert output.count("synthetic ") == 3
     assert (tmp_path / "demo.png").stat().st_size > 50_000
 
 
@@ -59,7 +61,9 @@ def test_info_json_with_reader_options():
     assert study["channels"] == [
         {"name": "tip_x", "type": "misc", "unit": "mm", "sampling_rate": 250, "samples": 400}
     ]
-    assert (study["duration"], graph["duration"], "journal" in graph) == (1.6, 60, False)
+    assert study["duration"] == 1.6
+    assert graph["duration"] == 60
+    assert "journal" not in graph
     assert "ignoring sensor_names, sweep" in result.stderr
     (ecg,) = json.loads(run("info", "--json", sample_path("atc"), "--ch-type", "I=bio").stdout)
     assert ecg["channels"][0]["type"] == "bio"
@@ -100,13 +104,12 @@ def test_convert_summary(tmp_path):
     arguments = "convert", damaged, sample_path("atc"), "--to", "csv", "--out", tmp_path / "out"
     result = run(*arguments, "--on-damage", "raise", status=1)
     assert result.stdout == "1 converted, 0 skipped, 1 failed\n"
-    assert ("cut.acq: samples at byte" in result.stderr, "2/2" in result.stderr) == (True, True)
+    assert "cut.acq: samples at byte" in result.stderr
+    assert "2/2" in result.stderr
     assert "Pass --on-damage warn to" in result.stderr
     result = run(*arguments, "--skip-existing")
-    assert (result.stdout, "warning: " in result.stderr) == (
-        "1 converted, 1 skipped, 0 failed\n",
-        True,
-    )
+    assert result.stdout == "1 converted, 1 skipped, 0 failed\n"
+    assert "warning: " in result.stderr
 
 
 @pytest.mark.skipif(
@@ -149,7 +152,8 @@ def test_interrupt_leaves_nothing(tmp_path, name):
             time.sleep(0.02)
         process.send_signal(getattr(signal, name))
         assert "Traceback" not in process.stderr.read()
-    assert (process.returncode, list(out.iterdir())) == (130, [])
+    assert process.returncode == 130
+    assert list(out.iterdir()) == []
 
 
 def test_what_needs_no_mne_does_not_import_it(tmp_path):
@@ -189,7 +193,8 @@ def test_runs_and_a_dry_run(tmp_path):
     assert ["20", "30", "9", "1", "sub-07_task-rest"] in [
         line.split()[:5] for line in output.splitlines()
     ]
-    assert ("1 planned" in output, list(tmp_path.rglob("*physio*"))) == (True, [])
+    assert "1 planned" in output
+    assert list(tmp_path.rglob("*physio*")) == []
 
 
 def test_flags_that_may_have_a_value(tmp_path):
@@ -233,8 +238,6 @@ def test_a_file_whose_samples_are_all_lost(tmp_path):
     path = cut(built.write(tmp_path / "a.acq"), len(built.headers()))
     assert "all its 99 samples are lost" in run("info", path, status=1).stderr
     failed = run("convert", path, "--to", "csv", "--out", tmp_path, "--anonymize", status=1)
-    assert ("all its 99 samples are lost" in failed.stderr, "template" in failed.stderr) == (
-        True,
-        False,
-    )
+    assert "all its 99 samples are lost" in failed.stderr
+    assert "template" not in failed.stderr
     run("info", real("acq/no-samples-r108.acq"))

@@ -56,7 +56,8 @@ def test_scan_times_in_two_zones(tmp_path):
     for task, time in times.items():
         write_bold(tmp_path, f"sub-07_task-{task}", 20, 2, AcquisitionDateTime=time)
     result = beside(recording(tmp_path / "a.acq", [10, 100], 160), tmp_path)
-    assert (zeros(result), said(result)) == ({"a": {10}, "b": {100}}, "")
+    assert zeros(result) == {"a": {10}, "b": {100}}
+    assert said(result) == ""
 
 
 def test_a_file_for_each_run_is_placed_by_its_start(tmp_path):
@@ -96,10 +97,8 @@ def test_order_alone_is_said_once(tmp_path):
     for run in (1, 2, 3):
         write_bold(tmp_path, f"sub-07_task-a_run-{run}", 20, 2)
     result = beside(recording(tmp_path / "a.acq", [10, 100, 290]), tmp_path)
-    assert (len(zeros(result)), ["only the order" in str(w) for w in result.warnings]) == (
-        3,
-        [True],
-    )
+    assert len(zeros(result)) == 3
+    assert ["only the order" in str(w) for w in result.warnings] == [True]
 
 
 @pytest.mark.parametrize(("interval", "warns"), [(1.0002, False), (1.001, True), (0.991, True)])
@@ -108,7 +107,8 @@ def test_drift(tmp_path, interval, warns):
     result = beside(write_session(tmp_path / "a.acq", train(10, 200, interval), 230), tmp_path)
     about = json.loads(result.outputs[-2].read_text())
     assert about["MeasuredRepetitionTime"] == pytest.approx(interval, abs=5e-5)
-    assert ("its last volume" in said(result), zeros(result)) == (warns, {"a": {10}})
+    assert ("its last volume" in said(result)) == warns
+    assert zeros(result) == {"a": {10}}
 
 
 def test_align_last_counts_back_at_the_measured_pace(tmp_path):
@@ -157,11 +157,9 @@ def test_dummy_volumes_that_make_one_task_as_long_as_another(tmp_path):
         pulses += train(10 + 60 * number, volumes + 4, 1)
     path = write_session(tmp_path / "a.acq", pulses, 240)
     error = beside(path, tmp_path).error
-    assert ('align="last"' in error, 'align="first"' in error, "dummy" in error) == (
-        True,
-        False,
-        True,
-    )
+    assert 'align="last"' in error
+    assert 'align="first"' not in error
+    assert "dummy" in error
     assert zeros(beside(path, tmp_path, align="last")) == {
         "a_run-1": {14},
         "b_run-2": {74},
@@ -182,7 +180,8 @@ def test_pulses_briefer_than_a_sample(tmp_path, first, zero):
     channels = [Channel(times, "Respiration", "Volts"), line(28, high, "TTL", len(times))]
     result = beside(Acq(channels, tick_ms=10).write(tmp_path / "a.acq"), tmp_path)
     assert len(high) < 80
-    assert (zeros(result), "briefer than a sample" in said(result)) == (zero, not zero)
+    assert zeros(result) == zero
+    assert ("briefer than a sample" in said(result)) == (not zero)
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,8 @@ def test_forms_of_time_and_midnight(tmp_path, form, first):
             tmp_path, f"sub-07_task-{task}", 20, 2, AcquisitionTime=clock(first + start, form)
         )
     result = beside(recording(tmp_path / "a.acq", [10, 100, 290]), tmp_path)
-    assert (zeros(result), said(result)) == ({"c": {10}, "a": {100}, "b": {290}}, "")
+    assert zeros(result) == {"c": {10}, "a": {100}, "b": {290}}
+    assert said(result) == ""
 
 
 def test_appends_share_a_clock_if_their_pause_is_known(tmp_path):
@@ -119,7 +120,8 @@ def test_series_and_run_numbers_must_agree(tmp_path):
     for run, series in [(1, 9), (2, 5)]:
         write_bold(tmp_path, f"sub-07_task-a_run-{run}", 20, 2, SeriesNumber=series)
     result = beside(recording(tmp_path / "a.acq", [10, 100]), tmp_path)
-    assert (result.outputs, "series numbers and the run numbers" in result.error) == ((), True)
+    assert result.outputs == ()
+    assert "series numbers and the run numbers" in result.error
 
 
 @pytest.mark.parametrize(
@@ -141,11 +143,9 @@ def test_names_and_folders_are_evidence(tmp_path, name, options, is_placed, word
     write_bold(root, "sub-08_task-other", 5)
     (tmp_path / name).parent.mkdir(exist_ok=True)
     result = beside(recording(tmp_path / f"{name}.acq", [10], 60), root, **options)
-    assert (bool(result.outputs), words in said(result), bool(said(result))) == (
-        is_placed,
-        True,
-        bool(words),
-    )
+    assert bool(result.outputs) == is_placed
+    assert words in said(result)
+    assert bool(said(result)) == bool(words)
 
 
 def test_one_train_and_one_scan_that_fit_only_each_other(tmp_path):
@@ -154,7 +154,8 @@ def test_one_train_and_one_scan_that_fit_only_each_other(tmp_path):
     result = beside(
         write_session(tmp_path / "a.acq", train(10, 20, 2) + train(90, 30, 1), 130), tmp_path
     )
-    assert (zeros(result), "times disagree" in said(result)) == ({"a": {10}, "b": {90}}, True)
+    assert zeros(result) == {"a": {10}, "b": {90}}
+    assert "times disagree" in said(result)
 
 
 @pytest.mark.parametrize(("interval", "is_placed"), [(2.015, True), (2.03, False), (1.97, False)])
@@ -189,10 +190,8 @@ def test_an_unreadable_image_costs_only_its_run(tmp_path):
         "/annex"
     )
     result = beside(recording(tmp_path / "a.acq", [10, 100, 290]), tmp_path)
-    assert (zeros(result), "cannot be read" in said(result)) == (
-        {"a_run-1": {10}, "a_run-3": {290}},
-        True,
-    )
+    assert zeros(result) == {"a_run-1": {10}, "a_run-3": {290}}
+    assert "cannot be read" in said(result)
 
 
 def test_reconstructions_and_volume_timing(tmp_path):
@@ -228,11 +227,9 @@ def test_trigger_modes(tmp_path, mode):
         find_runs(path, "TTL")
     result = beside(path, tmp_path, trigger_mode=mode)
     table = np.loadtxt(result.outputs[-1])
-    assert (zeros(result), len(table), table[:, 1].sum()) == (
-        {"a_run-1": {10}},
-        4000,
-        20 if mode == "toggle" else 1,
-    )
+    assert zeros(result) == {"a_run-1": {10}}
+    assert len(table) == 4000
+    assert table[:, 1].sum() == (20 if mode == "toggle" else 1)
     assert find_runs(path, "TTL", trigger_mode=mode)[0]["start"] == 10
 
 
@@ -250,11 +247,9 @@ def test_a_real_trace_with_a_pulse_too_many(tmp_path):
     ]
     path = Acq(channels, tick_ms=20).write(tmp_path / "a.acq")
     write_bold(tmp_path, "sub-07_task-a", 474, 1.45)
-    assert (len(rises), rises[0], beside(path, tmp_path).error.count('align="first"')) == (
-        475,
-        12_773 / 50,
-        1,
-    )
+    assert len(rises) == 475
+    assert rises[0] == 12_773 / 50
+    assert beside(path, tmp_path).error.count('align="first"') == 1
     for align, zero in [("first", rises[0]), ("last", rises[1])]:
         assert zeros(beside(path, tmp_path, align=align, overwrite=True)) == {"a": {round(zero, 6)}}
 
@@ -295,10 +290,8 @@ def test_the_command_gives_each_reason_once_and_counts_the_runs(tmp_path):
         "TTL",
     ]
     output = CliRunner().invoke(main, list(map(str, words))).output
-    assert (output.count("--align first"), output.splitlines()[-1]) == (
-        1,
-        "1 run placed, 1 not placed",
-    )
+    assert output.count("--align first") == 1
+    assert output.splitlines()[-1] == "1 run placed, 1 not placed"
     assert "cardiac = PPG, respiratory = Respiration belt, trigger = TTL" in output
 
 
@@ -337,5 +330,6 @@ def test_rough_counts_never_give_a_scan_a_second_train(tmp_path):
 
 def test_simulated_sessions():
     counts = sum(map(simulator.judge, range(300)), Counter())
-    assert (counts["wrong"], counts["flawless sessions with times that warn"]) == (0, 0)
+    assert counts["wrong"] == 0
+    assert counts["flawless sessions with times that warn"] == 0
     assert counts["whole and placed with times"] >= 0.9 * counts["whole with times"] > 500

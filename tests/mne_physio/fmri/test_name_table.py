@@ -56,7 +56,8 @@ def test_the_inventory_with_added_columns_keeps_people_out_of_the_dataset(study)
     done = command(
         "convert", study / "raw", "--to", "bids", "--out", study / "out", "--names", path
     )
-    assert (done.exit_code, "warning" in done.stderr) == (0, False)
+    assert done.exit_code == 0
+    assert "warning" not in done.stderr
     written = [path.relative_to(study / "out") for path in study.glob("out/**/*.gz")]
     assert sorted(path.as_posix() for path in written) == [
         f"sub-0{n}/beh/sub-0{n}_task-rest_physio.tsv.gz" for n in range(3)
@@ -66,7 +67,9 @@ def test_the_inventory_with_added_columns_keeps_people_out_of_the_dataset(study)
 def test_runs_takes_a_folder_and_its_table_can_be_passed_back(study):
     matching = ["--trigger", "TTL", "--dataset", study / "data", "--names", names(study)]
     done = command("runs", study / "raw", *matching)
-    assert (done.exit_code, done.stderr, done.stdout.count("_task-a")) == (0, "", 3)
+    assert done.exit_code == 0
+    assert done.stderr == ""
+    assert done.stdout.count("_task-a") == 3
     (study / "runs.tsv").write_text(done.stdout)
     results = convert(study / "raw", "bids", study / "data", runs=study / "runs.tsv", **FUNC)
     assert [(zeros(one)["a"], one.warnings) for one in results] == [({n}, ()) for n in (12, 10, 11)]
@@ -88,7 +91,8 @@ def test_runs_takes_a_folder_and_its_table_can_be_passed_back(study):
 def test_a_file_without_a_row_of_its_own_is_refused(study, rows, words):
     table = names(study, f"file,subject,session\nP07_day1.acq,07,1\nP07_day2,07,2\n{rows}")
     ben, _, second_day = convert(study / "raw", "bids", study / "out", names=table)
-    assert (words in ben.error, second_day.status) == (True, "converted")
+    assert words in ben.error
+    assert second_day.status == "converted"
 
 
 def test_one_row_does_not_serve_two_files(study):

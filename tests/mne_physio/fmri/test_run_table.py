@@ -71,7 +71,8 @@ def test_what_runs_prints_can_be_corrected_and_passed_back(session):
 )
 def test_as_spreadsheets_save_it(session, content):
     result = beside(session, session.with_name("data"), runs=table(session, content), trigger=None)
-    assert (zeros(result), len(np.loadtxt(result.outputs[-1]))) == ({"a_run-1": {10.5}}, 4000)
+    assert zeros(result) == {"a_run-1": {10.5}}
+    assert len(np.loadtxt(result.outputs[-1])) == 4000
 
 
 @pytest.mark.parametrize(
@@ -94,7 +95,8 @@ def test_a_mistake_is_named_by_its_row(session, row):
         error = beside(session, session.with_name("data"), runs=runs).error
     except ValueError as refusal:
         error = str(refusal)
-    assert ("row 4" in error, list(session.parent.rglob("*physio*"))) == (True, [])
+    assert "row 4" in error
+    assert list(session.parent.rglob("*physio*")) == []
 
 
 def test_diffusion(session):
@@ -103,10 +105,8 @@ def test_diffusion(session):
     (dwi / "sub-07_dir-AP_dwi.bval").write_text("0 1000\n")
     (dwi / "sub-07_dir-AP_dwi.bvec").write_text("0 1\n0 0\n0 0\n")
     result = beside(session, root, runs=table(session, "run,zero\ndir-AP_dwi,60\n"))
-    assert (result.outputs[-1], np.loadtxt(result.outputs[-1])[0, 0]) == (
-        dwi / "sub-07_dir-AP_physio.tsv.gz",
-        60,
-    )
+    assert result.outputs[-1] == dwi / "sub-07_dir-AP_physio.tsv.gz"
+    assert np.loadtxt(result.outputs[-1])[0, 0] == 60
     assert validator_report(root)[0] == []
 
 
@@ -203,7 +203,9 @@ def test_as_people_type_it(cut, content):
 )
 def test_a_mark_that_could_mean_thousands(cut, rows, edges, said):
     parts, warned = cut(f"run,start,stop\n{'c,2,4' + chr(10) if edges[0] > 1000 else ''}{rows}\n")
-    assert (parts["a"], said in warned, bool(warned)) == (edges, True, bool(said))
+    assert parts["a"] == edges
+    assert said in warned
+    assert bool(warned) == bool(said)
 
 
 def test_three_decimals_that_runs_printed(cut):
@@ -236,7 +238,9 @@ def test_three_decimals_that_runs_printed(cut):
 )
 def test_every_row_and_column_is_used_or_reported(cut, content, labels, said):
     parts, warned = cut(content)
-    assert (list(parts), said in warned, bool(warned)) == (labels, True, bool(said))
+    assert list(parts) == labels
+    assert said in warned
+    assert bool(warned) == bool(said)
 
 
 @pytest.mark.parametrize("last", ["ok", '"ok"', 'ok"'])

@@ -38,18 +38,18 @@ def test_real_physio_recording():
     raw = read_raw_acq(real("acq/physio-5.0.1.acq"))
     assert not raw.preload
     assert raw.get_channel_types() == ["gsr", "ecg", "resp", "gsr"]
-    assert (raw.info["sfreq"], raw.n_times) == (2000, 123787)
+    assert raw.info["sfreq"] == 2000
+    assert raw.n_times == 123787
     assert raw.info["meas_date"] == datetime(2016, 2, 2, 16, 30, 56, 276000, UTC)
     assert len(raw.annotations) == 10
     breath = raw.annotations[1]
-    assert (breath["onset"], breath["description"], breath["ch_names"]) == (
-        4.309,
-        "Breathe In",
-        ("RESP - RSP100C",),
-    )
+    assert breath["onset"] == 4.309
+    assert breath["description"] == "Breathe In"
+    assert breath["ch_names"] == ("RESP - RSP100C",)
     assert breath["extras"] == {"type": "rein", "created": "2016-02-02T16:44:39.680+00:00"}
     slow = read_raw_acq(real("acq/physio-5.0.1.acq"), include=["RESP - RSP100C"])
-    assert (slow.info["sfreq"], slow.n_times) == (2000 / 512, 241)
+    assert slow.info["sfreq"] == 2000 / 512
+    assert slow.n_times == 241
 
 
 def test_real_triggers():
@@ -64,9 +64,11 @@ def test_real_triggers():
 
 def test_real_short_channel_is_padded_and_marked():
     raw = read_raw_acq(real("acq/unequal-lengths-r38.acq"))
-    assert (raw.info["sfreq"], raw.n_times) == (500, 1000)
+    assert raw.info["sfreq"] == 500
+    assert raw.n_times == 1000
     bad = raw.annotations[1]
-    assert (bad["description"], bad["ch_names"]) == ("BAD_padding", ("Eyeblink - ERS100C",))
+    assert bad["description"] == "BAD_padding"
+    assert bad["ch_names"] == ("Eyeblink - ERS100C",)
     assert_allclose([bad["onset"], bad["duration"]], [958 / 500, 42 / 500])
     assert len(set(raw.get_data()[0, 957:])) == 1
 
@@ -205,10 +207,8 @@ def test_real_spanish_recording():
     assert raw.info["meas_date"] == datetime(2026, 6, 18, 0, 56, 12, 685000, UTC)
     assert raw.info["utc_offset"] == "-06:00"
     assert raw.info["device_info"] == {"type": "BIOPAC", "model": "MP36", "serial": "E0000000001"}
-    assert (file_info(path)["program"], file_info(path)["program_version"]) == (
-        "Biopac Student Lab",
-        "4.1.7",
-    )
+    assert file_info(path)["program"] == "Biopac Student Lab"
+    assert file_info(path)["program_version"] == "4.1.7"
     assert {"Segmento 1", "Segmento 2"} < set(raw.anonymize().annotations.description)
     assert b"0000000001" not in pickle.dumps(raw)
 
@@ -223,10 +223,8 @@ def test_digital_lines_go_by_number_and_not_by_display_order(path):
 
 def test_real_export_equals_its_graph():
     graph, export = (read_raw_acq(real(f"exports/pair.{kind}")) for kind in ("acq", "txt"))
-    assert (export.ch_units, export.get_channel_types()) == (
-        graph.ch_units,
-        graph.get_channel_types(),
-    )
+    assert export.ch_units == graph.ch_units
+    assert export.get_channel_types() == graph.get_channel_types()
     assert export.info["sfreq"] == graph.info["sfreq"]
     assert_allclose(export.get_data(), graph.get_data(), rtol=5e-6)
     assert read_raw(real("exports/dated.txt")).info["meas_date"] == datetime(

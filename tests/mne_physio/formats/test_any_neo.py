@@ -20,7 +20,9 @@ from ...support import needs, real, run_python
 def test_real_spike2():
     path = real("neo/skin-conductance.smr")
     raw, (segment,) = read_raw_neo(path), neo.io.Spike2IO(str(path)).read_block().segments
-    assert (raw.preload, raw.info["sfreq"], raw.ch_units) == (False, 100, {"gsr": "V"})
+    assert raw.preload is False
+    assert raw.info["sfreq"] == 100
+    assert raw.ch_units == {"gsr": "V"}
     assert_allclose(raw.get_data(), segment.analogsignals[0].rescale("V").magnitude.T, rtol=1e-6)
     for events in segment.events:
         assert_allclose(
@@ -59,11 +61,9 @@ def test_equals_mnes_own_reader(tmp_path, extension):
     raw.set_annotations(mne.Annotations([0, 1, 2.5], [0, 0.5, 0], ["a", "b", "c"]))
     raw.export(tmp_path / f"a.{extension}", verbose="error")
     ours, theirs = (read(tmp_path / f"a.{extension}") for read in (read_raw_neo, mne.io.read_raw))
-    assert (ours.ch_names, ours.get_channel_types(), ours.info["sfreq"]) == (
-        theirs.ch_names,
-        ["eeg"] * 3,
-        250,
-    )
+    assert ours.ch_names == theirs.ch_names
+    assert ours.get_channel_types() == ["eeg"] * 3
+    assert ours.info["sfreq"] == 250
     assert_allclose(
         pickle.loads(pickle.dumps(ours)).get_data(), theirs.get_data(), atol=1e-15, rtol=1e-6
     )
@@ -111,11 +111,14 @@ class Ramps(neo.rawio.ExampleRawIO):
 def test_a_late_stream_is_at_its_true_time():
     raw = pickle.loads(pickle.dumps(read_raw_neo(Ramps("a.fake"), block=1, segments=1)))
     early, late = raw.get_data([0, -1])
-    assert (raw.ch_units[raw.ch_names[0]], raw.ch_units[raw.ch_names[-1]]) == ("V", "pA")
+    assert raw.ch_units[raw.ch_names[0]] == "V"
+    assert raw.ch_units[raw.ch_names[-1]] == "pA"
     assert_allclose(late, (early * 1e3).clip(late[200], late[-2]))
     assert_array_equal(raw.get_data([-1], 150, 333)[0], late[150:333])
     (bad,) = raw.annotations
-    assert (bad["description"], bad["onset"], bad["duration"]) == ("BAD_padding", 0, 2)
+    assert bad["description"] == "BAD_padding"
+    assert bad["onset"] == 0
+    assert bad["duration"] == 2
     with pytest.raises(FormatError, match=r"a\.fake: Neo's Ramps failed with KeyError"):
         raw.get_data(start=995)
 
@@ -136,7 +139,8 @@ def test_our_own_readers(kind):
     expected = read_raw(sample_path(kind))
     for source in (sample_path(kind), neo.io.get_io(sample_path(kind))):
         raw = read_raw_neo(source)
-        assert (raw.ch_units, raw.annotations) == (expected.ch_units, expected.annotations)
+        assert raw.ch_units == expected.ch_units
+        assert raw.annotations == expected.annotations
         assert_array_equal(raw.get_data(), expected.get_data())
 
 

@@ -24,13 +24,18 @@ def test_real_recording():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         raw = read_raw_atc(real("atc/1_lead.atc"))
-    assert (raw.ch_names, raw.get_channel_types(), raw.n_times) == (["I"], ["ecg"], 9000)
+    assert raw.ch_names == ["I"]
+    assert raw.get_channel_types() == ["ecg"]
+    assert raw.n_times == 9000
     assert_allclose(raw.get_data()[0, :2], [0x03E3 * 500e-9, 0x041F * 500e-9])
     assert raw.info["meas_date"] == datetime(2016, 6, 1, 22, 15, 25, 777000, UTC)
-    assert (raw.info["utc_offset"], raw.info["line_freq"]) == ("-04:00", 60)
+    assert raw.info["utc_offset"] == "-04:00"
+    assert raw.info["line_freq"] == 60
     assert raw.info["device_info"]["model"] == "19kHz 200Hz/mV"
     events, names = mne.events_from_annotations(raw)
-    assert (len(events), list(events[:3, 0]), list(names)) == (51 - 2, [3, 202, 398], ["normal"])
+    assert len(events) == 51 - 2
+    assert list(events[:3, 0]) == [3, 202, 398]
+    assert list(names) == ["normal"]
     assert mne.Epochs(raw, events, tmin=-0.2, tmax=0.4, picks="ecg").get_data().shape[1:] == (
         1,
         181,
@@ -46,11 +51,9 @@ def test_real_failed_checksum_is_a_bad_channel():
 
 def test_real_average_beats():
     (evoked,) = read_evokeds_atc(real("atc/6_lead_ab.atc"))
-    assert (evoked.comment, evoked.ch_names, evoked.data.shape) == (
-        "average",
-        ["I", "II"],
-        (2, 450),
-    )
+    assert evoked.comment == "average"
+    assert evoked.ch_names == ["I", "II"]
+    assert evoked.data.shape == (2, 450)
     assert_allclose(evoked.data[:, 0], [-20 * 500e-9, 24 * 500e-9])
     assert read_evokeds_atc(real("atc/1_lead.atc")) == []
 
@@ -74,10 +77,8 @@ def test_acceleration_on_the_ecg_clock(path):
     assert raw.get_channel_types() == ["ecg", "misc", "misc", "misc"]
     assert raw.ch_units["acc_y"] == "g"
     assert_allclose(raw.get_data("acc_y")[0], 2 * np.minimum(raw.times, 0.5), atol=1e-7)
-    assert (raw.annotations.description[0], raw.annotations.ch_names[0]) == (
-        "BAD_padding",
-        ("acc_x", "acc_y", "acc_z"),
-    )
+    assert raw.annotations.description[0] == "BAD_padding"
+    assert raw.annotations.ch_names[0] == ("acc_x", "acc_y", "acc_z")
 
 
 def test_acceleration_alone(path):
@@ -92,12 +93,10 @@ def test_short_lead_is_padded_and_marked(path):
         atc.write(path, [atc.fmt(), atc.lead("I", noise(600)), atc.lead("II", noise(300))])
     )
     bad = raw.annotations[0]
-    assert (bad["onset"], bad["duration"], bad["description"], bad["ch_names"]) == (
-        1,
-        1,
-        "BAD_padding",
-        ("II",),
-    )
+    assert bad["onset"] == 1
+    assert bad["duration"] == 1
+    assert bad["description"] == "BAD_padding"
+    assert bad["ch_names"] == ("II",)
 
 
 @pytest.mark.parametrize(
@@ -119,9 +118,12 @@ def test_anonymize(path, tmp_path, device_data):
 def test_acceleration_that_outlasts_the_ecg(path):
     block = atc.acceleration(np.arange(200) * 20_000, np.arange(600).reshape(200, 3))
     raw = read_raw_atc(atc.write(path, [atc.fmt(), atc.lead("I", noise(600)), block]))
-    assert (raw.n_times, raw.get_data("acc_z")[0, -1]) == (1200, 599)
+    assert raw.n_times == 1200
+    assert raw.get_data("acc_z")[0, -1] == 599
     (bad,) = raw.annotations
-    assert (bad["onset"], bad["duration"], bad["ch_names"]) == (2, 2, ("I",))
+    assert bad["onset"] == 2
+    assert bad["duration"] == 2
+    assert bad["ch_names"] == ("I",)
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,9 @@ def in_metres(sweep):
 
 def test_sweeps_are_joined(tmp_path):
     raw = read_raw(write_study(tmp_path, SWEEPS).parent)
-    assert (raw.info["sfreq"], raw.ch_units["Ch1_x"], raw.ch_units["Ch1_tilt"]) == (250, "m", "")
+    assert raw.info["sfreq"] == 250
+    assert raw.ch_units["Ch1_x"] == "m"
+    assert raw.ch_units["Ch1_tilt"] == ""
     assert_allclose(raw.get_data(), np.hstack([in_metres(sweep) for sweep in SWEEPS]))
     assert [(a["onset"], a["duration"], a["description"]) for a in raw.annotations] == [
         (0, 0.4, "sweep 1"),
@@ -43,7 +45,8 @@ def test_one_sweep_by_its_number(tmp_path):
 
 def test_audio(tmp_path):
     raw = read_raw_ag100(write_study(tmp_path, SWEEPS), audio=True)
-    assert (raw.info["sfreq"], raw.ch_names[-1]) == (16_000, "audio")
+    assert raw.info["sfreq"] == 16_000
+    assert raw.ch_names[-1] == "audio"
     assert_array_equal(
         raw.get_data("audio")[0], np.concatenate([s.audio for s in SWEEPS]) / 2048 - 1
     )
@@ -76,7 +79,8 @@ def test_ag50x_audio_at_a_rate_that_is_no_multiple(tmp_path):
     soundfile.write(tmp_path / "a.wav", np.zeros(44_100), 44_100)
     assert read_raw_ag50x(path).info["sfreq"] == 250
     raw = read_raw_ag50x(path, audio=True)
-    assert (raw.n_times, len(raw.annotations)) == (44_100, 0)
+    assert raw.n_times == 44_100
+    assert len(raw.annotations) == 0
     assert_allclose(
         raw.get_data("Ch1_phi")[0],
         np.interp(raw.times, np.arange(250) / 250, values[:, 0, 3]),
@@ -91,7 +95,8 @@ def test_audio_from_elsewhere(tmp_path):
         soundfile.write(tmp_path / name, np.full(8000, level, float), 8000)
     for place, level in [(tmp_path / "head", 0.5), (str(tmp_path / "other.wav"), 0.25)]:
         raw = read_raw_ag50x(path, audio=place, include="Ch1_x")
-        assert (raw.ch_names, set(raw.get_data()[1])) == (["Ch1_x", "audio"], {level})
+        assert raw.ch_names == ["Ch1_x", "audio"]
+        assert set(raw.get_data()[1]) == {level}
     (tmp_path / "head/a.wav").unlink()
     for place in ("head", "missing.wav"):
         with pytest.raises(FileNotFoundError, match=place):

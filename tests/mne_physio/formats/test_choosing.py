@@ -25,7 +25,9 @@ def test_a_table_is_read_everywhere_once_it_has_a_rate(tmp_path, name):
     assert read_dataframe(path, sampling_rate=200).shape == (200, 2)
     for command in (["info"], ["events"], ["plot", "--out", str(tmp_path / "a.png")]):
         done = CliRunner().invoke(main, [*command, str(path), "--sampling-rate", "200"])
-        assert (done.exit_code, done.stderr, "BIOPAC" in done.output) == (0, "", False)
+        assert done.exit_code == 0
+        assert done.stderr == ""
+        assert "BIOPAC" not in done.output
     assert "--sampling-rate" in CliRunner().invoke(main, ["info", str(path)]).stderr
     (result,) = convert(tmp_path, "csv", tmp_path / "out", sampling_rate=200)
     assert result.error == "There is no recording in it."
@@ -76,4 +78,5 @@ def test_a_failure_is_logged_once(tmp_path):
         "except SystemExit: pass"
     )
     printed = run_python(code, tmp_path)
-    assert (printed.count("gone.acq"), printed.count("lost.acq")) == (1, 1)
+    assert printed.count("gone.acq") == 1
+    assert printed.count("lost.acq") == 1

@@ -67,7 +67,9 @@ def test_a_real_pause_is_reported(tmp_path, to):
 
 def test_signals_that_begin_long_after_their_segment():
     raw = read_raw_neo(StandIn(late=60, events=[("tone", [62], "")]))
-    assert (raw.n_times, annotations(raw), raw.get_data(0)[0, 200]) == (1000, [(2, "tone")], 62)
+    assert raw.n_times == 1000
+    assert annotations(raw) == [(2, "tone")]
+    assert raw.get_data(0)[0, 200] == 62
     with pytest.warns(RuntimeWarning, match="another clock"):
         read_raw_neo(StandIn(late=3, events=[("tone", [4, 9], "")]))
     with pytest.warns(RuntimeWarning, match="another clock"):  # its correction is not of the clock
@@ -139,7 +141,8 @@ def test_edf_starts_at_its_fraction_of_a_second(tmp_path):
     ).write(tmp_path / "a.edf")
     rawio = parsed(neo.rawio.EDFRawIO, str(tmp_path / "a.edf"))
     raw = read_raw_neo(rawio)
-    assert (raw.info["meas_date"], raw.get_data()[0].tolist()) == (start, list(range(100)))
+    assert raw.info["meas_date"] == start
+    assert raw.get_data()[0].tolist() == list(range(100))
 
 
 def test_bci2000_is_refused():
@@ -206,7 +209,8 @@ def test_the_commands_on_real_spike2(tmp_path):
         ["plot", "--trigger", "chan4", "--duration", "200", "--out", tmp_path / "a.png"],
     ):
         result = CliRunner().invoke(main, [*map(str, words), str(path)])
-        assert (result.exit_code, "RawIO" in result.output) == (0, False)
+        assert result.exit_code == 0
+        assert "RawIO" not in result.output
     (segment,) = neo.io.Spike2IO(str(path)).read_block().segments
     table = pd.read_csv(convert(path, "csv", tmp_path)[0].outputs[-1])
     assert_allclose(table["gsr (V)"], segment.analogsignals[0].magnitude[:, 0], rtol=1e-6)
@@ -214,7 +218,8 @@ def test_the_commands_on_real_spike2(tmp_path):
     about = json.loads(
         convert(path, "bids", tmp_path / "bids", trigger="chan4")[0].outputs[-2].read_text()
     )
-    assert (about["StartTime"], about["Manufacturer"]) == (pytest.approx(-59.16869), "CED")
+    assert about["StartTime"] == pytest.approx(-59.16869)
+    assert about["Manufacturer"] == "CED"
     assert validator_report(tmp_path / "bids")[0] == []
     assert "no recording" in convert(path.parent, "csv", tmp_path)[0].error
 
@@ -233,10 +238,8 @@ def test_an_event_channel_as_the_scanners_trigger(tmp_path, monkeypatch, edges):
     write_bold(tmp_path, "sub-07_task-a", 12, 0.5)
     result = beside(path, tmp_path, rename={"c0": "respiratory"})
     about, table = json.loads(result.outputs[-2].read_text()), np.loadtxt(result.outputs[-1])
-    assert (table[0, 0] - about["StartTime"], "Manufacturer" in about) == (
-        pytest.approx(2.003),
-        False,
-    )
+    assert table[0, 0] - about["StartTime"] == pytest.approx(2.003)
+    assert "Manufacturer" not in about
     assert (np.diff(table[:, 1], prepend=0) > 0).sum() == 12
     assert find_runs(path, "TTL")[0]["pulses"] == 12 * edges
 

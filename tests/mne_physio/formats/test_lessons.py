@@ -47,7 +47,8 @@ def test_the_conditions_are_the_whole_recording(tmp_path, name, labels):
 
 def test_neo_names_split_segments():
     block = BiopacIO(real("lessons/eog-conditions-L10"), split_segments=True).read_block()
-    assert ([segment.name for segment in block.segments], block.name) == (EOG, None)
+    assert [segment.name for segment in block.segments] == EOG
+    assert block.name is None
 
 
 @pytest.mark.parametrize(
@@ -99,4 +100,5 @@ def test_appends_and_rare_markers_are_labelled_first(tmp_path):
         text.get_text(): text.get_position()[0]
         for text in plot(path, tmp_path / "a.png").axes[0].texts
     }
-    assert (labels["Standing"], labels["cough"]) == (3.01, 6.01)
+    assert labels["Standing"] == 3.01
+    assert labels["cough"] == 6.01

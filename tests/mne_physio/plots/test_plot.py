@@ -22,7 +22,9 @@ def test_long_traces_keep_their_peaks(tmp_path):
     samples[[1_234_567, 4_999_999]] = 400, -80
     figure = plot(Acq([Channel(samples, "Spikes")]).write(tmp_path / "a.acq"), tmp_path / "a.png")
     times, values = figure.axes[0].lines[0].get_data()
-    assert (values.max(), values.min(), len(values)) == (100, -20, 4000)
+    assert values.max() == 100
+    assert values.min() == (-20)
+    assert len(values) == 4000
     assert times[values.argmax()] == pytest.approx(1234.567, abs=2.5)
     assert figure.axes[0].get_ylabel() == "Spikes\n(mV)"
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
@@ -129,4 +131,5 @@ def test_letters_that_the_usual_font_lacks(tmp_path, name, n_warnings):
 
 def test_without_a_screen_the_command_fails():
     done = CliRunner().invoke(main, ["plot", str(sample_path("acq"))])
-    assert (done.exit_code, "--out" in done.stderr) == (1, True)
+    assert done.exit_code == 1
+    assert "--out" in done.stderr

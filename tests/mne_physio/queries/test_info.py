@@ -10,11 +10,9 @@ from ..formats.test_lessons import EOG
 def test_an_inventory():
     path = real("lessons/heart-rate-L05")
     output = command("info", path).output
-    assert (output.count("New Rate"), "first of 84" in output, "conditions: 2" in output) == (
-        1,
-        True,
-        True,
-    )
+    assert output.count("New Rate") == 1
+    assert "first of 84" in output
+    assert "conditions: 2" in output
     assert "beats: 16" in command("info", sample_path("atc")).output
     header, *rows = (
         line.split("\t") for line in command("info", "--table", path.parent).stdout.splitlines()
@@ -26,5 +24,6 @@ def test_an_inventory():
 def test_a_lesson_of_student_lab_4_names_its_program():
     path = real("lessons/heart-rate-L05")
     info = file_info(path)
-    assert (info["program"], info["program_version"]) == ("Biopac Student Lab", "4.1.0")
+    assert info["program"] == "Biopac Student Lab"
+    assert info["program_version"] == "4.1.0"
     assert "Biopac Student Lab 4.1.0" in command("info", path).stdout

@@ -80,7 +80,8 @@ def test_from_markers(tmp_path, kind, form):
     event_id = {"none": None, "string": last, "list": [last, min(numbers)], "dict": numbers}[form]
     options = WINDOW | {"event_id": event_id, "reject_by_annotation": False}
     ours, theirs = (mne.Epochs(one, **options) for one in (raw, without_extras(raw)))
-    assert (ours.event_id, ours.drop_log) == (theirs.event_id, theirs.drop_log)
+    assert ours.event_id == theirs.event_id
+    assert ours.drop_log == theirs.drop_log
     assert list(ours.annotations.description) == list(theirs.annotations.description)
     assert_array_equal(ours.events, theirs.events)
     assert_array_equal(ours.get_data(), theirs.get_data())
@@ -95,7 +96,8 @@ def test_from_markers(tmp_path, kind, form):
 def test_from_codes(tmp_path, path):
     raw = read_raw(real(path) if isinstance(path, str) else path)
     epochs = mne.Epochs(raw, mne.find_events(raw, "STI 014"), **WINDOW)
-    assert (len(epochs), epochs.metadata) == (5, None)
+    assert len(epochs) == 5
+    assert epochs.metadata is None
     assert_survives_saving(epochs, tmp_path)
 
 

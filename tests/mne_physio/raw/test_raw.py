@@ -102,7 +102,8 @@ def test_a_type_never_changes_a_unit(when, capsys, tmp_path):
         else read_raw(path).set_channel_types(types)
     )
     values = raw.pick(["abp"]).get_data()[0]
-    assert (raw.ch_units, raw.get_channel_types()) == ({"abp": "mmHg"}, ["bio"])
+    assert raw.ch_units == {"abp": "mmHg"}
+    assert raw.get_channel_types() == ["bio"]
     raw.describe()
     assert capsys.readouterr().out.split()[-1] == f"{values.max():.2f}"
     assert_array_equal(raw.to_data_frame("bio")["abp"], values)
@@ -145,11 +146,10 @@ def test_save_keeps_text_that_is_not_ascii(tmp_path):
     raw.info["bads"] = ["心電図"]
     raw.save(tmp_path / "a_raw.fif")
     for one in (raw, mne.io.read_raw_fif(tmp_path / "a_raw.fif")):
-        assert (one.ch_names, one.info["bads"]) == (names, ["心電図"])
-        assert (one.annotations.description[0], one.annotations.ch_names[0]) == (
-            "π &amp; é",
-            (names[2],),
-        )
+        assert one.ch_names == names
+        assert one.info["bads"] == ["心電図"]
+        assert one.annotations.description[0] == "π &amp; é"
+        assert one.annotations.ch_names[0] == (names[2],)
     assert {type(name) for name in raw.ch_names} == {str}
 
 
@@ -199,10 +199,8 @@ def test_the_cache_knows_every_file(tmp_path, monkeypatch):
     monkeypatch.setenv("MNE_CACHE_DIR", str(tmp_path))
     study = shutil.copytree(sample_path("ag100").parent, tmp_path / "study")
     before, lazy = read_raw(study, preload="auto").get_data(), read_raw(study)
-    assert (read_raw(study, preload="auto").preload, len(list(tmp_path.rglob("*.data")))) == (
-        True,
-        1,
-    )
+    assert read_raw(study, preload="auto").preload is True
+    assert len(list(tmp_path.rglob("*.data"))) == 1
     shutil.copyfile(study / "SYNTH.001", study / "SYNTH.002")
     for raw in (read_raw(study, preload="auto"), lazy.load_data(memmap="auto")):
         assert_array_equal(raw.get_data("Ch1_x")[0, 400:], before[0, :400])

@@ -52,8 +52,10 @@ def test_rename(path):
     raw = read_raw_acq(
         path, rename={"ECG": "heart", "a": "TTL"}, exclude=["TTL"], ch_types={"ECG": "bio"}
     )
-    assert (raw.ch_names, raw.get_channel_types()[0]) == (["heart", "b", "STI 014"], "bio")
-    assert (raw.annotations.ch_names[0], set(raw.get_data()[-1])) == (("heart",), {0, 2})
+    assert raw.ch_names == ["heart", "b", "STI 014"]
+    assert raw.get_channel_types()[0] == "bio"
+    assert raw.annotations.ch_names[0] == ("heart",)
+    assert set(raw.get_data()[-1]) == {0, 2}
     for rename, message in [({"nope": "x"}, "no channel is called"), ({"a": "b"}, "of its own")]:
         with pytest.raises(ValueError, match=message):
             read_raw_acq(path, rename=rename)

@@ -81,10 +81,8 @@ def test_stim_events_everywhere(path, tmp_path):
         assert [
             (round(a["onset"], 6), round(a["duration"], 6), a["description"]) for a in annotations
         ] == expected
-    assert (list_events(path), file_info(path)["stim_codes"]) == (
-        [],
-        {"STI 014/2": 1, "STI 014/5": 2},
-    )
+    assert list_events(path) == []
+    assert file_info(path)["stim_codes"] == {"STI 014/2": 1, "STI 014/5": 2}
 
 
 def test_real_codes_equal_mnes():

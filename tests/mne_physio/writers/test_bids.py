@@ -51,32 +51,32 @@ def test_a_whole_session(tmp_path):
     )
     before = set(root.rglob("*"))
     plan = beside(path, root, padding=3, dry_run=True)
-    assert (plan.status, set(root.rglob("*"))) == ("planned", before)
+    assert plan.status == "planned"
+    assert set(root.rglob("*")) == before
 
     with pytest.warns(RuntimeWarning, match="4 pulses.* at 5 s: not matched"):
         (result,) = convert(path, "bids", root, padding=3, **FUNC)
-    assert (result.outputs, result.matches) == (plan.outputs, plan.matches)
+    assert result.outputs == plan.outputs
+    assert result.matches == plan.matches
     assert zeros(result) == {"go+nogo_dir-AP": {20}, "aaa": {50}, "fast": {81.2}}
     stem = "sub-07_ses-a_task-aaa_recording-100Hz"
     about = json.loads((func / f"{stem}_physio.json").read_text())
-    assert (about["Columns"], about["PhysioType"]) == (
-        ["cardiac", "trigger", "EDA", "timestamp"],
-        "generic",
-    )
-    assert (
-        about["cardiac"]["Description"],
-        about["trigger"]["Description"],
-        about["StartTime"],
-    ) == ("PPG", "TTL", -3)
+    assert about["Columns"] == ["cardiac", "trigger", "EDA", "timestamp"]
+    assert about["PhysioType"] == "generic"
+    assert about["cardiac"]["Description"] == "PPG"
+    assert about["trigger"]["Description"] == "TTL"
+    assert about["StartTime"] == (-3)
     table = np.loadtxt(func / f"{stem}_physio.tsv.gz")
     (event,) = pd.read_csv(func / f"{stem}_physioevents.tsv.gz", sep="\t", header=None).values
-    assert (event[2], table[table[:, 3] == event[0], 0].item()) == ("cough", 52.5)
+    assert event[2] == "cough"
+    assert table[table[:, 3] == event[0], 0].item() == 52.5
 
     layout = needs("bids").BIDSLayout(root, validate=False)
     tasks = [file.entities["task"] for file in layout.get(suffix="physio", extension=".tsv.gz")]
     # Older versions of pybids end a label at its "+".
     assert [task.partition("+")[0] for task in tasks].count("go") == 2
-    assert (tasks.count("aaa"), tasks.count("fast")) == (2, 2)
+    assert tasks.count("aaa") == 2
+    assert tasks.count("fast") == 2
     assert validator_report(root)[0] == []
 
 
@@ -125,10 +125,8 @@ def test_without_images_the_trains_are_numbered(tmp_path):
     result = beside(path, tmp_path / "out", task="rest", rename={"EDA": "skin"})
     assert zeros(result) == {"rest_run-01": {5}, "rest_run-02": {40}}
     about = json.loads(result.outputs[0].read_text())
-    assert (about["Columns"], about["skin"]["Description"]) == (
-        ["cardiac", "respiratory", "trigger", "skin"],
-        "EDA",
-    )
+    assert about["Columns"] == ["cardiac", "respiratory", "trigger", "skin"]
+    assert about["skin"]["Description"] == "EDA"
 
 
 def test_several_sessions_need_a_choice(tmp_path):
@@ -208,7 +206,8 @@ def test_a_studys_own_events_are_never_replaced(tmp_path, theirs, overwrite):
     )
     before = study.read_bytes()
     (result,) = convert(path, "bids", root, overwrite=overwrite)
-    assert (result.status, study.read_bytes()) == ("converted", before)
+    assert result.status == "converted"
+    assert study.read_bytes() == before
     assert_allclose(pd.read_csv(result.outputs[1], sep="\t", header=None)[0], [1.5])
     assert result.outputs[1].name.endswith("_physioevents.tsv.gz")
 

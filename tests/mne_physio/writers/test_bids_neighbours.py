@@ -119,11 +119,9 @@ def test_a_label_keeps_our_sidecars_to_ourselves(tmp_path):
     outputs = beside(path, root).outputs
     assert outputs[-1] == root / f"{RUN}_recording-biopac_physio.tsv.gz"
     events = meanings(root)[outputs[1]]
-    assert (events["Columns"][:3], events["onset"]["Units"], events["channel"]["Delimiter"]) == (
-        ["onset", "duration", "trial_type"],
-        "s",
-        ",",
-    )
+    assert events["Columns"][:3] == ["onset", "duration", "trial_type"]
+    assert events["onset"]["Units"] == "s"
+    assert events["channel"]["Delimiter"] == ","
     assert beside(path, root, overwrite=True).outputs == outputs
     assert beside(path, root, skip_existing=True).status == "skipped"
     assert validator_report(root)[0] == []
@@ -135,11 +133,9 @@ def test_a_table_is_skipped_with_its_sidecar(tmp_path):
     before = contents(root)
     assert "recording=" in beside(path, root).error
     result = beside(path, root, skip_existing=True)
-    assert (result.status, "skipped with it" in str(result.warnings), contents(root)) == (
-        "skipped",
-        True,
-        before,
-    )
+    assert result.status == "skipped"
+    assert "skipped with it" in str(result.warnings)
+    assert contents(root) == before
 
 
 def test_a_deleted_table_of_ours_is_written_again(tmp_path):
@@ -147,7 +143,8 @@ def test_a_deleted_table_of_ours_is_written_again(tmp_path):
     table = beside(path, root).outputs[-1]
     before = contents(root)
     table.unlink()
-    assert (beside(path, root, skip_existing=True).status, contents(root)) == ("converted", before)
+    assert beside(path, root, skip_existing=True).status == "converted"
+    assert contents(root) == before
 
 
 @pytest.mark.parametrize("order", ["together", "short first", "long first"])
@@ -209,10 +206,8 @@ def test_overwriting_removes_what_we_wrote_and_nobody_edited(tmp_path, datatype,
     assert "--overwrite" in beside(path, root, datatype=datatype).error
     result = beside(path, root, datatype=datatype, overwrite=True)
     left = [path for path in earlier if path.exists()]
-    assert (result.status, left) == (
-        "converted",
-        [p for p in earlier if edited and "25Hz" in p.name],
-    )
+    assert result.status == "converted"
+    assert left == [p for p in earlier if edited and "25Hz" in p.name]
     assert ("are kept" in str(result.warnings)) == bool(edited)
 
 
@@ -248,7 +243,8 @@ def test_skipping_keeps_our_tables_of_other_rates(tmp_path):
     beside(session(tmp_path, dividers=(1, 4)), root)
     before = contents(root)
     result = beside(session(tmp_path), root, skip_existing=True)
-    assert (result.status, contents(root)) == ("skipped", before)
+    assert result.status == "skipped"
+    assert contents(root) == before
 
 
 def test_no_table_is_written_beside_an_edited_sidecar(tmp_path):
@@ -257,7 +253,8 @@ def test_no_table_is_written_beside_an_edited_sidecar(tmp_path):
     table.unlink()
     sidecar.write_text(json.dumps(GAZE))
     before = contents(root)
-    assert (beside(path, root, skip_existing=True).status, contents(root)) == ("skipped", before)
+    assert beside(path, root, skip_existing=True).status == "skipped"
+    assert contents(root) == before
 
 
 @pytest.mark.parametrize("has_links", [True, False])

@@ -64,10 +64,8 @@ def source(request):
 
 def test_fif(source, tmp_path):
     saved = mne.io.read_raw_fif(*converted(source.path, "fif", tmp_path))
-    assert (saved.ch_names, saved.info["meas_date"]) == (
-        source.raw.ch_names,
-        source.raw.info["meas_date"],
-    )
+    assert saved.ch_names == source.raw.ch_names
+    assert saved.info["meas_date"] == source.raw.info["meas_date"]
     assert_allclose(saved.get_data(), source.raw.get_data(), rtol=1e-7)
     assert_allclose(saved.annotations.onset, source.raw.annotations.onset, atol=1e-5)
     assert list(saved.annotations.description) == list(source.raw.annotations.description)
@@ -218,7 +216,8 @@ def test_bids_start_time_and_validator(tmp_path):
     ).exists()
     convert([sample_path("atc"), sample_path("ag100")], "bids", tmp_path / "out")
     errors, summary = validator_report(tmp_path / "out")
-    assert (errors, len(summary["subjects"])) == ([], 4)
+    assert errors == []
+    assert len(summary["subjects"]) == 4
 
 
 def test_bids_trigger_without_a_pulse_fails(tmp_path):
@@ -384,11 +383,9 @@ def test_edf_records_transducers_and_padding(tmp_path):
     assert (path.stat().st_size - edf.bytes_in_header_record) / edf.num_data_records <= 61_440
     assert edf.signals[1].transducer_type == "EMG EMG 1 of a muscle with a long name"
     bad = mne.io.read_raw_edf(path).annotations[-1]
-    assert (bad["description"], bad["onset"], bad["ch_names"]) == (
-        "BAD_padding",
-        3.5,
-        ("EMG 1 of a muscl",),
-    )
+    assert bad["description"] == "BAD_padding"
+    assert bad["onset"] == 3.5
+    assert bad["ch_names"] == ("EMG 1 of a muscl",)
 
 
 @pytest.fixture
@@ -409,10 +406,8 @@ def test_mat_has_valid_names_and_whole_text(foreign_mat):
 @pytest.mark.skipif(neo.__version__ == "0.14.1", reason="it reads no annotation that is an array")
 def test_mat_in_neo(foreign_mat):
     (segment,) = neo.io.NeoMatlabIO(str(foreign_mat[0])).read_block().segments
-    assert (segment.analogsignals[0].name, list(segment.events[0].labels)) == (
-        "Débit",
-        ["Début", "心電図", "end"],
-    )
+    assert segment.analogsignals[0].name == "Débit"
+    assert list(segment.events[0].labels) == ["Début", "心電図", "end"]
 
 
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")

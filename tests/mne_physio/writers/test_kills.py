@@ -73,7 +73,8 @@ def test_a_kill_at_every_step(tmp_path, flag, label):
     assert len(killed) > 10
     for out in killed:
         (result,) = convert(source, "bids", out, **options)
-        assert (tree(out), result.warnings) == (tree(before), ()), out.name
+        assert tree(out) == tree(before), out.name
+        assert result.warnings == (), out.name
 
 
 @needs_fork
@@ -84,7 +85,9 @@ def test_what_was_edited_after_a_kill_is_kept(tmp_path):
     edited, other = sorted(path for path in out.glob("sub-*/*/*"))
     edited.write_text("by hand")
     recover(out)
-    assert (edited.read_text(), other.exists(), list(out.glob(".*"))) == ("by hand", False, [])
+    assert edited.read_text() == "by hand"
+    assert not (other.exists())
+    assert list(out.glob(".*")) == []
 
 
 def test_skipping_still_gives_the_dataset_its_description(tmp_path):

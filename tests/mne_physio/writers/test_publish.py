@@ -36,7 +36,8 @@ def test_another_input_of_the_batch_is_never_replaced(tmp_path):
     results = convert(
         [sample_path("acq"), other_part], "csv", tmp_path, overwrite=True, split="appends"
     )
-    assert ("never replaced" in results[0].error, other_part.read_text()) == (True, "the same")
+    assert "never replaced" in results[0].error
+    assert other_part.read_text() == "the same"
 
 
 def test_a_folder_and_a_broken_link_are_in_the_way(tmp_path):

@@ -39,7 +39,9 @@ def damaged_flags(io):
 def test_real_files_read_and_comply(name):
     io = neo.io.get_io(real(name))
     signal = io.read_segment().analogsignals[0]
-    assert (type(io), signal.units, signal.sampling_rate) == (AliveCorIO, pq.mV, 300 * pq.Hz)
+    assert type(io) is AliveCorIO
+    assert signal.units == pq.mV
+    assert signal.sampling_rate == 300 * pq.Hz
     check_compliance(parsed(AliveCorRawIO, real(name)))
 
 
@@ -95,19 +97,15 @@ def test_version_5_with_twelve_leads_in_any_order(path):
     assert_allclose(signal.magnitude.T, np.array(list(leads.values())) / 1000, rtol=1e-6)
     assert signal.sampling_rate == 500 * pq.Hz
     beats = block.segments[0].events[0]
-    assert (list(beats.magnitude), list(beats.labels)) == (
-        [0.5, 0.75, 0.9],
-        ["ventricular", "paced", "type 9"],
-    )
+    assert list(beats.magnitude) == [0.5, 0.75, 0.9]
+    assert list(beats.labels) == ["ventricular", "paced", "type 9"]
     notes = block.annotations
     assert_allclose(notes["median_beat_V6"], [0.001, 0.002, 0.003])
     assert_allclose(notes["average_beat_II"], [0.004, 0.005])
     assert list(notes["unknown_blocks"]) == ["pre "]
-    assert (notes["recording_uuid"], notes["device_SN"], notes["device_BAT"]) == (
-        "u" * 40,
-        "AC6L100010",
-        "55",
-    )
+    assert notes["recording_uuid"] == "u" * 40
+    assert notes["device_SN"] == "AC6L100010"
+    assert notes["device_BAT"] == "55"
     assert {key for key, value in notes.items() if value is True} == {
         "polarity",
         "mains_60_hz",
@@ -128,17 +126,16 @@ def test_version_5_with_twelve_leads_in_any_order(path):
 )
 def test_date_spellings(path, text, local, hours):
     date = AliveCorIO(atc.write(path, [atc.info(text), atc.fmt()])).read_block().rec_datetime
-    assert (date.replace(tzinfo=None), date.utcoffset()) == (
-        local,
-        hours and timedelta(hours=hours),
-    )
+    assert date.replace(tzinfo=None) == local
+    assert date.utcoffset() == (hours and timedelta(hours=hours))
 
 
 def test_blank_and_odd_info(path):
     block = AliveCorIO(
         atc.write(path, [atc.info(" " * 32, device_data="-27.4,153.0"), atc.fmt()])
     ).read_block()
-    assert (block.rec_datetime, block.annotations["device_data"]) == (None, "-27.4,153.0")
+    assert block.rec_datetime is None
+    assert block.annotations["device_data"] == "-27.4,153.0"
     with pytest.warns(FormatWarning, match="date 'soon'"):
         AliveCorIO(atc.write(path, [atc.info("soon"), atc.fmt()]))
     with pytest.warns(FormatWarning, match="version 6"):
@@ -186,7 +183,8 @@ def test_unusable_format(path, blocks, message):
         io = AliveCorIO(
             atc.write(path, [*blocks, atc.acceleration([1], [[1, 2, 3]])]), on_damage="warn"
         )
-    assert (io.signal_streams_count(), len(io.get_acceleration()[0])) == (0, 1)
+    assert io.signal_streams_count() == 0
+    assert len(io.get_acceleration()[0]) == 1
 
 
 def test_cut_block(path):

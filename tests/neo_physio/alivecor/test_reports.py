@@ -66,14 +66,15 @@ def test_real_reports(name):
     firsts, sums, later, n_beats, first_beat, date = REAL[name]
     reader = neo.io.get_io(real(f"kardia/{name}.pdf"))
     counts, block = np.array(channel_data(reader)), reader.read_block()
-    assert (type(reader), counts.shape[1]) == (AliveCorReportIO, 9000)
-    assert (counts[0, :3].tolist(), counts[:3].sum(axis=1).tolist(), counts[:2, 2250].tolist()) == (
-        firsts,
-        sums,
-        later,
-    )
+    assert type(reader) is AliveCorReportIO
+    assert counts.shape[1] == 9000
+    assert counts[0, :3].tolist() == firsts
+    assert counts[:3].sum(axis=1).tolist() == sums
+    assert counts[:2, 2250].tolist() == later
     beats = (block.segments[0].events[0].magnitude * 300).round()
-    assert (len(beats), beats[:1].tolist(), block.rec_datetime) == (n_beats, first_beat, date)
+    assert len(beats) == n_beats
+    assert beats[:1].tolist() == first_beat
+    assert block.rec_datetime == date
     said = [block.annotations[key] for key in ("finding", "filter", "mains_frequency")]
     assert said == ["Normal Sinus Rhythm", "Enhanced Filter", 50]
     assert not re.search("aaa|1/11", repr(reader.raw_annotations))
@@ -204,11 +205,9 @@ def test_in_mne_and_in_a_folder(tmp_path):
     report.write(tmp_path / "letter.pdf", report.pages(signal(1))[:1])
     raw = mne_physio.read_raw_atc(io.BytesIO(path.read_bytes()))
     assert_array_equal((raw.get_data() / 5e-7).round(), signal(6))
-    assert (raw.get_channel_types(), raw.info["line_freq"], len(raw.annotations)) == (
-        ["ecg"] * 6,
-        60,
-        2,
-    )
+    assert raw.get_channel_types() == ["ecg"] * 6
+    assert raw.info["line_freq"] == 60
+    assert len(raw.annotations) == 2
     assert len(pickle.dumps(mne_physio.read_raw(path))) < 20_000
     (result,) = mne_physio.convert(tmp_path, "nix", tmp_path / "out", anonymize=True)
     with neo.io.NixIO(str(result.outputs[0]), "ro") as nix:

@@ -199,7 +199,8 @@ def test_rate_from_a_rounded_time_column(tmp_path, rate, time, time_format, firs
         first=first,
     )
     rawio = parsed(BiopacExportRawIO, path)
-    assert (rawio.get_signal_sampling_rate(0), rawio.segment_t_start(0, 0)) == (rate, first)
+    assert rawio.get_signal_sampling_rate(0) == rate
+    assert rawio.segment_t_start(0, 0) == first
     assert rawio.header["signal_channels"]["name"].tolist() == ["CH1"]
 
 
@@ -298,7 +299,8 @@ def test_matlab(tmp_path, version):
     assert_channels_equal(channel_data(reader), VALUES)
     assert_channels_equal(channel_data(reader, window=(7, 90)), [v[7:90] for v in VALUES])
     assert reader.header["signal_channels"]["name"].tolist() == [c.name for c in COLUMNS]
-    assert (reader.get_signal_sampling_rate(0), reader.segment_t_start(0, 0)) == (250, 2)
+    assert reader.get_signal_sampling_rate(0) == 250
+    assert reader.segment_t_start(0, 0) == 2
 
 
 def test_matlab_names_in_cells_beside_other_variables(tmp_path):
@@ -355,7 +357,8 @@ def test_a_coarse_time_column_may_run_a_sample_ahead(read):
     rows = [f"{(n + 1) / 120_000 + 1e-12:.4f}\t{n}\t\n" for n in range(600)]
     head = "a.acq\n0.5 msec/sample\n1 channels\nFlow\nVolts\nmin\tCH1\t\n"
     rawio = read(head + "".join(rows))
-    assert (rawio.get_signal_sampling_rate(0), rawio.segment_t_start(0, 0)) == (2000, 0)
+    assert rawio.get_signal_sampling_rate(0) == 2000
+    assert rawio.segment_t_start(0, 0) == 0
     with pytest.warns(FormatWarning, match="gap"):
         read(head + "".join(rows[:300] + rows[310:]))
 
@@ -378,7 +381,8 @@ def test_start_sample_is_a_time(tmp_path, isi, n_warnings):
             BiopacExportRawIO,
             exports.write_mat(tmp_path / "a.mat", COLUMNS, isi=isi, start_sample=3000),
         )
-    assert (rawio.segment_t_start(0, 0), len(texts)) == (3, n_warnings)
+    assert rawio.segment_t_start(0, 0) == 3
+    assert len(texts) == n_warnings
     assert rawio.raw_annotations["blocks"][0]["start_sample"] == 3000
 
 
@@ -455,7 +459,8 @@ def test_tables_without_a_header(read, top, row, names, said):
     assert rawio.header["signal_channels"]["units"][0] == ("mV" if "mV" in top else "dimensionless")
     assert_array_equal(channel_data(rawio)[0], values)
     assert [said in text for text in warned] == ([True] if said else [])
-    assert (rawio.recognizes(rawio.filename), rawio.resembles(rawio.filename)) == (False, True)
+    assert rawio.recognizes(rawio.filename) is False
+    assert rawio.resembles(rawio.filename) is True
 
 
 def test_a_first_column_that_rises_at_another_rate(read):

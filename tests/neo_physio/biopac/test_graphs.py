@@ -145,11 +145,9 @@ def test_eager_equals_neo_proxies(path, window):
     eager = io.read_segment(time_slice=window).analogsignals
     for signal, proxy in zip(eager, io.read_segment(lazy=True).analogsignals, strict=True):
         loaded = proxy.load(time_slice=window)
-        assert (signal.dtype, signal.units, signal.t_start) == (
-            loaded.dtype,
-            loaded.units,
-            loaded.t_start,
-        )
+        assert signal.dtype == loaded.dtype
+        assert signal.units == loaded.units
+        assert signal.t_start == loaded.t_start
         np.testing.assert_array_equal(signal.magnitude, loaded.magnitude)
 
 

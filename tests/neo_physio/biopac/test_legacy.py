@@ -39,13 +39,15 @@ def test_real_appends(name, starts, day, times):
     block = BiopacIO(real(name), split_segments=True).read_block()
     dates = [time and datetime.fromisoformat(f"{day}T{time}") for time in times]
     assert [float(s.t_start) for s in block.segments] == pytest.approx(starts, abs=0.002)
-    assert ([s.rec_datetime for s in block.segments], block.rec_datetime) == (dates, dates[0])
+    assert [s.rec_datetime for s in block.segments] == dates
+    assert block.rec_datetime == dates[0]
 
 
 def test_a_real_lesson_in_big5():
     rawio = parsed(BiopacRawIO, real("lessons/big5-emg-L01"))
     about = rawio.raw_annotations["blocks"][0]
-    assert (about["compressed"], about["encoding"]) == (False, "cp950")
+    assert about["compressed"] is False
+    assert about["encoding"] == "cp950"
     assert list(rawio.header["signal_channels"]["name"]) == ["EMG", "EMG 積分"]
     assert about["journal"].startswith("L01 EMG I - 肌電圖")
     assert list(rawio.header_fields()["graph"])[-6] == "bEnableWaveTools"
@@ -64,10 +66,8 @@ def test_structure_tells_if_a_lesson_is_compressed(tmp_path, revision, compresse
 def test_types_outrank_labels(tmp_path, revision):
     built = Acq([Channel(noise(99))], MARKERS, revision, "<", presets=("Supine",) * 40, journal="j")
     block = BiopacIO(built.write(tmp_path / "a")).read_block()
-    assert (list(block.segments[0].annotations["append_times"]), block.annotations["journal"]) == (
-        [0.05],
-        "j",
-    )
+    assert list(block.segments[0].annotations["append_times"]) == [0.05]
+    assert block.annotations["journal"] == "j"
     assert block.segments[0].events[0].array_annotations["created"][1] == "2018-03-23T21:27:42.754"
 
 
@@ -80,8 +80,10 @@ def test_a_damaged_block_costs_only_itself(tmp_path, revision, offset):
     with pytest.warns(FormatWarning, match="types and times"):
         found = BiopacIO(path).read_block()
     (segment,) = found.segments
-    assert (found.rec_datetime, found.annotations["journal"]) == (None, "kept")
-    assert (len(segment.events[0]), list(segment.annotations["append_times"])) == (3, [0.02])
+    assert found.rec_datetime is None
+    assert found.annotations["journal"] == "kept"
+    assert len(segment.events[0]) == 3
+    assert list(segment.annotations["append_times"]) == [0.02]
     with pytest.raises(FormatError):
         BiopacIO(path, on_damage="raise")
 
@@ -134,4 +136,5 @@ def test_an_export_in_a_code_page(tmp_path):
     (tmp_path / "a.txt").write_bytes(text.encode("big5"))
     with format_warnings() as texts:
         rawio = parsed(BiopacExportRawIO, tmp_path / "a.txt")
-    assert (rawio.header["signal_channels"]["name"][0], texts) == ("心跳率", [])
+    assert rawio.header["signal_channels"]["name"][0] == "心跳率"
+    assert texts == []

@@ -64,14 +64,16 @@ def test_frequency_axis(path):
     keys = "horizontal_axis", "axis_unit", "axis_first_value", "axis_step"
     assert [block.annotations[key] for key in keys] == ["frequency", "Hz", 3, 0.25]
     signal = block.segments[0].analogsignals[0]
-    assert (signal.magnitude[-1, 0], float(signal.times[-1])) == (-31.5, 15.75)
+    assert signal.magnitude[-1, 0] == (-31.5)
+    assert float(signal.times[-1]) == 15.75
 
 
 def test_first_time_offset_is_reported(path):
     in_dialect("windows", [Channel(noise(9))], first_time_ms=-200).write(path)
     with pytest.warns(FormatWarning, match="-0.2 s"):
         block = BiopacIO(path).read_block()
-    assert (block.annotations["first_time_offset"], block.segments[0].t_start) == (-0.2, 0)
+    assert block.annotations["first_time_offset"] == (-0.2)
+    assert block.segments[0].t_start == 0
 
 
 @pytest.mark.parametrize(
@@ -109,13 +111,15 @@ def test_local_time_and_recorder(path, label, offset, recorder):
     date = datetime(2026, 3, 5, 11, 17, 28, 377000, UTC)
     marker = Marker(0, label, "apnd", created=round(date.timestamp() * 1000))
     block = BiopacIO(Acq([Channel(noise(9))], [marker], 137).write(path)).read_block()
-    assert (block.rec_datetime, block.annotations.get("utc_offset")) == (date, offset)
+    assert block.rec_datetime == date
+    assert block.annotations.get("utc_offset") == offset
     assert [block.annotations.get(f"recorder_{key}") for key in ("model", "serial")] == recorder
 
 
 def test_real_program_names():
     notes = BiopacIO(real("acq/template-r138.gtl")).read_block().annotations
-    assert (notes["program"], notes["program_version"]) == ("AcqKnowledge", "5.0.8")
+    assert notes["program"] == "AcqKnowledge"
+    assert notes["program_version"] == "5.0.8"
     assert "program" not in BiopacIO(real("acq/time-of-day-r133.acq")).read_block().annotations
 
 
@@ -158,14 +162,16 @@ def test_real_windows_fields_equal_bioreads(name, last):
 def test_real_macintosh_fields():
     fields = BiopacIO(real("acq/r35_test.acq")).header_fields()
     graph, channel, marker = fields["graph"], fields["channels"][0], fields["markers"][1]
-    assert (
-        graph["version"],
-        graph["sampleTime"],
-        len(graph["mmt"]),
-        graph["creatorHeaderType"],
-    ) == (35, 10, 40, 100)
-    assert (channel["bufLength"], channel["dSize"], type(channel["vMid"])) == (31486, 2, float)
-    assert (marker["sample"], marker["markerText"], marker["textLen"]) == (672, "3-23/1", 7)
+    assert graph["version"] == 35
+    assert graph["sampleTime"] == 10
+    assert len(graph["mmt"]) == 40
+    assert graph["creatorHeaderType"] == 100
+    assert channel["bufLength"] == 31486
+    assert channel["dSize"] == 2
+    assert type(channel["vMid"]) is float
+    assert marker["sample"] == 672
+    assert marker["markerText"] == "3-23/1"
+    assert marker["textLen"] == 7
 
 
 def test_real_modern_fields_equal_those_of_an_old_copy():

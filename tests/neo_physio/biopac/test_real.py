@@ -72,7 +72,8 @@ def test_annotations():
     block = neo.io.get_io(real("acq/physio-5.0.1.acq")).read_block()
     assert block.rec_datetime == datetime(2016, 2, 2, 16, 30, 56, 276000, UTC)
     notes = block.annotations
-    assert (notes["revision"], notes["program_version"]) == (132, "5.0.1")
+    assert notes["revision"] == 132
+    assert notes["program_version"] == "5.0.1"
     assert "three deep breaths.\n\nThe filtered & differentiated" in notes["journal"]
     assert notes["journal_html"].startswith("<!DOCTYPE HTML")
     assert notes["history"].startswith(
@@ -97,7 +98,8 @@ def test_text_of_each_dialect():
     cyrillic = BiopacIO(real("acq/iso_8859_1.acq"), encoding="cp1251")
     assert cyrillic.header["signal_channels"]["name"][0] == "D\u0439bit"
     modern = BiopacIO(real("acq/small-unicode-4.4.0.acq")).header["signal_channels"][0]
-    assert (modern["name"], modern["units"]) == ("EDA — filtered, differentiated", "uS")
+    assert modern["name"] == "EDA — filtered, differentiated"
+    assert modern["units"] == "uS"
     heart = BiopacIO(real("acq/r42_test.acq")).read_segment().analogsignals[0]
     assert heart.array_annotations["descriptions"][0] == "Electrocardiogram (ECG), .05 - 150 Hz"
 
@@ -105,7 +107,8 @@ def test_text_of_each_dialect():
 def test_appended_acquisitions():
     whole = BiopacIO(real("acq/r42_test.acq"))
     split = BiopacIO(real("acq/r42_test.acq"), split_segments=True)
-    assert (whole.segment_count(0), split.segment_count(0)) == (1, 2)
+    assert whole.segment_count(0) == 1
+    assert split.segment_count(0) == 2
     assert split.segment_t_start(0, 1) == 3.881
     joined = np.hstack([channel_data(split, 0), channel_data(split, 1)])
     np.testing.assert_array_equal(joined, channel_data(whole))

@@ -64,11 +64,9 @@ def test_twelve_sensors_and_several_sweeps(tmp_path, binary):
     for index, (sweep, segment) in enumerate(zip(sweeps, block.segments, strict=True)):
         assert_channels_equal(channel_data(reader, index), [*columns(sweep), sweep.audio])
         positions, _, audio = segment.analogsignals
-        assert (positions.units, positions.sampling_rate, audio.sampling_rate) == (
-            pq.mm,
-            250 * pq.Hz,
-            16 * pq.kHz,
-        )
+        assert positions.units == pq.mm
+        assert positions.sampling_rate == 250 * pq.Hz
+        assert audio.sampling_rate == 16 * pq.kHz
         assert_allclose(positions.magnitude[:, 1], sweep.values[:, 0, 1] / 100, rtol=1e-6)
         assert_array_equal(audio.magnitude[:, 0], (sweep.audio - 2048) / 2048)
     assert [(s.annotations["sweep"], float(s.t_start)) for s in block.segments] == [
@@ -162,7 +160,8 @@ def test_documents_example_as_people_save_it(tmp_path, form):
     (tmp_path / "TEST.D01").write_bytes(FORMS[form](EXAMPLE))
     reader, _ = open_warned(tmp_path, on_damage="raise")
     values = channel_data(reader, scaled=True)
-    assert (len(values), reader.get_signal_sampling_rate(0)) == (15, 10)
+    assert len(values) == 15
+    assert reader.get_signal_sampling_rate(0) == 10
     assert_allclose(values[0], [41.75, 42.08, 42.26, 42.08])
     assert_allclose(values[13], [156.28, 156.24, 156.28, 156.28])
     assert_array_equal(values[14], [99, 100, 99, 99])
@@ -203,10 +202,8 @@ def test_sampling_rate(tmp_path, period, table_ms, audio_samples, argument, rate
         tmp_path, [random_sweep(1, 400, 2, None, audio_samples)], period=period, table_ms=table_ms
     )
     reader, warned = open_warned(path, sampling_rate=argument)
-    assert (
-        reader.get_signal_sampling_rate(0),
-        reader.read_block().annotations["sampling_rate_source"],
-    ) == (rate, source)
+    assert reader.get_signal_sampling_rate(0) == rate
+    assert reader.read_block().annotations["sampling_rate_source"] == source
     assert warning in warned
     assert bool(warned) == bool(warning)
 
@@ -264,7 +261,8 @@ def test_number_of_sensors(tmp_path):
     assert "files for up to 10" in open_warned(path)[1]
     (tmp_path / "TEST.CFG").unlink()
     reader, warned = open_warned(path)
-    assert (reader.signal_channels_count(0), "n_sensors=" in warned) == (20, True)
+    assert reader.signal_channels_count(0) == 20
+    assert "n_sensors=" in warned
 
 
 @pytest.mark.parametrize(
@@ -284,7 +282,8 @@ def test_damage_keeps_whole_frames(tmp_path, extensions, size, warning, lengths)
         AG100IO(path, sampling_rate=250, on_damage="raise")
     reader, warned = open_warned(path, sampling_rate=250)
     found = channel_data(reader)
-    assert (warning in warned, set(map(len, found))) == (True, lengths)
+    assert warning in warned
+    assert set(map(len, found)) == lengths
     assert_channels_equal(found, [c[: len(f)] for c, f in zip(columns(sweep), found, strict=True)])
 
 
@@ -302,7 +301,8 @@ def study_with_table(folder, rows, period_ms, binary=True):
 )
 def test_a_table_times_only_the_frames_that_it_has(tmp_path, rows, period_ms):
     rawio = parsed(AG100RawIO, study_with_table(tmp_path, rows, period_ms))
-    assert (rawio.get_signal_sampling_rate(0), rawio.segment_t_stop(0, 0)) == (250, 2)
+    assert rawio.get_signal_sampling_rate(0) == 250
+    assert rawio.segment_t_stop(0, 0) == 2
 
 
 def test_a_thinned_table_gives_no_channels_and_a_stray_one_no_rate(tmp_path):
@@ -328,7 +328,8 @@ def test_a_thinned_table_among_binary_sweeps_is_left_out(tmp_path):
         (tmp_path / name).unlink()
     with format_warnings() as warned:
         rawio = parsed(AG100RawIO, path)
-    assert (rawio.get_signal_sampling_rate(0), rawio.segment_count(0)) == (250, 1)
+    assert rawio.get_signal_sampling_rate(0) == 250
+    assert rawio.segment_count(0) == 1
     assert any("Sweep 1 is left out" in text for text in warned)
 
 

@@ -31,14 +31,10 @@ def test_real_ag501_equals_its_text_export():
         "Ch2_x",
     ]
     block = reader.read_block()
-    assert (block.rec_datetime, reader.get_signal_sampling_rate()) == (
-        datetime(2016, 11, 21, 17, 54, 58, 502000),
-        250,
-    )
-    assert (block.annotations["calcpos.version"], block.annotations["head_corrected"]) == (
-        "v2.3-r3359",
-        True,
-    )
+    assert block.rec_datetime == datetime(2016, 11, 21, 17, 54, 58, 502000)
+    assert reader.get_signal_sampling_rate() == 250
+    assert block.annotations["calcpos.version"] == "v2.3-r3359"
+    assert block.annotations["head_corrected"] is True
     check_compliance(reader)
 
 
@@ -62,7 +58,8 @@ def test_header_versions(tmp_path, version, n_sensors, rate):
     )
     reader = AG50xIO(path, sensor_names={2: "lip"})
     assert_array_equal(np.transpose(channel_data(reader)), values[:, :, :6].reshape(30, -1))
-    assert (reader.get_signal_sampling_rate(), names(reader)[9]) == (rate, "lip_phi")
+    assert reader.get_signal_sampling_rate() == rate
+    assert names(reader)[9] == "lip_phi"
     assert len(reader.read_block().segments) == 1
     with pytest.warns(FormatWarning, match="29 whole frames"):
         AG50xIO(cut(path, -5))
@@ -78,10 +75,8 @@ def test_companion_audio(tmp_path, subtype, folder, container):
         wav, np.random.default_rng(0).uniform(-1, 1, (999, 2)), 48_000, subtype, format=container
     )
     reader = AG50xIO(write_pos(tmp_path / "pos" / "0001.pos", random_positions(5, 1)))
-    assert (names(reader)[-2:], reader.get_signal_sampling_rate(1)) == (
-        ["audio_1", "audio_2"],
-        48_000,
-    )
+    assert names(reader)[-2:] == ["audio_1", "audio_2"]
+    assert reader.get_signal_sampling_rate(1) == 48_000
     assert_array_equal(np.transpose(channel_data(reader, scaled=True)[-2:]), soundfile.read(wav)[0])
 
 

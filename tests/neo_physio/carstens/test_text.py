@@ -22,7 +22,9 @@ from ...support import format_warnings, needs, real
 
 def test_a_real_export_against_its_pos_file():
     text, pos = read_raw_ag50x(real("ema/ag501.txt")), read_raw(real("ema/ag501.pos"))
-    assert (text.ch_names, text.info["sfreq"], text.ch_units) == (pos.ch_names, 250, pos.ch_units)
+    assert text.ch_names == pos.ch_names
+    assert text.info["sfreq"] == 250
+    assert text.ch_units == pos.ch_units
     steps = np.array([1e-5 if unit == "m" else 0.01 for unit in pos.ch_units.values()])[:, None]
     assert (
         np.abs((pickle.loads(pickle.dumps(text)).get_data() - pos.get_data()) / steps).max() < 0.51
@@ -59,7 +61,8 @@ def test_a_bad_row_keeps_its_place(tmp_path):
     (tmp_path / "a.txt").write_text("\n".join(lines))
     with pytest.warns(FormatWarning, match="line 4"):
         values = read_raw(tmp_path / "a.txt", sampling_rate=200).get_data()
-    assert (values.shape[1], np.flatnonzero(np.isnan(values).all(axis=0)).tolist()) == (400, [2])
+    assert values.shape[1] == 400
+    assert np.flatnonzero(np.isnan(values).all(axis=0)).tolist() == [2]
 
 
 def test_an_export_beside_its_pos_file_gives_way(tmp_path):
@@ -100,11 +103,9 @@ def test_textgrids_that_praat_wrote(tmp_path, form, encoding):
     path.write_bytes(path.read_bytes().decode("utf-16").rstrip().encode(encoding))
     pos = carstens.write_pos(tmp_path / "a.pos", carstens.random_positions(500, 8))
     (segment,) = AG50xIO(pos, textgrid=True).read_block().segments
-    assert (
-        segment.epochs[0].name,
-        segment.epochs[0].durations.item(),
-        segment.events[0].magnitude.tolist(),
-    ) == ("Word", 0.75, [-0.25, 1e-5])
+    assert segment.epochs[0].name == "Word"
+    assert segment.epochs[0].durations.item() == 0.75
+    assert segment.events[0].magnitude.tolist() == [-0.25, 1e-5]
     read_raw(pos, textgrid=path).save(tmp_path / "a_raw.fif")
     raw = mne.io.read_raw(tmp_path / "a_raw.fif")
     assert list(raw.annotations.description) == ["Peak/ŋ", 'Word/ʃəp "x" = 3']
@@ -152,7 +153,8 @@ def test_a_title_and_other_columns(tmp_path):
     (path := tmp_path / "a.csv").write_text("Speaker 3\n\n" + table.to_csv(index=False))
     with format_warnings() as warned:
         found = read_raw(path, sampling_rate=200)
-    assert ("'Speaker 3'" in warned[0], "'frame', 'word'" in warned[1]) == (True, True)
+    assert "'Speaker 3'" in warned[0]
+    assert "'frame', 'word'" in warned[1]
     assert neo.io.list_candidate_ios(path) == [AG50xIO]
     copy = pickle.loads(pickle.dumps(found))
     assert_array_equal(copy.get_data(), read_raw(original, sampling_rate=200).get_data())
