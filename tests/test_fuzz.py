@@ -12,12 +12,12 @@ import pytest
 import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
-from neo_physio._table import rows
 
 from mne_physio import read_evokeds_atc, read_raw
 from mne_physio.sheets.name_table import read_name_table
 from mne_physio.sheets.run_table import read_run_table
 from neo_physio import AG100IO, AG50xIO, AliveCorIO, BiopacExportIO, BiopacIO, FormatError
+from neo_physio._text.table import rows
 
 from . import strategies
 from .builders import acq, atc, carstens, exports

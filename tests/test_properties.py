@@ -8,12 +8,12 @@ from unittest import mock
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from neo_physio._table import rows
 from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_physio import read_raw
 from mne_physio.recording import reading, upsample
 from neo_physio import AG50xRawIO, AG100RawIO, AliveCorRawIO, BiopacExportRawIO, BiopacRawIO
+from neo_physio._text.table import rows
 from neo_physio.biopac import inflate, interleave
 from neo_physio.biopac.exports import ends
 

@@ -13,7 +13,8 @@ from tqdm import tqdm
 
 from mne_physio import convert
 from mne_physio.batch import progress
-from mne_physio.writers import publish, tables
+from mne_physio.publishing import publish
+from mne_physio.writers import tables
 from neo_physio import FormatWarning, sample_path
 
 from ...builders import exports

@@ -1,12 +1,14 @@
 """Dates, starts, drift, noise and dummy volumes, brief pulses, and trains that are no runs."""
 
 import json
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
 
 from mne_physio import convert, find_runs
+from mne_physio.fmri.recording_times import in_sequence
+from mne_physio.recording.acquisitions import Acquisition
 
 from ...builders.acq import Acq, Channel, Marker, line
 from ...builders.sessions import FUNC, beside, train, write_bold, write_session, zeros
@@ -259,3 +261,42 @@ def test_rows_that_overlap(tmp_path):
         recording(tmp_path / "a.acq", []), root, runs=tmp_path / "runs.csv", trigger=None
     )
     assert "overlaps sub-07_task-a_run-1 by 10 s" in said(result)
+
+
+def test_recordings_that_overlap_in_time_share_no_clock(tmp_path):
+    """By their starts, the second file's train would be the second run. But one start is wrong."""
+    root = dataset(tmp_path / "data", [10, 100, 290])
+    paths = [dated(tmp_path / "a.acq", [10], 95, 0), dated(tmp_path / "b.acq", [10], 60, 90)]
+    assert [zeros(one) for one in convert(paths, "bids", root, **FUNC)] == [{}, {}]
+
+
+@pytest.mark.parametrize(
+    ("periods", "groups"),
+    [
+        ([(100, 50), (0, 101)], [[1, 0]]),  # a second too early is a clock's rounding
+        ([(0, 100), (90, 50), (200, 10)], [[2], [0], [1]]),
+        ([(0, 500), (100, 10), (300, 10), (600, 10), (700, 10)], [[3, 4], [0], [1], [2]]),
+    ],
+)
+def test_only_recordings_that_follow_each_other_are_in_sequence(periods, groups):
+    whole = Acquisition(segment=0, start=0, stop=0, origin=0, date=None)
+    recordings = [
+        [whole._replace(stop=seconds, date=BEGAN + timedelta(seconds=later))]
+        for later, seconds in periods
+    ]
+    assert in_sequence(recordings) == groups
+
+
+@pytest.mark.parametrize("is_named", [False, True])
+def test_a_run_that_another_recording_may_have_needs_proof(tmp_path, is_named):
+    """The second recording has a pulse too many, and so places nothing itself."""
+    root = dataset(tmp_path / "data", [10])
+    write_bold(root, "sub-07_task-b", 50, 1)
+    paths = [
+        recording(tmp_path / ("task-a.acq" if is_named else "a.acq"), [10], 60),
+        write_session(tmp_path / "b.acq", train(10, 21, 2), 60),
+    ]
+    first, second = convert(paths, "bids", root, **FUNC)
+    assert zeros(first) == ({"a_run-1": {10}} if is_named else {})
+    assert ("b.acq fits it too" in first.error) != is_named
+    assert second.status == "failed"

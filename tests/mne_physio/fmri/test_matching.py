@@ -329,7 +329,19 @@ def test_rough_counts_never_give_a_scan_a_second_train(tmp_path):
 
 
 def test_simulated_sessions():
+    """They are seeded, so any run that is lost shows."""
     counts = sum(map(simulator.judge, range(300)), Counter())
-    assert counts["wrong"] == 0
-    assert counts["flawless sessions with times that warn"] == 0
-    assert counts["whole and placed with times"] >= 0.9 * counts["whole with times"] > 500
+    assert counts == {
+        "runs": 1351,
+        "whole with times": 928,
+        "whole and placed with times": 914,
+        "whole without times": 153,
+        "whole and placed without times": 99,
+        "flawless sessions with times": 49,
+        "flawless sessions without times": 7,
+        "flawless sessions without times that warn": 7,
+        "undecidable: another day's recording, and no date": 21,
+        "warned: aligned at": 3,
+        "warned: another day's recording": 82,
+        "warned: taken to come last": 22,
+    }

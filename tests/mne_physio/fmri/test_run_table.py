@@ -12,7 +12,7 @@ from mne_physio import convert
 from mne_physio.cli import main
 
 from ...builders.sessions import beside, train, validator_report, write_bold, write_session, zeros
-from ...support import needs
+from ...support import needs, run_python
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -272,3 +272,13 @@ def test_labels_that_bids_does_not_allow(session, tmp_path):
             session, "bids", tmp_path, runs=table(session, "run,start\na,1\nआराम,5\n")
         )
     assert result.outputs[-1].name == "sub-P07_task-physio_run-02_physio.tsv.gz"
+
+
+def test_cutting_into_parts_imports_nothing_of_fmri(session, tmp_path):
+    code = (
+        "import sys, mne_physio\n"
+        "(result,) = mne_physio.convert(sys.argv[1], 'csv', sys.argv[2], runs=sys.argv[3])\n"
+        "print(result.status, 'mne_physio.fmri' in sys.modules)"
+    )
+    runs = table(session, "run,start\na,1\n")
+    assert run_python(code, session, tmp_path / "out", runs) == "converted False"

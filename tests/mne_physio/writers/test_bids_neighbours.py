@@ -3,6 +3,8 @@
 import gzip
 import json
 import os
+import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mne_physio import convert
+from neo_physio import sample_path
 
 from ...builders.acq import Acq, Channel, Marker, line
 from ...builders.sessions import beside, train, validator_report, write_bold, write_session
@@ -336,3 +339,18 @@ def test_every_table_has_the_trigger(tmp_path, options):
         )
         marked = table[np.diff(table[:, columns.index("trigger")], prepend=0) > 0, 0]
         np.testing.assert_allclose(marked, np.floor(np.divide(pulses, step).round(6)) * step)
+
+
+@pytest.mark.parametrize("has_workers", [False, True])
+def test_each_input_knows_the_names_of_all_the_others(tmp_path, has_workers):
+    """The first name would apply to the last, which is not written yet."""
+    stems = ["sub-01_task-b", "sub-01_task-a", "sub-01_task-c", "sub-01_task-a_run-1"]
+    paths = [shutil.copy(sample_path("atc"), tmp_path / f"{stem}.atc") for stem in stems]
+    with ThreadPoolExecutor(1) as pool:
+        results = convert(paths, "bids", tmp_path / "out", executor=pool if has_workers else None)
+    assert [one.outputs[-1].name.removesuffix("_physio.tsv.gz") for one in results] == [
+        "sub-01_task-b",
+        "sub-01_task-a_recording-alivecor",
+        "sub-01_task-c",
+        "sub-01_task-a_run-1",
+    ]

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-from neo_physio._table import rows
 from numpy.testing import assert_array_equal
 
 from neo_physio import BiopacExportIO, BiopacExportRawIO, BiopacRawIO, FormatError, FormatWarning
+from neo_physio._text.table import rows
 from neo_physio.biopac.exports import ends, textfile
 
 from ...builders import exports
