@@ -20,12 +20,15 @@ class RowLayout(NamedTuple):
     n_cells: int
     wanted: list[int]
     empty: list[int]
+    # The texts that stand for NaN in the other cells.
+    no_value: list[str]
 
 
 def parse_floats(text: bytes, layout: RowLayout) -> Columns | None:
     """Return the wanted columns, or None if a row does not fit the layout."""
     import pandas as pd
 
+    no_value = dict.fromkeys(range(layout.n_cells), layout.no_value)
     try:
         # With usecols, pandas would pass over a cell too many, and so shift the others.
         frame = pd.read_csv(
@@ -36,7 +39,7 @@ def parse_floats(text: bytes, layout: RowLayout) -> Columns | None:
             quoting=csv.QUOTE_NONE,
             low_memory=False,
             dtype=_FLOAT,
-            na_values={column: ["", " "] for column in layout.empty},
+            na_values=no_value | {column: ["", " "] for column in layout.empty},
             keep_default_na=False,
         )
     except (ValueError, TypeError):

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from ..._errors import warn
 from ..decoding import decode, wide_encoding
-from .layout import PADDING, cells
+from .layout import NO_VALUE, PADDING, cells
 
 HEAD_BYTES = 1 << 17
 _LINE = re.compile(r"([^\r\n]*)(\r*\n|\r|\Z)")
 _NUMBER = re.compile(r"[-+\u2212]?(?:[.,]?\d[\d.,]*(?:e[-+]?\d+)?|nan|inf)", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
+_DATE_OR_TIME = re.compile(r"\d+(?::|[-/.]\d+[-/.])\d[\d T:.,+Z-]*(?:[AP]M)?")
 _SEPARATORS = "\t;|, "
 _MOST_LINES_ABOVE = 1100
 _ROWS_COMPARED = 3
@@ -69,16 +71,30 @@ def find_first_row(head: Head, start: int = 0) -> FirstRow | None:
     lines = head.filled(start, start + _MOST_LINES_ABOVE)
     for place, line in enumerate(lines):
         if separator := _separator_of(head[line]):
-            rows = [filled_cells(head[i], separator) for i in lines[place : place + _ROWS_COMPARED]]
-            width = len(rows[0])
-            # One of the next rows may be damaged.
-            alike = [row for row in rows if len(row) == width and _share_of_numbers(row) > 0.5]
-            if len(alike) >= min(len(rows), 2):
+            texts = [head[index] for index in lines[place : place + _ROWS_COMPARED]]
+            above = head[lines[place - 1]] if place else ""
+            width = len(filled_cells(texts[0], separator))
+            if _are_alike(texts, separator) or _have_empty_cells(texts, above, separator):
                 # The very first row may be damaged too, and must not be taken for names.
-                above = filled_cells(head[lines[place - 1]], separator) if place else []
-                is_row = len(above) == width and any(map(is_number, above))
+                before = filled_cells(above, separator)
+                is_row = len(before) == width and any(map(is_number, before))
                 return FirstRow(lines[place - 1] if is_row else line, separator, width)
     return None
+
+
+def _are_alike(lines: list[str], separator: str) -> bool:
+    """Tell whether lines have equally many numbers. One but the first may be damaged."""
+    rows = [filled_cells(line, separator) for line in lines]
+    alike = [row for row in rows if len(row) == len(rows[0]) and _share_of_numbers(row) > 0.5]
+    return len(alike) >= min(len(rows), 2)
+
+
+def _have_empty_cells(lines: list[str], above: str, separator: str) -> bool:
+    """Tell whether lines without words are rows of one table, some of whose cells are empty."""
+    rows = [cells(line, separator) for line in lines]
+    widths = {len(row) for row in rows}
+    fit = len(widths) == 1 or max(widths) <= len(cells(above, separator))
+    return fit and not any(is_word(cell) for row in rows for cell in row)
 
 
 def filled_cells(line: str, separator: str) -> list[str]:
@@ -94,6 +110,21 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
+def has_no_value(cell: str) -> bool:
+    """Tell whether a cell is empty, or holds what programs write in place of a number."""
+    return cell in NO_VALUE or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
+def is_date_or_time(cell: str) -> bool:
+    """Tell whether a cell holds something like ``2020-01-02`` or ``10:00:00.5``."""
+    return bool(_DATE_OR_TIME.fullmatch(cell))
+
+
+def is_word(cell: str) -> bool:
+    """Tell whether a cell could be a name or a unit."""
+    return not (is_number(cell) or has_no_value(cell) or is_date_or_time(cell))
+
+
 def _separator_of(line: str) -> str:
     """Return what splits a line into the most numbers, or nothing if it is mostly words."""
     present = [mark for mark in _SEPARATORS if mark in line.strip(" ")] or ["\t"]
@@ -103,8 +134,8 @@ def _separator_of(line: str) -> str:
 
 
 def _share_of_numbers(row: list[str]) -> float:
-    filled = [cell for cell in row if cell]
-    return sum(map(is_number, filled)) / max(len(filled), 1)
+    n_numbers = sum(map(is_number, row))
+    return n_numbers / max(n_numbers + sum(map(is_word, row)), 1)
 
 
 def quoted(texts: Sequence[str]) -> str:

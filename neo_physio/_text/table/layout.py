@@ -2,9 +2,11 @@
 
 import contextlib
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 PADDING = ' \t;,|"\xa0\x1a\0'
+# What R, pandas and spreadsheets write where there is no value.
+NO_VALUE = ("", "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "None")
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class TableLayout:
     names: list[str]
     # The number of values in each column, if the file states it.
     counts: list[int] | None
+    # Whether any cell may be empty, as pandas allows. In a program's export that is damage.
+    allows_empty: bool = field(default=False, kw_only=True)
 
 
 def cells(line: str, separator: str) -> list[str]:

@@ -3,7 +3,6 @@
 pandas parses a block that is as the program wrote it. Any other is gone through cell by cell.
 """
 
-import itertools
 import math
 import re
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ from numpy.typing import NDArray
 from ..._bytes.source import OpenFile, Source
 from ..._bytes.threads import run_all
 from .floats import Columns, RowLayout, parse_floats
-from .layout import PADDING, TableLayout, cells
+from .layout import NO_VALUE, PADDING, TableLayout, cells
 
 # Each block has a fixed cost, and each thread needs about five times its size to parse it.
 BLOCK_BYTES = 1 << 20
@@ -152,15 +151,23 @@ class Rows:
         """Take a line of words for no row, unless no time column would show the loss."""
         if self.every_line or line.startswith(("-", ".", "/")) or _DIGIT.search(line):
             return True
-        return not self.header.time_column and bool(line.strip(PADDING + "\r"))
+        if self.header.time_column:
+            return False
+        has_cells = self.header.separator in line.strip(" ") or '""' in line
+        return bool(line.strip(PADDING + "\r")) or (self.header.allows_empty and has_cells)
 
     def parse(self, text: bytes, block: RowBlock, live: list[int]) -> Parsed:
         """Parse these columns of a block, at least. All others but the time should be empty."""
         first_line = _FILLED_LINE.search(text)
         n_cells = first_line[0].count(self.header.separator.encode()) + 1 if first_line else 0
+        no_value = []
+        # Between spaces, an empty cell cannot be told from padding.
+        if self.header.allows_empty and self.header.separator != " ":
+            n_cells, no_value = max(n_cells, self.n_columns), list(NO_VALUE)
         if live and live[-1] < n_cells and b"\0" not in text:
             empty = sorted({*range(self.header.time_column, n_cells)} - {*live})
-            layout = RowLayout(self.header.separator, self.decimal or ".", n_cells, live, empty)
+            decimal = self.decimal or "."
+            layout = RowLayout(self.header.separator, decimal, n_cells, live, empty, no_value)
             columns = parse_floats(text, layout)
             if columns and len(columns[live[0]]) == block.n_rows:
                 return Parsed(columns)
@@ -193,14 +200,18 @@ class Rows:
             found = split if len(split) == self.n_columns else found
         if len(found) > self.n_columns:
             return [np.nan] * self.n_columns, f"it has more than {self.n_columns} cells"
-        values: list[float | None] = []
+        if self.header.allows_empty:
+            if len(found) < self.n_columns and self.header.separator == " ":
+                return [np.nan] * self.n_columns, "a cell is missing"
+            found = ["" if cell in NO_VALUE else cell for cell in found]
+        values: list[float | None] = [None] * self.n_columns
         problem = ""
-        for cell in itertools.islice(itertools.chain(found, itertools.repeat("")), self.n_columns):
+        for column, cell in enumerate(found):
             try:
-                values.append(self._number(cell) if cell else None)
+                values[column] = self._number(cell) if cell else None
             except ValueError:
-                values.append(np.nan)
-                problem = f"{cell[:40]!r} is no number"
+                values[column] = np.nan
+                problem = f"{cell[:40]!r} in column {column + 1} is no number"
         return values, problem
 
     def _number(self, cell: str) -> float:

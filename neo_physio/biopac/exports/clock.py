@@ -126,6 +126,25 @@ def rate_through(start: Floats, row: int, later: Floats, unit: float) -> float |
     return None
 
 
+def rate_before_stretching(rate: float, n_rows: int, span: float) -> float | None:
+    """Return a rounder rate, if the last time is that of the recording's end and not its last row.
+
+    bioread's ``acq2txt`` spreads its times so.
+
+    >>> rate_before_stretching(499.5, 1000, 2.0)
+    500.0
+    >>> rate_before_stretching(62.5, 126, 2.0)
+    """
+    other = n_rows / span
+    is_rounder = _n_digits(other) < min(_n_digits(rate), _n_digits(1 / rate))
+    return float(f"{other:.9g}") if is_rounder else None
+
+
+def _n_digits(value: float) -> int:
+    exact = (n for n in range(1, 9) if abs(float(f"{value:.{n}g}") - value) < 1e-11 * value)
+    return next(exact, 9)
+
+
 def _round_rates(interval: float) -> Iterator[float]:
     for digits in range(1, 10):
         yield float(f"{1 / interval:.{digits}g}")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._bytes.source import OpenFile
 from ..._errors import warn
-from ..._text.table.layout import cells
+from ..._text.table.layout import PADDING, cells
 from ..._text.table.rows import LONGEST_ROW, RowBlock, Rows
 
 # So many empty cells in a column are a channel's end, and not damage.
@@ -80,6 +80,17 @@ def channel_ends(
         for column in range(rows.header.time_column, rows.n_columns)
     ]
     return sizes, pieces
+
+
+def rows_with_values(file: OpenFile, rows: Rows, blocks: list[RowBlock]) -> int:
+    """Count the rows, without those of empty cells that a spreadsheet leaves at the end."""
+    for block in reversed(blocks):
+        text = rows.read(file, block)
+        if filled := text.rstrip((PADDING + "\r\n").encode()):
+            _, _, after = text[len(filled) :].partition(b"\n")
+            n_empty = len(rows.parse_carefully(after, block).lines or [])
+            return block.row + block.n_rows - n_empty
+    return 0
 
 
 def counted_sizes(file: OpenFile, rows: Rows, last: RowBlock, sizes: list[int]) -> list[int]:

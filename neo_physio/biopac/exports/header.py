@@ -11,10 +11,11 @@ from ..._errors import warn
 from ..._limits import MAX_CHANNELS
 from ..._text.code_pages import choose_encoding
 from ..._text.decoding import unicode_encoding
-from ..._text.table.head import HEAD_BYTES, Head, quoted, warn_of_unused_text
+from ..._text.table.head import HEAD_BYTES, Head, is_date_or_time, quoted, warn_of_unused_text
 from ..._text.table.layout import TableLayout, cells
-from .columns import Columns, find_column_line, find_plain_columns, time_unit, with_time_column
+from .columns import Columns, find_column_line, has_holes, time_unit, with_time_column
 from .counts import counts_in
+from .plain_columns import find_plain_columns
 from .preamble import Preamble, read_preamble, stated_channels, stated_interval
 from .time_units import unit_of_time_column
 
@@ -64,6 +65,10 @@ def read_header(source: Source, encoding: str | None, sampling_rate: float | Non
     _report_unused(source, columns, preamble)
     is_export = columns.is_original or bool(preamble.names)
     counts, first_row = _counts_and_first_row(head, columns, source.size if is_export else None)
+    is_plain = not preamble.names and counts is None
+    allows_empty = is_plain and (not columns.is_original or has_holes(head, columns))
+    if allows_empty:
+        first_row = min(columns.below, first_row)  # even a row of empty cells has its time
     names = [name or f"Channel {index}" for index, name in enumerate(columns.names)]
     return Header(
         codec=head.codec,
@@ -77,6 +82,7 @@ def read_header(source: Source, encoding: str | None, sampling_rate: float | Non
         names=preamble.names or names,
         units=preamble.units or columns.units,
         counts=counts or None,
+        allows_empty=allows_empty,
         interval=preamble.interval,
         annotations=preamble.annotations | {"export": "text" if is_export else "table"},
     )
@@ -91,6 +97,8 @@ def _plain_columns(source: Source, head: Head, rate: float | None) -> Columns:
     if len(columns.names) > MAX_CHANNELS:
         raise source.error("header", 0, f"it has more columns than the limit of {MAX_CHANNELS}")
     columns = with_time_column(source, head, columns, rate)
+    if not rate and columns.time_name is None:
+        _refuse_clock_column(source, head, columns)
     if stated := stated_channels(head):
         _, n_channels = stated
         if columns.time_name is None and len(columns.names) == n_channels + 1:
@@ -99,6 +107,19 @@ def _plain_columns(source: Source, head: Head, rate: float | None) -> Columns:
             problem = f"it describes {n_channels} channels, but {len(columns.names)} columns follow"
             raise source.error("header", 0, problem, "Export the graph again.")
     return columns
+
+
+def _refuse_clock_column(source: Source, head: Head, columns: Columns) -> None:
+    """Say why a column of dates or times of day gives no rate."""
+    row = cells(head[head.next_filled(columns.below)], columns.separator)
+    for index, (name, cell) in enumerate(zip(columns.names, row, strict=False)):
+        if is_date_or_time(cell):
+            column = (
+                f"column {name!r}" if name else f"column {index + 1}" if index else "first column"
+            )
+            problem = f"its {column} holds dates or times such as {cell!r}, which are not read"
+            advice = "Write seconds there, or pass sampling_rate= in Hz."
+            raise source.error("rows", head.offset(columns.below), problem, advice)
 
 
 def _report_unused(source: Source, columns: Columns, preamble: Preamble) -> None:

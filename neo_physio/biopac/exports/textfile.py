@@ -13,6 +13,7 @@ import numpy as np
 from ..._bytes.samples import SampleReader, Window
 from ..._bytes.source import OpenFile, Source
 from ..._bytes.threads import run_all, thread_count
+from ..._errors import warn
 from ..._text.table.floats import Columns
 from ..._text.table.rows import Parsed, RowBlock, Rows
 from .clock import (
@@ -21,16 +22,19 @@ from .clock import (
     exact_rate,
     opening_rate,
     quantum_of,
+    rate_before_stretching,
     rate_through,
     with_first_time,
 )
-from .ends import channel_ends, counted_sizes, without_cut_row
+from .ends import channel_ends, counted_sizes, rows_with_values, without_cut_row
 from .export import Export
 from .header import read_header
 
 _SMALL_BYTES = 1 << 22
 _CACHED_BLOCKS = 4
 _MAX_REPORTS = 10
+# A first time as late as this is a date.
+_SECONDS_SINCE_1970 = 1e9
 
 # A block, a line in it, and what is wrong there.
 Problems = list[tuple[RowBlock, int, str]]
@@ -54,6 +58,9 @@ class TextSamples(SampleReader):
         self.filled = self.sizes = filled
         self.damaged: set[int] = set()
         self._reported: set[int] = set()
+        # The columns in which empty cells were seen, and those of them that the user knows of.
+        self._with_empty: set[int] = set()
+        self._empty_reported: set[int] = set()
         self._cache: dict[RowBlock, Columns] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -109,7 +116,9 @@ class TextSamples(SampleReader):
         columns, lines, blank, found = parsed
         if any(len(values) < block.n_rows for values in columns.values()):
             raise self.source.error("rows", block.offset, "the file has changed", "Open it again.")
-        if blank is not None and lines is not None:
+        if self.rows.header.allows_empty:
+            self._note_empty(parsed, block)
+        elif blank is not None and lines is not None:
             rows = np.arange(block.row, block.row + blank.shape[1])
             sizes = [self.n_rows, *self.sizes] if self.timed else self.sizes
             due = rows < np.array(sizes)[:, None]
@@ -131,8 +140,24 @@ class TextSamples(SampleReader):
             self._cache = dict([*self._cache.items(), (block, columns)][-_CACHED_BLOCKS:])
         return columns
 
+    def _note_empty(self, parsed: Parsed, block: RowBlock) -> None:
+        """Note which columns have empty cells, and which have cells that are no numbers."""
+        n_rows = max(self.sizes[0] - block.row, 0)
+        for column, values in parsed.columns.items():
+            is_nan = np.isnan(values[:n_rows])
+            is_empty = is_nan if parsed.blank is None else parsed.blank[column, :n_rows]
+            if is_empty.any():
+                self._with_empty.add(column)
+            if parsed.problems and column >= self.timed and (is_nan & ~is_empty).any():
+                self.damaged.add(column - self.timed)
+
     def report(self, problems: Problems) -> None:
         """Raise, or warn of what has not been reported yet."""
+        if columns := sorted(self._with_empty - self._empty_reported):
+            self._empty_reported.update(columns)
+            names = ["the time"] * self.timed + [repr(name) for name in self.rows.header.names]
+            listed = ", ".join(names[column] for column in columns)
+            warn(f"{self.source.path}: there are empty cells under {listed}. They are read as NaN.")
         for block, line, problem in sorted(problems):
             if line not in self._reported and len(self._reported) < _MAX_REPORTS:
                 outcome = "Values that cannot be read are NaN."
@@ -155,9 +180,14 @@ def read_text_export(
         if not blocks:
             raise source.error("rows", header.data_offset, "there are no samples")
         head, tail = blocks[0], blocks[-1]
-        filled, blocks = channel_ends(file, rows, blocks)
+        if header.allows_empty:
+            filled = [tail.row + tail.n_rows] * len(header.names)
+            sizes = [rows_with_values(file, rows, blocks)] * len(header.names)
+        else:
+            filled, blocks = channel_ends(file, rows, blocks)
+            sizes = counted_sizes(file, rows, tail, filled)
         samples = TextSamples(source, rows, blocks, filled, max_threads)
-        samples.sizes = counted_sizes(file, rows, tail, filled)
+        samples.sizes = sizes
         problems: Problems = []
         small = source.size <= _SMALL_BYTES
         seen = [block for block in blocks if small or not head.n_rows <= block.row < tail.row]
@@ -174,10 +204,14 @@ def read_text_export(
             times = {block: columns[0] for block, columns in parsed.items()}
             start = with_first_time(np.concatenate([times[b] for b in seen if b.row < head.n_rows]))
             times[blocks[0]] = start[: blocks[0].n_rows]
-            if np.abs(start[0]) < 1e9:
+            if np.abs(start[0]) < _SECONDS_SINCE_1970:
                 t_start = float(start[0]) * header.time_unit
                 rate_source = "header" if rate else "time column"
                 rate = _rate_of_rows(file, samples, start, times, rate, header.time_unit)
+            if not header.interval:
+                _doubt_rate(
+                    samples, start, times[blocks[-1]], rate, sampling_rate, header.time_unit
+                )
     if sampling_rate:
         rate, rate_source = sampling_rate, "argument"
     if not rate:
@@ -233,3 +267,33 @@ def _rate_of_rows(
         outcome = "The rows are taken as evenly spaced, so later times may be off."
         file.source.damage(f"line {lines[index]}", block.offset, problem, outcome)
     return rate
+
+
+def _doubt_rate(
+    samples: TextSamples,
+    start: Floats,
+    end: Floats,
+    found: float | None,
+    stated: float | None,
+    unit: float,
+) -> None:
+    """Warn if the time column contradicts the rate that the user states, or looks stretched."""
+    if abs(start[0]) >= _SECONDS_SINCE_1970:  # such times have more than six digits
+        start, end = start - start[0], end - start[0]
+    span = float(end[-1] - start[0]) * unit
+    if not span > 0 or samples.n_rows < 2:
+        return
+    path, rate = samples.source.path, found or (samples.n_rows - 1) / span
+    rounder = rate_before_stretching(rate, samples.n_rows, span)
+    if stated and stated not in (rate, rounder):
+        clock = TimeColumn(float(start[0]), 1 / stated / unit, quantum_of(start))
+        if clock.misfit(samples.blocks[-1].row, end) is not None:
+            warn(
+                f"{path}: its time column gives {rate:g} Hz, but sampling_rate= says {stated:g} "
+                "Hz, which is used. Check which is right."
+            )
+    elif found and rounder and not stated:
+        warn(
+            f"{path}: its time column gives {rate:g} Hz, which is used. But it looks stretched "
+            f"by one sample, as bioread writes it. If so, pass sampling_rate={rounder:g}."
+        )

@@ -10,7 +10,7 @@ _SECONDS = {
     r"h|hrs?|hours?": 3600.0,
 }
 TIME_UNITS = tuple(_SECONDS.values())
-_TIME = re.compile("t|times?|timestamps?|zeit|temps|ti?empo|tij?d|czas|время|时间|時間|시간")
+_TIME = re.compile("times?|timestamps?|zeit|temps|ti?empo|tij?d|czas|время|时间|時間|시간")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -21,7 +21,11 @@ def seconds_in(unit: str) -> float | None:
 
 def names_time(name: str) -> bool:
     """Tell whether a column is named as a time, as by ``sec``, ``Time (s)`` or ``t_ms``."""
-    return bool(seconds_in(name)) or any(map(_TIME.fullmatch, _WORD.findall(name.lower())))
+    words = _WORD.findall(name.lower())
+    if "t" in words:  # as in "T skin", it can be a temperature
+        return all(word in ("t", "in") or seconds_in(word) for word in words)
+    is_unit = bool(seconds_in(name)) and words != ["hr"]  # that is the heart rate
+    return is_unit or any(map(_TIME.fullmatch, words))
 
 
 def unit_of_time_column(name: str) -> float | None:

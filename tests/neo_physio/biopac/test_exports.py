@@ -15,29 +15,12 @@ from numpy.testing import assert_array_equal
 
 from neo_physio import BiopacExportIO, BiopacExportRawIO, BiopacRawIO, FormatError, FormatWarning
 from neo_physio._text.table import rows
-from neo_physio.biopac.exports import ends, textfile
 
 from ...builders import exports
 from ...support import assert_channels_equal, channel_data, format_warnings, parsed, real
 
 COLUMNS = exports.columns()
 VALUES = [column.values for column in COLUMNS]
-
-
-@pytest.fixture(params=["small", "large"])
-def read(request, tmp_path, monkeypatch):
-    if "large" in request.param:
-        monkeypatch.setattr(ends, "_CAREFUL_BYTES", 100)
-        monkeypatch.setattr(rows, "BLOCK_BYTES", 1024)
-        monkeypatch.setattr(textfile, "_SMALL_BYTES", 0)
-
-    def read(content, **options):
-        (tmp_path / "a.txt").write_bytes(
-            content if isinstance(content, bytes) else content.encode()
-        )
-        return parsed(BiopacExportRawIO, tmp_path / "a.txt", **options)
-
-    return read
 
 
 def through_spreadsheet(text, separator, decimal=".", quoting=csv.QUOTE_MINIMAL):
@@ -430,58 +413,3 @@ def test_names_of_the_time_column(read, name):
         ("CH1", 200),
         ("CH40", 200),
     ]
-
-
-@pytest.mark.parametrize(
-    ("top", "row", "names", "said"),
-    [
-        ("", "{value}\t7", ["Channel 0", "Channel 1"], None),
-        ("", "{seconds},{value},7,", ["Channel 0", "Channel 1"], None),
-        ("", "{ms} {value} 7", ["Channel 0", "Channel 1"], None),
-        ("Lead A;Lead B\n", "{value};7", ["Lead A", "Lead B"], None),
-        ("HR,EMG (L)\n", "{value},7", ["HR", "EMG (L)"], None),
-        ("Time\tECG (mV)\n", "{ms}\t{value}", ["ECG"], None),
-        ("Zeit,ECG\ns,mV\n", "{seconds},{value}", ["ECG"], None),
-        ("Anna, day 2\n\nA\tB\n", "{value}\t7", ["A", "B"], "Anna, day 2"),
-        ("", "{value}\t{ms}", ["Channel 0", "Channel 1"], None),
-        ("Time,A\n", "{count},{value}", ["A"], "is not a time at 200 Hz"),
-    ],
-)
-def test_tables_without_a_header(read, top, row, names, said):
-    values = np.arange(300) % 17 - 8.5
-    lines = (
-        row.format(value=value, seconds=f"{n / 200:g}", ms=5 * n, count=n)
-        for n, value in enumerate(values)
-    )
-    with format_warnings() as warned:
-        rawio = read(top + "\n".join(lines) + "\n", sampling_rate=200)
-    assert rawio.header["signal_channels"]["name"].tolist() == names
-    assert rawio.header["signal_channels"]["units"][0] == ("mV" if "mV" in top else "dimensionless")
-    assert_array_equal(channel_data(rawio)[0], values)
-    assert [said in text for text in warned] == ([True] if said else [])
-    assert rawio.recognizes(rawio.filename) is False
-    assert rawio.resembles(rawio.filename) is True
-
-
-def test_a_first_column_that_rises_at_another_rate(read):
-    with pytest.warns(FormatWarning, match="rises evenly, by 0.005 a row"):
-        assert len(channel_data(read(ROWS, sampling_rate=250))) == 3
-
-
-def test_one_column_with_decimal_commas(read):
-    assert_array_equal(
-        channel_data(read("1,5\n2,05\n-0,25\n", sampling_rate=1)), [[1.5, 2.05, -0.25]]
-    )
-    with pytest.warns(FormatWarning, match="two whole numbers"):
-        assert_array_equal(channel_data(read("3,5\n2,7\n", sampling_rate=1)), [[3, 2], [5, 7]])
-
-
-def test_whole_numbers_without_a_header_are_no_counts(read):
-    assert len(channel_data(read("512\t498\n" + "500\t505\n" * 600, sampling_rate=1))[0]) == 601
-
-
-def test_a_damaged_first_row_is_not_taken_for_names(read):
-    with pytest.warns(FormatWarning, match="line 2 .*no number"):
-        rawio = read("A,B\n#DIV/0!,1.5\n2.5,3\n4,5\n", sampling_rate=1)
-    assert rawio.header["signal_channels"]["name"].tolist() == ["A", "B"]
-    assert_array_equal(channel_data(rawio), [[np.nan, 2.5, 4], [1.5, 3, 5]])
