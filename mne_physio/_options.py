@@ -12,6 +12,7 @@ StrPath = str | os.PathLike[str]
 File = StrPath | IO[bytes]
 Names = str | Sequence[str] | None
 ChannelTypes = str | Sequence[str] | Mapping[str, str] | None
+ChannelUnits = ChannelTypes
 Renames = Mapping[str, str] | None
 Upsample = Literal["linear", "hold"]
 OnDamage = Literal["warn", "raise"]
@@ -28,6 +29,7 @@ class ChannelOptions(TypedDict, total=False):
     include: Names
     exclude: Names
     ch_types: ChannelTypes
+    ch_units: ChannelUnits
     rename: Renames
     upsample: Upsample
     infer_types: bool

@@ -91,7 +91,7 @@ def convert(
         For BIDS, a table with the column ``file`` and any of ``subject``, ``session``, ``task``,
         ``run`` and ``recording``, which stand in for those parts of each file's name.
     split : {"triggers", "appends"} or None
-        Write a recording for each train of pulses, or for each acquisition, as ``run_batch-01``.
+        Write a recording for each train of pulses, or for each acquisition, as ``run-01``.
         With ``conditions=True``, acquisitions are named by their labels.
     padding : float
         The seconds to keep before and after a train, as far as its acquisition goes.

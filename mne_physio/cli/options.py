@@ -42,6 +42,11 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "Set a channel's MNE type.",
         {"multiple": True, "metavar": "NAME=TYPE", "callback": _pairs(str)},
     ),
+    "ch_units": (
+        "--ch-unit",
+        "State the unit that a channel's values are in.",
+        {"multiple": True, "metavar": "NAME=UNIT", "callback": _pairs(str)},
+    ),
     "rename": (
         "--rename",
         "Give a channel another name.",
@@ -197,6 +202,6 @@ def in_flags(message: str) -> str:
         "textgrid": "--textgrid=PATH",
     }
     message = message.replace("extras=False", "--no-extras")
-    message = re.sub(r'ch_types=\{"(.*?)": "(\w+)"\}', r'--ch-type "\1=\2"', message)
+    message = re.sub(r'ch_(type|unit)s=\{"(.*?)": "(\w+)"\}', r'--ch-\1 "\2=\3"', message)
     pattern = rf'(?<![\w-])({"|".join(flags)})=(?:"(\w+)"|(?=[ .,]|$))'
     return re.sub(pattern, lambda m: f"{flags[m[1]]} {m[2] or ''}".strip(), message)

@@ -10,6 +10,7 @@ from neo_physio import BiopacExportRawIO, BiopacRawIO, FormatError
 
 from .._options import (
     ChannelTypes,
+    ChannelUnits,
     ExportOptions,
     File,
     GraphOptions,
@@ -45,6 +46,7 @@ def read_raw_acq(
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    ch_units: ChannelUnits = None,
     rename: Renames = None,
     infer_types: bool = False,
     conditions: bool = False,
@@ -72,6 +74,9 @@ def read_raw_acq(
         Channels to read, or to leave out. A single string is a name or a regular expression.
     ch_types : dict, list or str
         MNE channel types, to replace those inferred from name, amplifier and unit.
+    ch_units : dict, list or str
+        The units that channels' values are in, such as ``{"EEG": "uV"}``, where the file states
+        none or a wrong one. MNE's units and the channels' types then follow from these.
     rename : dict
         New names by old ones. Options such as ``include`` then accept either name.
     infer_types : bool
@@ -121,6 +126,7 @@ def read_raw_acq(
         include=include,
         exclude=exclude,
         ch_types=ch_types,
+        ch_units=ch_units,
         rename=rename,
         infer_types=infer_types,
         conditions=conditions,

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._options import (
     ChannelTypes,
+    ChannelUnits,
     Names,
     Preload,
     ReaderOptions,
@@ -38,6 +39,7 @@ def read_raw_neo(
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    ch_units: ChannelUnits = None,
     rename: Renames = None,
     infer_types: bool = False,
     conditions: bool = False,
@@ -63,7 +65,7 @@ def read_raw_neo(
         The index of the block to read.
     segments : int, list of int or None
         The indexes of its segments to read. The default joins them all.
-    include, exclude, ch_types, rename, upsample, extras, preload, verbose
+    include, exclude, ch_types, ch_units, rename, upsample, extras, preload, verbose
         As in :func:`read_raw_acq`.
     infer_types, conditions
         As in :func:`read_raw_acq`. Each segment is a condition.
@@ -86,6 +88,7 @@ def read_raw_neo(
         include=include,
         exclude=exclude,
         ch_types=ch_types,
+        ch_units=ch_units,
         rename=rename,
         infer_types=infer_types,
         conditions=conditions,

@@ -10,6 +10,7 @@ from neo_physio import AliveCorRawIO, AliveCorReportRawIO
 from .._options import (
     ChannelOptions,
     ChannelTypes,
+    ChannelUnits,
     CommonOptions,
     File,
     Names,
@@ -21,6 +22,7 @@ from .._options import (
 from ..recording.channels import Channel, Stored, Timestamped
 from ..recording.model import Mark, Recording
 from ..recording.rawio import OwnRawIO, block_details, stored_channels
+from ..recording.units import in_mne_units
 from .choosing import choose
 from .opening import Format, parsed, selected, to_raw
 
@@ -34,6 +36,7 @@ def read_raw_atc(
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    ch_units: ChannelUnits = None,
     rename: Renames = None,
     on_damage: Literal["warn", "raise"] = "raise",
     extras: bool = True,
@@ -50,6 +53,8 @@ def read_raw_atc(
         Channels to read, or to leave out. A single string is a name or a regular expression.
     ch_types : dict, list or str
         MNE channel types, to replace ecg for the leads and misc for acceleration.
+    ch_units : dict, list or str
+        As in :func:`read_raw_acq`.
     rename : dict
         New names by old ones. Options such as ``include`` then accept either name.
     on_damage : {"raise", "warn"}
@@ -76,6 +81,7 @@ def read_raw_atc(
         include=include,
         exclude=exclude,
         ch_types=ch_types,
+        ch_units=ch_units,
         rename=rename,
         on_damage=on_damage,
         extras=extras,
@@ -89,6 +95,7 @@ def read_evokeds_atc(
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    ch_units: ChannelUnits = None,
     rename: Renames = None,
     on_damage: Literal["warn", "raise"] = "raise",
     verbose: Verbose = None,
@@ -97,7 +104,7 @@ def read_evokeds_atc(
 
     Parameters
     ----------
-    fname, include, exclude, ch_types, rename, on_damage, verbose
+    fname, include, exclude, ch_types, ch_units, rename, on_damage, verbose
         As in :func:`read_raw_atc`.
 
     Returns
@@ -109,7 +116,9 @@ def read_evokeds_atc(
     """
     from ..raw.info import make_evoked
 
-    options = ChannelOptions(include=include, exclude=exclude, ch_types=ch_types, rename=rename)
+    options = ChannelOptions(
+        include=include, exclude=exclude, ch_types=ch_types, ch_units=ch_units, rename=rename
+    )
     recording = _open(fname, {"on_damage": on_damage})
     details: dict[str, Any] = recording.details
     beats = {
@@ -122,7 +131,7 @@ def read_evokeds_atc(
     rate, damaged = details["sampling_rate"], list(details.get("damaged_beats", ()))
     names = [channel.name for channel in recording.channels if channel.ch_type == "ecg"]
     leads = tuple(
-        Stored(name=name, index=0, rate=rate, sizes=(), unit="V", ch_type="ecg")
+        Stored(name=name, index=0, rate=rate, sizes=(), unit="mV", ch_type="ecg")
         for name in dict.fromkeys([*names, *(lead for _, lead in beats)])
     )
     chosen = {
@@ -131,10 +140,11 @@ def read_evokeds_atc(
     }
 
     groups: dict[tuple[str, int], dict[Channel, Any]] = {}
-    for (kind, lead), millivolts in beats.items():
+    for (kind, lead), values in beats.items():
         if lead in chosen:
-            channel = replace(chosen[lead], damaged=f"{kind}_beat_{lead}" in damaged)
-            groups.setdefault((kind, len(millivolts)), {})[channel] = millivolts * 1e-3
+            channel = replace(in_mne_units(chosen[lead]), damaged=f"{kind}_beat_{lead}" in damaged)
+            converted = values * channel.gain + channel.offset
+            groups.setdefault((kind, len(values)), {})[channel] = converted
     return [make_evoked(recording, volts, kind, verbose) for (kind, _), volts in groups.items()]
 
 

@@ -16,6 +16,7 @@ from .._options import (
     AG50xOptions,
     AG100Options,
     ChannelTypes,
+    ChannelUnits,
     File,
     Names,
     Preload,
@@ -42,6 +43,7 @@ def read_raw_ag100(
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    ch_units: ChannelUnits = None,
     rename: Renames = None,
     conditions: bool = False,
     upsample: Upsample = "linear",
@@ -73,6 +75,8 @@ def read_raw_ag100(
         Channels to read, or to leave out. A single string is a name or a regular expression.
     ch_types : dict, list or str
         MNE channel types, to replace misc.
+    ch_units : dict, list or str
+        As in :func:`read_raw_acq`.
     rename : dict
         New names by old ones. Options such as ``include`` then accept either name.
     conditions : bool
@@ -106,6 +110,7 @@ def read_raw_ag100(
         include=include,
         exclude=exclude,
         ch_types=ch_types,
+        ch_units=ch_units,
         rename=rename,
         conditions=conditions,
         upsample=upsample,
@@ -128,6 +133,7 @@ def read_raw_ag50x(
     include: Names = None,
     exclude: Names = (),
     ch_types: ChannelTypes = None,
+    ch_units: ChannelUnits = None,
     rename: Renames = None,
     upsample: Upsample = "linear",
     sampling_rate: float | None = None,
@@ -151,7 +157,7 @@ def read_raw_ag50x(
     textgrid : bool or path-like
         Add the labels of a Praat TextGrid as annotations, such as ``Word/forefront``. True looks
         for one of the same stem. A path names the file, or its folder.
-    include, exclude, ch_types, rename, upsample, extras, preload, verbose
+    include, exclude, ch_types, ch_units, rename, upsample, extras, preload, verbose
         As in :func:`read_raw_ag100`.
     sampling_rate, n_sensors, sensor_names, orientation, on_damage
         As in :class:`neo_physio.AG50xRawIO`.
@@ -172,6 +178,7 @@ def read_raw_ag50x(
         include=include,
         exclude=exclude,
         ch_types=ch_types,
+        ch_units=ch_units,
         rename=rename,
         upsample=upsample,
         sampling_rate=sampling_rate,

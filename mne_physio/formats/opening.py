@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .._options import ChannelOptions, File, Preload, ReaderOptions, StimOptions, Verbose
 from ..recording.conditions import with_conditions
-from ..recording.electrodes import with_inferred_types
 from ..recording.model import Recording
 from ..recording.rawio import OwnRawIO
 from ..recording.selection import select
+from ..recording.units import warn_of_types_without_unit
 from ..triggers.stim import with_stim
 
 if TYPE_CHECKING:
@@ -76,8 +76,6 @@ def selected(
     recording: Recording, options: ChannelOptions, stim: StimOptions | None = None
 ) -> Recording:
     """Apply the options that all formats share, and those of stim channels if it has any."""
-    if options.get("infer_types"):
-        recording = with_inferred_types(recording)
     recording = with_stim(select(recording, options), stim or {})
     if options.get("conditions") and recording.channels:
         recording = with_conditions(recording)
@@ -85,6 +83,7 @@ def selected(
         from ..raw.info import check_types
 
         check_types(recording.all_channels)
+        warn_of_types_without_unit(recording)
     return recording
 
 

@@ -1,7 +1,6 @@
 """The channel types that ``infer_types=True`` reads from what people call their electrodes."""
 
 import re
-from dataclasses import replace
 
 from .model import Recording
 from .muscles import names_muscle
@@ -38,7 +37,7 @@ def inferred_types(recording: Recording) -> dict[str, str]:
     voltages = [
         c for c in recording.channels if c.ch_type == "misc" and TO_MNE.get(c.unit, "?")[0] == "V"
     ]
-    names = {channel: channel.name.lower().strip() for channel in voltages}
+    names = {c: (c.file_name or c.name).lower().strip() for c in voltages}
     has_scalp = any(re.match(_SITES, n) and not re.match(_AMBIGUOUS, n) for n in names.values())
     found = {}
     for channel, name in names.items():
@@ -52,7 +51,7 @@ def inferred_types(recording: Recording) -> dict[str, str]:
             found[channel.name] = "eeg"
         elif kind := next((kind for kind, words in _NAMES.items() if re.search(words, name)), ""):
             found[channel.name] = kind
-        elif names_muscle(name):
+        elif names_muscle(channel.file_name or channel.name):
             found[channel.name] = "emg"
     return found
 
@@ -63,12 +62,3 @@ def _lesson(recording: Recording) -> int | None:
         r"-L(\d\d)(?:\.\w+)*$", recording.name
     )
     return int(found[1]) if found else None
-
-
-def with_inferred_types(recording: Recording) -> Recording:
-    """Give channels those types."""
-    types = inferred_types(recording)
-    channels = (
-        replace(c, ch_type=types[c.name]) if c.name in types else c for c in recording.channels
-    )
-    return replace(recording, channels=tuple(channels))

@@ -12,26 +12,49 @@ _MUSCLES = """
     quadriceps vastus sartorius gracilis hamstrings semitendinosus semimembranosus tibialis
     gastrocnemius soleus peroneus fibularis eyeblink blink startle
 """.split()  # noqa: SIM905 (easier to read and to extend than a list)
-_ACRONYMS = frozenset("ebr fdi apb adm fcr fcu ecr ecu fds edc scm tfl ta vl vm".split())  # noqa: SIM905
+_ACRONYMS = frozenset("ebr fdi apb adm fcr fcu ecr ecu fds edc scm tfl TA VL VM".split())  # noqa: SIM905
 # These begin a muscle's name, but more often mean something else, such as temperature or a gas.
 _OTHER_WORDS = re.compile(
     "tem|temp|tempo|temporal|ext|gas|gastro|int|inte|inter|rec|rect|pro|proc|sup|supr|sub|add|del|"
     "lat|ser|sca|scale|spl|inf|infra|mul|mult|multi|lon|long|dia|dig|diga|dep|pos|post|pla|plat|"
     "per|nas|nasal|glu|hyp|hypo|the|then|sta|star|start|ste|sem|semi|mass|front|flex|bra|eye|rho|"
-    "men|mental|ris|gra|opp|abd|fib|anc|sar"
+    "men|mental|ris|gra|opp|abd|fib|anc|sar|vas|frontal|brachial"
 )
 _SIDES = frozenset(["l", "r", "left", "right", "lt", "rt", "li", "re", "m", "musculus"])
+_LATER_WORDS = """
+    supercilii major minor oculi oris labii alaeque nasi anguli brachii femoris abdominis anterior
+    posterior lateralis medialis superioris inferioris upper lower longus brevis carpi radialis
+    ulnaris digitorum pollicis hallucis digiti minimi spinae dorsi maximus medius externus internus
+    superficialis profundus muscle
+""".split()  # noqa: SIM905
+# BIOPAC's amplifiers for muscles, and the band of a filter.
+_OF_EMG = re.compile(r"\bers\d+\w*|\braw\b|\bfilt(?:er|ered)?\b|(?<![a-z])hz\b", re.IGNORECASE)
 _SHORTEST = 3
 
 
 def names_muscle(name: str) -> bool:
-    """Tell whether a name in lower case begins with a muscle, after any side such as "left"."""
-    words = re.findall(r"[^\W\d_]+", name.replace("eye blink", "eyeblink"))
-    word = next((word for word in words if word not in _SIDES), "")
-    if len(word) < _SHORTEST or _OTHER_WORDS.fullmatch(word):
-        return word in _ACRONYMS
+    """Tell whether a name begins with a muscle, and has no word that says something else.
+
+    >>> names_muscle("Left Bic 2"), names_muscle("Quadriceps torque")
+    (True, False)
+    """
+    text = re.sub("(?i)eye blink", "eyeblink", _OF_EMG.sub(" ", name.replace("_", " ")))
+    words = [word for word in re.findall(r"[^\W\d]+", text) if word.lower() not in _SIDES]
+    if not words or not _is_muscle(words[0]):
+        return False
+    return all(_is_muscle(word) or _begins_any(word.lower(), _LATER_WORDS) for word in words[1:])
+
+
+def _is_muscle(word: str) -> bool:
+    lower = word.lower()
+    # Two letters must be capitals: Vm is a membrane's potential.
+    if word in _ACRONYMS or lower in _ACRONYMS:
+        return True
+    return not _OTHER_WORDS.fullmatch(lower) and _begins_any(lower, _MUSCLES)
+
+
+def _begins_any(word: str, names: list[str]) -> bool:
     # Another language changes the ending, as in "zygomatique".
-    return word in _ACRONYMS or any(
-        muscle.startswith(word) or word.startswith(muscle[: max(len(muscle) - 3, 8)])
-        for muscle in _MUSCLES
+    return len(word) >= _SHORTEST and any(
+        name.startswith(word) or word.startswith(name[: max(len(name) - 3, 8)]) for name in names
     )

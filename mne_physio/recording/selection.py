@@ -6,12 +6,14 @@ from typing import get_args
 
 from .._options import ChannelOptions, ChannelTypes, Upsample, check_choice
 from .channels import Channel
+from .electrodes import inferred_types
 from .model import Recording
 from .names import matching
+from .units import with_unit
 
 
 def select(recording: Recording, options: ChannelOptions) -> Recording:
-    """Rename, type and choose channels, in the file's order."""
+    """Rename and choose channels and give them units and types, in the file's order."""
     upsample = options.get("upsample", "linear")
     check_choice("upsample", upsample, get_args(Upsample))
     if rename := options.get("rename"):
@@ -21,12 +23,17 @@ def select(recording: Recording, options: ChannelOptions) -> Recording:
     included = matching(channels, options.get("include"), "include") or {c.name for c in channels}
     kept = (included | {c.name for c in channels if c.requested}) - excluded
     chosen = [channel for channel in channels if channel.name in kept]
-    types = _types_by_name(channels, chosen, options.get("ch_types"))
+    if units := _by_name(channels, chosen, options.get("ch_units"), "ch_units"):
+        channels = tuple(with_unit(c, units[c.name]) if c.name in units else c for c in channels)
+    stated = _by_name(channels, chosen, options.get("ch_types"), "ch_types")
+    types = stated
+    if options.get("infer_types"):
+        types = inferred_types(replace(recording, channels=channels)) | stated
     typed = [
         replace(
             c,
             ch_type=types.get(c.name, c.ch_type),
-            is_typed_by_user=c.name in types,
+            is_typed_by_user=c.name in stated,
             excluded=c.name in excluded,
             upsample=upsample,
         )
@@ -60,20 +67,21 @@ def _renamed(recording: Recording, rename: Mapping[str, str]) -> Recording:
     return replace(recording, channels=channels, marks=marks)
 
 
-def _types_by_name(
-    channels: Sequence[Channel], chosen: Sequence[Channel], ch_types: ChannelTypes
+def _by_name(
+    channels: Sequence[Channel], chosen: Sequence[Channel], given: ChannelTypes, argument: str
 ) -> dict[str, str]:
+    """Spread an argument that has one value for all channels, one for each, or some by name."""
     names = [channel.name for channel in chosen if not channel.combines]
-    if ch_types is None:
+    if given is None:
         return {}
-    if isinstance(ch_types, str):
-        return dict.fromkeys(names, ch_types)
-    if isinstance(ch_types, Mapping):
+    if isinstance(given, str):
+        return dict.fromkeys(names, given)
+    if isinstance(given, Mapping):
         return {
-            name: kind
-            for key, kind in ch_types.items()
-            for name in matching(channels, [key], "ch_types")
+            name: value
+            for key, value in given.items()
+            for name in matching(channels, [key], argument)
         }
-    if len(ch_types) not in (len(names), len(chosen)):
-        raise ValueError(f"ch_types has {len(ch_types)} entries for the channels {names}.")
-    return dict(zip((channel.name for channel in chosen), ch_types, strict=False))
+    if len(given) not in (len(names), len(chosen)):
+        raise ValueError(f"{argument} has {len(given)} entries for the channels {names}.")
+    return dict(zip((channel.name for channel in chosen), given, strict=False))

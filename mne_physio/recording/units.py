@@ -1,6 +1,9 @@
 """MNE's units, and the channel types that units and names imply."""
 
 import re
+from dataclasses import replace
+
+from neo_physio import known_unit
 
 from .channels import Channel
 from .model import Recording
@@ -21,6 +24,8 @@ TO_MNE = {
     "degF": ("degC", 5 / 9, -160 / 9),
     "K": ("degC", 1.0, -273.15),
 }
+# The types whose values MNE takes for volts, siemens or degrees.
+_TYPES_WITH_UNIT = ("eeg", "ecg", "eog", "emg", "bio", "seeg", "ecog", "dbs", "gsr", "temperature")
 # Matched at the start of a word, so that amplifiers (ECG100C, BN-RSP) count as well.
 _VOLTAGE_TYPES = {
     "ecg": "ecg|ekg|electrocardio",
@@ -57,3 +62,30 @@ def infer_type(name: str, unit: str) -> str:
     if quantity == "V" and (word := _TYPE_WORDS.search(name.lower())):
         return str(word.lastgroup)
     return {"S": "gsr", "degC": "temperature"}.get(quantity, "misc")
+
+
+def with_unit(channel: Channel, text: str) -> Channel:
+    """Return a channel as if its file had stated this unit. Its values stay as they are."""
+    if not isinstance(text, str):
+        raise ValueError(f'ch_units: a unit is a text such as "uV", unlike {text!r}.')
+    name, ch_type = channel.file_name or channel.name, channel.ch_type
+    unit = text if text in TO_MNE else known_unit(text, name)
+    if ch_type == infer_type(name, channel.unit):
+        ch_type = infer_type(name, unit)
+    return replace(channel, unit=unit, original_unit=text, ch_type=ch_type)
+
+
+def warn_of_types_without_unit(recording: Recording) -> None:
+    """Warn where MNE would take bare numbers for volts. Microvolts would be a million times off."""
+    bare = [
+        channel
+        for channel in recording.channels
+        if channel.unit == "dimensionless" and channel.ch_type in _TYPES_WITH_UNIT
+    ]
+    if bare:
+        listed = ", ".join(f"{channel.name} ({channel.ch_type})" for channel in bare)
+        example = {"gsr": "uS", "temperature": "degC"}.get(bare[0].ch_type, "uV")
+        recording.warn(
+            f"no unit is known for {listed}, so MNE takes the values for volts, siemens or °C. "
+            f'State the unit, as in ch_units={{"{bare[0].name}": "{example}"}}.'
+        )

@@ -1,4 +1,4 @@
-"""RunOptions a recording into the parts that are each written on their own."""
+"""Cutting a recording into the parts that are each written on their own."""
 
 import itertools
 import unicodedata
