@@ -37,10 +37,14 @@ class Conversion(_Outcome):
         without a ``start`` for each run that was not placed.
     columns : dict
         With ``datatype="func"``, the channel behind ``cardiac``, ``respiratory`` and ``trigger``.
+    parts : tuple of tuple
+        With ``runs=`` and without ``datatype="func"``, each part's label, start and stop, in
+        seconds of the recording.
     notes : tuple of str
         Advice on using the outputs, which the command prints once.
     """
 
     matches: tuple["MatchRow", ...] = ()
     columns: Mapping[str, str] = MappingProxyType({})
+    parts: tuple[tuple[str, float, float], ...] = ()
     notes: tuple[str, ...] = ()

@@ -29,6 +29,10 @@ class Input(NamedTuple):
     passed_over: bool = False
     # Its own rows of the table of runs.
     runs: RunTable | None = None
+    # Its row of the table of names, for messages.
+    name_row: str = ""
+    # What is doubtful about its rows.
+    doubts: tuple[str, ...] = ()
 
     @property
     def is_usable(self) -> bool:
@@ -143,42 +147,48 @@ def told_apart(inputs: list[Input], place: Callable[[Path], Path]) -> list[Input
     return result
 
 
+def _to_open(inputs: list[Input]) -> tuple[list[Input], list[Path]]:
+    """Return the inputs that need rows of a table, and the paths of the others."""
+    usable = [item for item in inputs if item.is_usable and item.path.exists()]
+    paths = {item.path for item in usable}
+    return usable, [item.path for item in inputs if item.path not in paths]
+
+
 def with_rows_of_runs(inputs: list[Input], table: RunTable) -> list[Input]:
     """Give each input its rows of a table of runs, or refuse it."""
-    found = table.by_input([item.path for item in inputs])
+    usable, others = _to_open(inputs)
+    found = table.by_input([item.path for item in usable], others)
     result = []
     for item in inputs:
-        own = found[item.path]
-        if isinstance(own, RunTable):
-            result.append(item._replace(runs=own))
-        else:
-            result.append(
-                item._replace(error=own) if item.is_usable and item.path.exists() else item
-            )
+        if own := found.get(item.path):
+            doubts = (*item.doubts, *own.doubts)
+            item = item._replace(runs=own.table, doubts=doubts, error=own.error)
+        result.append(item)
     return result
 
 
 def with_names(inputs: list[Input], table: NameTable, labels: Labels) -> list[Input]:
     """Give each input the name that its row of a table of names makes, or refuse it."""
-    table.warn_of_rows_without_file([item.path for item in inputs])
-    usable = {item.path: item.base for item in inputs if item.is_usable and item.path.exists()}
-    bases = table.bases(usable, labels)
+    usable, others = _to_open(inputs)
+    namings = table.namings({item.path: item.base for item in usable}, labels, others)
     # In "func" the files of a session share a name, and the runs tell their outputs apart.
     namesakes: dict[str, list[Path]] = {}
-    for path, base in bases.items():
-        if isinstance(base, Path) and labels.datatype == "beh":
-            namesakes.setdefault(str(bids_name(base, labels).path()).casefold(), []).append(path)
+    for path, naming in namings.items():
+        if not naming.error and labels.datatype == "beh":
+            key = str(bids_name(naming.base, labels).path()).casefold()
+            namesakes.setdefault(key, []).append(path)
     for paths in namesakes.values():
         if len(paths) > 1:
             error = (
                 f"The table of names gives {paths[0].name} and {paths[1].name} the same name. "
-                "Tell them apart by a session, a task or a run."
+                f"Tell them apart by a session, a task or a run.{table.unused_note}"
             )
-            bases |= dict.fromkeys(paths, error)
+            namings |= {path: namings[path]._replace(error=error) for path in paths}
     result = []
     for item in inputs:
-        base = bases.get(item.path, item.base)
-        result.append(
-            item._replace(base=base) if isinstance(base, Path) else item._replace(error=base)
-        )
+        if own := namings.get(item.path):
+            item = item._replace(
+                base=own.base, name_row=own.row, doubts=own.doubts, error=own.error
+            )
+        result.append(item)
     return result

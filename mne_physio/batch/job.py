@@ -11,6 +11,8 @@ from ..bids.images import Images
 from ..bids.names import Name
 from ..formats.table import open_recording
 from ..publishing.file_sets import write_sets
+from ..recording.timeline import require_samples
+from ..sheets.run_stretches import checked_table
 from ..writers import WRITERS
 from ..writers.request import Batch, Plan, Request, Settings
 from .conversion import Conversion
@@ -49,14 +51,22 @@ def run_whole_job(job: Job, settings: Settings) -> list[Conversion]:
 
 
 def _opened(item: Input, settings: Settings) -> Task:
-    own_settings = replace(settings, run_options=replace(settings.run_options, runs=item.runs))
-    task = Task(item, own_settings, error=item.error)
-    if item.is_usable:
-        options = settings.options.copy()
-        if settings.to == "wav":
-            options.setdefault("audio", settings.combine or None)
-        with task.step():
-            task.recording = open_recording(item.path, options, item.known)
+    settings = replace(settings, labels=replace(settings.labels, row=item.name_row))
+    task = Task(item, settings, error=item.error)
+    if not item.is_usable:
+        return task
+    options = settings.options.copy()
+    if settings.to == "wav":
+        options.setdefault("audio", settings.combine or None)
+    with task.step():
+        recording = open_recording(item.path, options, item.known)
+        for doubt in item.doubts:
+            recording.warn(doubt)
+        if item.runs:
+            require_samples(recording)
+            run_options = replace(settings.run_options, runs=checked_table(recording, item.runs))
+            task.settings = replace(settings, run_options=run_options)
+        task.recording = recording
     return task
 
 
@@ -80,7 +90,7 @@ def _converted(task: Task, batch: Batch, progress: bool) -> Conversion:
         result = Conversion(item.path, "failed", error=task.error)
     # The parts of a split recording would each repeat a warning.
     result = result._replace(warnings=tuple({str(one): one for one in task.warnings}.values()))
-    result.matches, result.columns = plan.matches, plan.columns
+    result.matches, result.columns, result.parts = plan.matches, plan.columns, plan.parts
     if result.status == "converted":
         result.notes = plan.notes
         batch.dataset.note_written(result.outputs)

@@ -47,6 +47,8 @@ class Labels:
     recording: str | None = None
     # Whether the names of the inputs are needed to tell their outputs apart.
     several_inputs: bool = False
+    # The row of a table of names that gave an input its name, for messages.
+    row: str = ""
 
     def __post_init__(self) -> None:
         check_choice("datatype", self.datatype, ("beh", "func"))
@@ -58,6 +60,19 @@ class Labels:
                     f"A BIDS {argument} label has only letters, digits and +, unlike {label!r}."
                 )
             object.__setattr__(self, argument, label.removeprefix(f"{key}-"))
+
+    def advice(self, argument: str, label: str = "") -> str:
+        """Say where to state a subject or a session. An argument would hold for every input."""
+        if self.row and not getattr(self, argument):
+            # With its prefix, a label keeps its zeros in a spreadsheet.
+            text = f"{_KEYS[argument]}-{label}" if label else "the right label"
+            return f"Write {text} in the column {argument} of {self.row}."
+        return f'Pass {argument}="{label}".' if label else f"Pass {argument}=."
+
+    @property
+    def advice_to_check(self) -> str:
+        """Say where to look for a wrong subject or session."""
+        return f"Check {self.row}." if self.row else "Check subject= and session=."
 
 
 @dataclass(frozen=True)

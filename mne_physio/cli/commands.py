@@ -30,6 +30,7 @@ from .output import (
     inventory_row,
     print_info,
     print_matches,
+    print_parts,
     print_placed_count,
     run_cells,
 )
@@ -244,9 +245,8 @@ def _match_together(
     labels = Labels(datatype="func", subject=settings["subject"], session=settings["session"])
     source = Trigger(trigger, options, settings["trigger_mode"])
     paths = list({path.absolute(): path for path in paths}.values())
-    matcher = Matcher(paths, settings["dataset"], labels, settings["align"], settings["names"])
-    if matcher.name_table:
-        matcher.name_table.warn_of_rows_without_file([path.absolute() for path in paths])
+    dataset, align, names = settings["dataset"], settings["align"], settings["names"]
+    matcher = Matcher(paths, dataset, labels, align, names, is_whole_study=True)
     failed = _for_each(paths, lambda path: matcher.add(path, open_recording(path, options), source))
     for path, rows in matcher.rows().items():
         show(path, rows)
@@ -331,6 +331,8 @@ def convert(
     for result in results:
         if result.matches:
             print_matches(result.source, result.matches, result.columns)
+        if result.parts:
+            print_parts(result.source, result.parts)
         if result.status == "failed":
             _complain_about(result.source, result.error)
         for path in result.outputs if result.status == "planned" else ():

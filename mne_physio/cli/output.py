@@ -165,6 +165,13 @@ def print_matches(
         )
 
 
+def print_parts(source: object, parts: Sequence[tuple[str, float, float]]) -> None:
+    """Say back what was understood of a table of runs."""
+    click.echo(one_line(str(source)))
+    rows = [[label, f"{start:.10g}", f"{stop:.10g}"] for label, start, stop in parts]
+    _print_table(["part", "start (s)", "stop (s)"], rows)
+
+
 def print_placed_count(results: Sequence["Conversion"]) -> None:
     """Count the runs of all recordings, each once."""
     rows = [(result.status, row) for result in results for row in result.matches if row["run"]]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .._options import Align
 from ..bids.scans import Scan
-from ..sheets.run_table import NOT_MATCHED
+from ..sheets.run_sheet import NOT_MATCHED
 from ..triggers.trains import Train
 
 

@@ -15,7 +15,7 @@ from ..bids.scans import Image, Scan
 from ..bids.subjects import in_dataset, refuse_made_up_subject
 from ..recording.acquisitions import Stretch
 from ..recording.model import Recording
-from ..sheets.run_stretches import StatedStretches, checked_rows
+from ..sheets.run_stretches import StatedStretches
 from ..sheets.run_table import RunTable, StatedRun
 from ..triggers.trains import Train
 from .findings import Finding, Kind, sentence
@@ -60,7 +60,7 @@ def place_stated(
 ) -> Placement:
     """Put each stated run beside the image that it names."""
     # No image is called "n/a".
-    rows = [row for row in checked_rows(recording, stated.table) if not row.has_placeholder]
+    rows = [row for row in stated.table.rows if not row.has_placeholder]
     chosen = _named_images(recording, rows, name, labels, images)
     trains = joined(stated.trains, [named.scan for named in chosen.values()])
     checker = RowChecker(trains, stated.align, is_printed=stated.table.is_printed)

@@ -1,6 +1,8 @@
 """A recording's runs, as plain data."""
 
+import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack, cast, overload
 
@@ -12,7 +14,7 @@ from ..fmri.placement import Placement
 from ..fmri.sessions import Unmatched, find_session, place
 from ..formats.table import open_recording, recognize, stem_of
 from ..recording.model import Recording
-from ..sheets.name_table import read_name_table
+from ..sheets.name_table import Naming, read_name_table
 from ..triggers.trains import TrainRow, trains_of, warn_of_other_mode
 from ..triggers.trigger import Trigger
 
@@ -122,22 +124,30 @@ class Matcher:
         labels: Labels,
         align: Align,
         names: StrPath | None,
+        *,
+        is_whole_study: bool = False,
     ) -> None:
         if not dataset.is_dir():
             raise FileNotFoundError(f"The dataset {dataset} is not a folder.")
         self._images, self._labels, self._align = Images(Dataset(dataset)), labels, align
         self._unmatched: dict[Path, Unmatched | Placement] = {}
         self._recordings: dict[Path, Recording] = {}
-        self.name_table = None if names is None else read_name_table(names)
-        stems = {path.absolute(): Path(stem_of(path, recognize(path))) for path in paths}
-        self._bases = self.name_table.bases(stems, labels) if self.name_table else stems
+        stems = {_absolute(path): Path(stem_of(path, recognize(path))) for path in paths}
+        self._namings = {path: Naming(stem) for path, stem in stems.items()}
+        if names is not None:
+            others: list[Path] | None = [] if is_whole_study else None
+            self._namings = read_name_table(names).namings(stems, labels, others)
 
     def add(self, path: Path, recording: Recording, trigger: Trigger) -> None:
         """Find the trains and the session of one of the paths."""
-        if isinstance(base := self._bases[path.absolute()], str):
-            raise ValueError(base)
-        found, name = trains_of(recording, trigger), bids_name(base, self._labels)
-        self._unmatched[path] = find_session(recording, found, name, self._labels, self._images)
+        naming = self._namings[_absolute(path)]
+        if naming.error:
+            raise ValueError(naming.error)
+        for doubt in naming.doubts:
+            recording.warn(doubt)
+        labels = replace(self._labels, row=naming.row)
+        found, name = trains_of(recording, trigger), bids_name(naming.base, labels)
+        self._unmatched[path] = find_session(recording, found, name, labels, self._images)
         self._recordings[path] = recording
 
     def rows(self) -> dict[Path, list[MatchedTrainRow]]:
@@ -149,3 +159,7 @@ class Matcher:
             rows = (row for row in placement.rows if row["start"] is not None)
             found[path] = [cast(MatchedTrainRow, row) for row in rows]
         return found
+
+
+def _absolute(path: Path) -> Path:
+    return Path(os.path.abspath(path))  # noqa: PTH100 (links keep their names)

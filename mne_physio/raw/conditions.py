@@ -1,10 +1,9 @@
 """Where a Raw's conditions are, after whatever cropping, resampling and joining."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from ..recording.conditions import Condition
+from ..recording.conditions import Condition, numbered
 from ..recording.upsample import first_sample
 
 
@@ -14,7 +13,7 @@ def condition_samples(raw: Any) -> dict[str, range]:
     origin = 0
     for conditions, first, last in _pieces(raw):
         # Numbered before any is left out, so that cropping changes no label.
-        labels = _numbered([condition.label for condition in conditions], taken=set(found))
+        labels = numbered([condition.label for condition in conditions], taken=found)
         for label, (_, *times) in zip(labels, conditions, strict=True):
             start, stop = (first_sample(time, raw.info["sfreq"]) for time in times)
             start, stop = max(start, first), min(stop, last + 1)
@@ -34,13 +33,3 @@ def _pieces(raw: Any) -> Iterator[tuple[list[Condition], int, int]]:
     ):
         whole = Condition(f"Segment {number}", 0, (last + 1) / raw.info["sfreq"])
         yield (extras or {}).get("conditions", [whole]), int(first), int(last)
-
-
-def _numbered(labels: list[str], taken: set[str]) -> Iterator[str]:
-    repeats = {label: itertools.count(2) for label in labels}
-    for label in labels:
-        free = label
-        while free in taken or (free != label and free in repeats):
-            free = f"{label}-{next(repeats[label])}"
-        taken.add(free)
-        yield free

@@ -1,6 +1,7 @@
 """Conditions: the acquisitions of a recording, each under the label that begins it."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -66,3 +67,25 @@ def to_last_sample(mark: Mark, rate: float) -> Mark:
     # MNE rounds an onset to the microsecond, and refuses an end that is a rounding error late.
     onset = round(first / rate, 6)
     return mark._replace(onset=onset, duration=max((stop - 1) / rate - onset - 1e-10, 0.0))
+
+
+def numbered(
+    labels: Sequence[str],
+    key: Callable[[str], str] = str,
+    mark: str = "-",
+    taken: Iterable[str] = (),
+) -> list[str]:
+    """Add a number to each label that came before. ``key`` says which labels count as one.
+
+    >>> numbered(["rest", "task", "rest", "rest-2"])
+    ['rest', 'task', 'rest-3', 'rest-2']
+    """
+    repeats = {key(label): itertools.count(2) for label in labels}
+    used, found = set(map(key, taken)), []
+    for label in labels:
+        free = label
+        while key(free) in used or (free != label and key(free) in repeats):
+            free = f"{label}{mark}{next(repeats[key(label)])}"
+        used.add(key(free))
+        found.append(free)
+    return found

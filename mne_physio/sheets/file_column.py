@@ -1,17 +1,120 @@
-"""Which rows of a table are about a recording, by their column ``file``."""
+"""Which rows of a table are about which input, by their column ``file``.
+
+A cell fits an input whose path ends as the cell does. A cell that fits none may come from another
+computer, or name a file that was moved. It goes to the inputs of that name whose folders are most
+like its own, with a warning. The working folder plays no part.
+"""
 
 import itertools
-import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple, Protocol
 
 from ..formats.table import stem_of
+from .messages import warn
+
+Pieces = tuple[str, ...]
 
 
-def _pieces(file: str) -> list[str]:
-    return [piece for piece in re.split(r"[/\\]", file.casefold()) if piece.strip(".")]
+class FileRow(Protocol):
+    """A row of a table of runs or of names."""
+
+    @property
+    def where(self) -> str:
+        """The table's name and the row's number."""
+
+    @property
+    def file(self) -> str:
+        """Its cell in the column ``file``."""
+
+
+class OwnRows(NamedTuple):
+    """The rows that are about an input, by their places."""
+
+    places: list[int]
+    # What its user must be told, or why it gets no rows.
+    doubt: str = ""
+    error: str = ""
+    # Whether one of the rows fits another input just as well.
+    is_shared: bool = False
+
+
+class RowsWithoutFile(RuntimeWarning):
+    """Rows name files that are not among the inputs. A slip in a name would lose a recording."""
+
+    files: Sequence[str] = ()
+
+
+class FileColumn:
+    """A table's rows, shared out among inputs that are given by their absolute paths."""
+
+    def __init__(self, table: Path, rows: Sequence[FileRow], inputs: Sequence[Path]) -> None:
+        self._table, self._rows = table, rows
+        self._places: dict[str, list[int]] = {}
+        for place, row in enumerate(rows):
+            self._places.setdefault(row.file, []).append(place)
+        cells = [cell for cell in self._places if _pieces(cell)]
+        self._fitting = _fitting_cells(table, cells, inputs)
+        taken = {cell for own in self._fitting.values() for cell in own}
+        left = [path for path in inputs if path not in self._fitting]
+        self._nearest = _nearest_cells([cell for cell in cells if cell not in taken], left)
+        self._owners: dict[str, list[Path]] = {}
+        for path, own in (self._fitting | self._nearest).items():
+            for cell in own:
+                self._owners.setdefault(cell, []).append(path)
+
+    @property
+    def is_about_any(self) -> bool:
+        """Whether any row is about an input."""
+        return bool(self._owners)
+
+    def own_rows(self, path: Path) -> OwnRows:
+        """Return the rows that name an input."""
+        cells = self._fitting.get(path) or self._nearest.get(path, [])
+        places = sorted(place for cell in cells for place in self._places[cell])
+        shared = next((cell for cell in cells if len(self._owners[cell]) > 1), None)
+        if shared:
+            doubt = f"{self._where(shared)}: several inputs are called {shared}. Give their paths."
+            error = doubt if path in self._nearest else ""
+            return OwnRows(places, doubt, error, is_shared=True)
+        if path not in self._nearest:
+            return OwnRows(places)
+        where = self._where(cells[0])
+        if len({_pieces(cell)[:-1] for cell in cells}) > 1:
+            error = f"{where}: the table has several files called {path.name}. Give their paths."
+            return OwnRows([], error=error)
+        doubt = (
+            f"{where} is used for this file, although it names another folder: {cells[0]}. If "
+            "this is the same recording, correct that path."
+        )
+        return OwnRows(places, doubt)
+
+    def warn_of_rows_without_file(self, others: Sequence[Path]) -> None:
+        """Name the files that are neither inputs nor among ``others``, which are not opened."""
+        cells = [cell for cell in self._places if cell not in self._owners and _pieces(cell)]
+        known = {
+            cell for own in _fitting_cells(self._table, cells, others).values() for cell in own
+        }
+        if files := [cell for cell in cells if cell not in known]:
+            listed = f"{', '.join(files)} {'is' if len(files) == 1 else 'are'}"
+            warning = RowsWithoutFile(f"{self._where(files[0])}: {listed} not among the inputs.")
+            warning.files = files
+            warn(warning)
+
+    def _where(self, cell: str) -> str:
+        return self._rows[self._places[cell][0]].where
+
+
+def _pieces(cell: str) -> Pieces:
+    return tuple(piece for piece in re.split(r"[/\\]", cell.casefold()) if piece.strip("."))
+
+
+def _spellings(path: Path) -> Iterator[Pieces]:
+    """Yield a path's pieces, with and without the extension."""
+    for name in dict.fromkeys([path.name.casefold(), stem_of(path, None).casefold()]):
+        yield (*_pieces(str(path.parent)), name)
 
 
 def _identity(path: str | Path) -> tuple[int, int] | None:
@@ -23,35 +126,53 @@ def _identity(path: str | Path) -> tuple[int, int] | None:
     return status.st_dev, status.st_ino
 
 
-class FileColumn:
-    """The cells of a column that names files. The table may come from another computer."""
+def _fitting_cells(table: Path, cells: list[str], inputs: Sequence[Path]) -> dict[Path, list[str]]:
+    """Give each input the cells that lead to it from the table's folder, or that end its path."""
+    by_identity = {identity: path for path in inputs if (identity := _identity(path))}
+    by_ending: dict[Pieces, list[Path]] = {}
+    for path in inputs:
+        for pieces in _spellings(path):
+            for first in range(len(pieces)):
+                by_ending.setdefault(pieces[first:], []).append(path)
+    found: dict[Path, list[str]] = {}
+    for cell in cells:
+        identity = _identity(table.parent / cell)
+        same = by_identity.get(identity) if identity else None
+        for path in [same] if same else by_ending.get(_pieces(cell), []):
+            found.setdefault(path, []).append(cell)
+    return found
 
-    def __init__(self, cells: Sequence[str]) -> None:
-        self._rows: dict[str, list[int]] = {}
-        for row, cell in enumerate(cells):
-            self._rows.setdefault(cell, []).append(row)
-        self._by_identity: dict[tuple[int, int], list[str]] = {}
-        self._by_name: dict[str, list[str]] = {}
-        for cell in filter(_pieces, self._rows):
-            if identity := _identity(cell):
-                self._by_identity.setdefault(identity, []).append(cell)
-            else:
-                self._by_name.setdefault(_pieces(cell)[-1], []).append(cell)
 
-    @property
-    def unnamed_rows(self) -> list[int]:
-        """The rows whose cell is empty."""
-        return self._rows.get("", [])
+def _nearest_cells(cells: list[str], inputs: list[Path]) -> dict[Path, list[str]]:
+    """Pair cells and inputs of one name, where each is the other's most alike."""
+    by_name: dict[str, list[tuple[str, Pieces]]] = {}
+    for cell in cells:
+        by_name.setdefault(_pieces(cell)[-1], []).append((cell, _pieces(cell)))
+    likenesses: dict[Path, dict[str, int]] = {}
+    best: dict[str, int] = {}
+    for path in inputs:
+        for own in _spellings(path):
+            for cell, pieces in by_name.get(own[-1], []):
+                if likeness := _likeness(pieces, own):
+                    likenesses.setdefault(path, {})[cell] = likeness
+                    best[cell] = max(likeness, best.get(cell, 0))
+    found = {}
+    for path, candidates in likenesses.items():
+        highest = max(candidates.values())
+        if nearest := [cell for cell, one in candidates.items() if one == highest == best[cell]]:
+            found[path] = nearest
+    return found
 
-    def likeness(self, path: Path) -> dict[int, float]:
-        """Return, for each row that may name a file, how many names it shares with its path."""
-        cells = dict.fromkeys(self._by_identity.get(_identity(path) or (0, -1), []), math.inf)
-        own = [piece.casefold() for piece in path.parts]
-        for name in {path.name.casefold(), stem_of(path, None).casefold()}:
-            for cell in self._by_name.get(name, []):
-                folders = _pieces(cell)[:-1]
-                if all(folder in own for folder in folders if folder.startswith(("sub-", "ses-"))):
-                    upwards = zip(folders[::-1], own[-2::-1], strict=False)
-                    shared = itertools.takewhile(lambda pair: pair[0] == pair[1], upwards)
-                    cells[cell] = 1 + len(list(shared))
-        return {row: likeness for cell, likeness in cells.items() for row in self._rows[cell]}
+
+def _likeness(cell: Pieces, path: Pieces) -> int:
+    """Count the names that two paths share at their ends. Another subject's file shares none.
+
+    >>> _likeness(("d:", "raw", "anna", "a.acq"), ("home", "anna", "a.acq"))
+    2
+    >>> _likeness(("sub-02", "a.acq"), ("raw", "sub-01", "a.acq"))
+    0
+    """
+    if any(folder.startswith(("sub-", "ses-")) and folder not in path for folder in cell[:-1]):
+        return 0
+    upwards = zip(cell[::-1], path[::-1], strict=False)
+    return len(list(itertools.takewhile(lambda pair: pair[0] == pair[1], upwards)))

@@ -1,21 +1,23 @@
 """The table in which a user says whose recording each file is."""
 
 import difflib
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from .._delimited import Row, Sheet
+from .._delimited import NoNamesError, Row
 from .._options import StrPath
 from ..bids.names import LABEL, Labels, is_entity, loosely
 from .cells import read_sheet
-from .file_column import FileColumn
+from .file_column import FileColumn, OwnRows
 from .messages import warn
 
 # The columns, with the keys of their entities.
 _KEYS = {"subject": "sub", "session": "ses", "task": "task", "run": "run", "recording": "recording"}
 _EMPTY = ("", "n/a")
-_OTHER_WORDS = ("sub", "ses", "participant", "visit")
+# What R and pandas write for an empty cell. These could be labels too.
+_LIKELY_EMPTY = ("NA", "NaN", "nan")
 
 
 class NamedFile(NamedTuple):
@@ -27,48 +29,59 @@ class NamedFile(NamedTuple):
     entities: dict[str, str]
 
 
+class Naming(NamedTuple):
+    """What a table of names says about an input."""
+
+    base: Path
+    # The table's name and the number of its row, for messages.
+    row: str = ""
+    doubts: tuple[str, ...] = ()
+    error: str = ""
+
+
 class NameTable(NamedTuple):
     """A table's rows."""
 
+    path: Path
     rows: list[NamedFile]
     has_subjects: bool
+    # The user's own columns, such as an age. One of them may be meant as a label.
+    unused: list[str]
 
-    def bases(self, inputs: Mapping[Path, Path], labels: Labels) -> dict[Path, Path | str]:
-        """Give each input, which comes with its base, a new base or the reason why it has none."""
-        column = FileColumn([row.file for row in self.rows])
-        likenesses = {path: column.likeness(path) for path in inputs}
-        # A row is about the inputs whose paths are most like its cell.
-        owners: dict[int, list[Path]] = {}
-        best: dict[int, float] = {}
-        for path, own in likenesses.items():
-            for place, likeness in own.items():
-                if likeness > best.get(place, 0):
-                    best[place], owners[place] = likeness, []
-                if likeness == best[place]:
-                    owners[place].append(path)
-        found: dict[Path, Path | str] = {}
-        for path, own in likenesses.items():
-            own = {place: likeness for place, likeness in own.items() if likeness == best[place]}
-            places = [place for place in own if own[place] == max(own.values())]
-            if shared := [place for place in places if len(owners[place]) > 1]:
-                row = self.rows[shared[0]]
-                found[path] = (
-                    f"{row.where}: several inputs are called {row.file}. Give their paths."
-                )
-            else:
-                found[path] = self._base(path, inputs[path], [self.rows[p] for p in places], labels)
+    @property
+    def unused_note(self) -> str:
+        """What to add to a message about a label that is missing."""
+        if not self.unused:
+            return ""
+        return f" These columns of {self.path.name} are not used: {', '.join(self.unused)}."
+
+    def namings(
+        self, bases: Mapping[Path, Path], labels: Labels, others: Sequence[Path] | None
+    ) -> dict[Path, Naming]:
+        """Name each input, which comes with its base, and warn of rows that are about none.
+
+        ``others`` are inputs that need no name. None means that not all the inputs are known.
+        """
+        column = FileColumn(self.path, self.rows, list(bases))
+        if others is not None:
+            column.warn_of_rows_without_file(others)
+        found = {}
+        for path, base in bases.items():
+            own = column.own_rows(path)
+            try:
+                found[path] = self._naming(path, base, own, labels)
+            except ValueError as error:
+                found[path] = Naming(base, error=str(error))
         return found
 
-    def _base(self, path: Path, base: Path, rows: list[NamedFile], labels: Labels) -> Path | str:
-        if not rows:
-            return f"No row of the table of names has {path.name} in the column file."
-        row = rows[0]
-        if others := [other for other in rows if other.entities != row.entities]:
-            return f"{others[0].where}: {path.name} has another row already, with other labels."
+    def _naming(self, path: Path, base: Path, own: OwnRows, labels: Labels) -> Naming:
+        row, doubts = self._only_row(path, own), [own.doubt] if own.doubt else []
         for argument in ("subject", "session", "recording"):
             given, stated = getattr(labels, argument), row.entities.get(_KEYS[argument])
             if given and stated and loosely(given) != loosely(stated):
-                return f"{row.where}: its {argument} is {stated}, but {argument}= says {given}."
+                raise ValueError(
+                    f"{row.where}: its {argument} is {stated}, but {argument}= says {given}."
+                )
         pieces = base.name.split("_")
         kept = [piece for piece in pieces if piece.partition("-")[0] not in row.entities]
         if self.has_subjects:
@@ -76,34 +89,65 @@ class NameTable(NamedTuple):
             kept = [piece for piece in kept if is_entity(piece, labels.datatype)]
             base = Path(base.name)
         pieces = [*kept, *(f"{key}-{label}" for key, label in row.entities.items())]
-        if self.has_subjects and not labels.subject and not any(p[:4] == "sub-" for p in pieces):
-            return f"{row.where}: {path.name} has no subject."
-        return base.with_name("_".join(pieces) or "physio")
+        if not labels.subject and not any(piece.startswith("sub-") for piece in pieces):
+            if self.has_subjects:
+                raise ValueError(f"{row.where}: {path.name} has no subject.{self.unused_note}")
+            if self.unused:
+                doubts.append(
+                    "the table of names has no column subject, so the subject is taken from the "
+                    f"file's name or folder.{self.unused_note}"
+                )
+        return Naming(base.with_name("_".join(pieces) or "physio"), row.where, tuple(doubts))
 
-    def warn_of_rows_without_file(self, inputs: Sequence[Path]) -> None:
-        """Say so, because a slip in a file's name would lose a recording."""
-        column = FileColumn([row.file for row in self.rows])
-        used = {place for path in inputs for place in column.likeness(path)}
-        if unused := [row for place, row in enumerate(self.rows) if place not in used]:
-            files = ", ".join(row.file or "an empty cell" for row in unused)
-            warn(f"{unused[0].where}: not among the inputs: {files}.")
+    def _only_row(self, path: Path, own: OwnRows) -> NamedFile:
+        if own.error or own.is_shared:
+            raise ValueError(own.error or own.doubt)
+        if not own.places:
+            raise ValueError(f"No row of the table of names has {path.name} in the column file.")
+        row, *others = (self.rows[place] for place in own.places)
+        for other in others:
+            if other.entities != row.entities:
+                raise ValueError(
+                    f"{other.where}: {path.name} has another row already, with other labels."
+                )
+        return row
+
+
+def _meanings(names: list[str]) -> list[str]:
+    """Return the columns' names in lower case. ``filename`` stands in if there is no ``file``."""
+    lower = [name.lower() for name in names]
+    if "file" in lower:
+        return lower
+    return ["file" if re.fullmatch("file[ _.-]?name", name) else name for name in lower]
+
+
+def _has_files(cells: list[str]) -> bool:
+    return "file" in _meanings(cells)
 
 
 def _are_names(cells: list[str]) -> bool:
-    names = set(map(str.lower, cells))
-    return "file" in names and not names.isdisjoint(_KEYS)
+    return _has_files(cells) and not _KEYS.keys().isdisjoint(_meanings(cells))
 
 
 def read_name_table(path: StrPath) -> NameTable:
     """Read the rows, or raise with the number of the row that is wrong."""
-    path = Path(path)
-    sheet = read_sheet(path, _are_names, f"file, and any of {', '.join(_KEYS)}")
-    names = [name.lower() for name in sheet.names]
+    path, needed = Path(path), f"file, and any of {', '.join(_KEYS)}"
+    try:
+        sheet = read_sheet(path, _are_names, needed)
+    except NoNamesError as error:
+        found = read_sheet(path, _has_files, needed).names
+        raise NoNamesError(f"{error} It has {', '.join(filter(None, found))}.") from None
+    names = _meanings(sheet.names)
     if repeated := [name for name in ("file", *_KEYS) if names.count(name) > 1]:
         raise ValueError(f"{path}: there are two columns {repeated[0]}.")
-    _warn_of_near_misses(path, sheet)
+    pairs = zip(sheet.names, names, strict=True)
+    unused = [name for name, meaning in pairs if name and meaning not in ("file", *_KEYS)]
+    _warn_of_misspelt_columns(path, unused, [column for column in _KEYS if column not in names])
+    _warn_of_likely_empty_cells(path, names, sheet.rows)
     rows = [_named_file(f"{path}, row {row.number}", names, row) for row in sheet.rows]
-    return NameTable([row for row in rows if row.file or row.entities], "subject" in names)
+    if nameless := [row for row in rows if row.entities and not row.file]:
+        warn(f"{nameless[0].where}: it names no file, and is not used.")
+    return NameTable(path, [row for row in rows if row.file], "subject" in names, unused)
 
 
 def _named_file(where: str, names: list[str], row: Row) -> NamedFile:
@@ -111,7 +155,7 @@ def _named_file(where: str, names: list[str], row: Row) -> NamedFile:
     entities = {}
     for column, key in _KEYS.items():
         label = cells.get(column, "").removeprefix(f"{key}-")
-        if label.lower() in _EMPTY:
+        if label.lower() in _EMPTY or cells[column] in _LIKELY_EMPTY:
             continue
         if key == "run" and not (label.isascii() and label.isdigit()):
             raise ValueError(f"{where}: a run is a whole number, unlike {label!r}.")
@@ -123,13 +167,18 @@ def _named_file(where: str, names: list[str], row: Row) -> NamedFile:
     return NamedFile(where, cells["file"], entities)
 
 
-def _warn_of_near_misses(path: Path, sheet: Sheet) -> None:
-    """Name a column that seems meant as one of ours. Others, such as an age, are the user's."""
-    absent = [column for column in _KEYS if column not in map(str.lower, sheet.names)]
-    for name in sheet.names:
-        lower = name.lower()
-        is_like = lower.startswith((*absent, *_OTHER_WORDS)) or difflib.get_close_matches(
-            lower, absent, cutoff=0.8
-        )
-        if lower not in _KEYS and absent and is_like:
-            warn(f"{path}: the column {name} is not used. Those that are: {', '.join(_KEYS)}.")
+def _warn_of_misspelt_columns(path: Path, unused: list[str], absent: list[str]) -> None:
+    for name in unused:
+        if meant := difflib.get_close_matches(name.lower(), absent, cutoff=0.88):
+            warn(f"{path}: the column {name} is not used. Is it meant to be {meant[0]}?")
+
+
+def _warn_of_likely_empty_cells(path: Path, names: list[str], rows: list[Row]) -> None:
+    for row in rows:
+        for column, cell in zip(names, row.cells, strict=True):
+            if column in _KEYS and cell in _LIKELY_EMPTY:
+                warn(
+                    f"{path}, row {row.number}: {cell} is taken for an empty cell, here and in "
+                    f"other rows. If it is a label, write {_KEYS[column]}-{cell}."
+                )
+                return

@@ -4,40 +4,79 @@ import bisect
 from collections import Counter
 from collections.abc import Sequence
 
-from ..bids.names import loosely
-from ..recording.acquisitions import Stretch, acquisitions
+from ..recording.acquisitions import Stretch, acquisitions, known_pauses
 from ..recording.model import Recording
 from ..recording.timeline import segment_edges
-from .run_table import RunTable, StatedRun
+from .run_table import Reading, RunTable, StatedRun, left_out_message
 
 # Rounding in a spreadsheet can put the last run's stop a little past the end.
 _PAST_THE_END_SECONDS = 1.0
+# People round the time of day, and their watch is not the computer's clock.
+_CLOCK_SLACK, _DAY = 300, 86_400
 
 
-def checked_rows(recording: Recording, table: RunTable) -> list[StatedRun]:
-    """Return a recording's rows, each of which names a run of its own."""
-    rows, others = list(table.rows), list(table.other_rows)
-    if others and others != rows:
-        rows = _settled_by_length(recording, rows, others, table.doubtful_cell)
-    counts = Counter(loosely(row.run) for row in rows)
-    if blank := [row for row in rows if row.has_placeholder and counts[loosely(row.run)] > 1]:
+def checked_table(recording: Recording, table: RunTable) -> RunTable:
+    """Return a table with only the reading of it that fits the recording."""
+    errors: list[ValueError] = []
+    for reading in table.readings:
+        rows = _without_placeholders(recording, _likelier_rows(recording, reading))
+        _warn_of_times_of_day(recording, rows)
+        stretches = StatedStretches(recording, rows)
+        try:
+            for row in rows:
+                stretches.of(row)
+        except ValueError as error:
+            errors.append(error)
+            continue
+        if errors:
+            recording.warn(left_out_message(errors[0], reading.left_out))
+        return table._replace(readings=(Reading(tuple(rows)),))
+    raise errors[0]
+
+
+def _without_placeholders(recording: Recording, rows: list[StatedRun]) -> list[StatedRun]:
+    """Leave out rows that share a label such as NA. People repeat "none" as they do any label."""
+    counts = Counter(row.run.lower() for row in rows if row.has_placeholder)
+    labels = {label for label, count in counts.items() if count > 1 and label != "none"}
+    if blank := [row for row in rows if row.run.lower() in labels]:
         recording.warn(
             f"{blank[0].where}: {len(blank)} rows have a label such as {blank[0].run}, and are "
-            "taken to name no run. If they are parts, give each a label of its own."
+            "taken to name no run. If they are parts, give them another label."
         )
-        rows = [row for row in rows if not (row.has_placeholder and counts[loosely(row.run)] > 1)]
-    seen: set[str] = set()
-    for row in rows:
-        if loosely(row.run) in seen:
-            raise ValueError(f"{row.where}: {row.run} is stated twice.")
-        seen.add(loosely(row.run))
-    return rows
+    return [row for row in rows if row.run.lower() not in labels]
 
 
-def _settled_by_length(
-    recording: Recording, likelier: list[StatedRun], other: list[StatedRun], doubtful_cell: str
-) -> list[StatedRun]:
-    """Choose between the two meanings of a mark, by which of them stays within the recording."""
+def _warn_of_times_of_day(recording: Recording, rows: list[StatedRun]) -> None:
+    """Warn if the rows would also begin within the recording by the clock on the wall."""
+    began, timed = recording.start_local, [row for row in rows if row.time_of_day is not None]
+    if began is None or not timed:
+        return
+    last = acquisitions(recording)[-1]
+    lasts = last.origin + last.stop + sum(known_pauses(recording))
+    start = 3600 * began.hour + 60 * began.minute + began.second
+
+    def fits(row: StatedRun) -> bool:
+        clock = row.time_of_day or 0.0
+        # Where clocks have twelve hours, 2:05 is in the afternoon too.
+        times = [clock, clock + _DAY / 2] if 3600 <= clock < _DAY / 2 else [clock]
+        later = [(time - start + _CLOCK_SLACK) % _DAY - _CLOCK_SLACK for time in times]
+        return any(time <= lasts for time in later)
+
+    first = timed[0]
+    is_the_same = not start and all(row.time_of_day in (row.start, row.zero) for row in timed)
+    if all(map(fits, timed)) and not is_the_same:
+        recording.warn(
+            f"{first.where}: {first.run} is taken to begin {first.begins:g} s into the recording. "
+            f"But that began at {began:%H:%M:%S}, so the table could hold times of day. If it "
+            "does, write the seconds since the start."
+        )
+
+
+def _likelier_rows(recording: Recording, reading: Reading) -> list[StatedRun]:
+    """Choose between the two meanings of a mark, by which stays within the recording."""
+    likelier, other = list(reading.rows), list(reading.other_rows)
+    if not other or other == likelier:
+        return likelier
     end = segment_edges(recording)[-1] + _PAST_THE_END_SECONDS
     inside = [
         rows
@@ -48,7 +87,7 @@ def _settled_by_length(
         row = next(row for row, twin in zip(likelier, other, strict=True) if row != twin)
         until = f" to {row.stop:.10g}" if row.stop else ""
         recording.warn(
-            f"{doubtful_cell} could have a decimal mark or a mark of thousands. {row.run} is taken "
+            f"{reading.doubtful_cell} could have a decimal mark or a mark of thousands. {row.run} is taken "
             f"to be from {row.begins:.10g}{until} s. Write thousands without a mark, and decimals "
             "with a fourth digit."
         )

@@ -6,11 +6,13 @@ import re
 
 from .workbook import Number
 
+_HOUR = 3600.0
 _UNITS = {
     "s|secs?|seconds?|sek|sekunden?": 1.0,
     "ms|msecs?|milliseconds?": 1e-3,
+    "ns": 1e-9,
     "mins?|minutes?|minuten?": 60.0,
-    "h|hrs?|hours?": 3600.0,
+    "h|hrs?|hours?": _HOUR,
 }
 _GROUPED = re.compile(r"-?[1-9]\d{,2}([., '\xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CLOCK = re.compile(r"(?:(\d{1,3}):(?=[0-5]\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
@@ -31,14 +33,32 @@ def parse_seconds(cell: str, unit: float, decimal_mark: str) -> float | None:
         return float(cell) * unit
     text = _plain(cell)
     if clock := _CLOCK.fullmatch(text):
-        hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
-        return 3600 * hours + 60 * minutes + seconds
+        return _clock_seconds(clock, begins_with_hours=unit == _HOUR)
     total = 0.0
     for digits, own_unit in _terms(text):
         if (number := _number(digits, decimal_mark)) is None:
             return None
         total += number * (own_unit or unit)
     return total
+
+
+def time_of_day(cell: str) -> float | None:
+    """Return the seconds since midnight, if a cell such as ``10:05`` could be a time of day."""
+    clock = _CLOCK.fullmatch(_plain(cell))
+    seconds = _clock_seconds(clock, begins_with_hours=True) if clock else math.inf
+    return seconds if seconds < 24 * _HOUR else None
+
+
+def _clock_seconds(clock: re.Match[str], *, begins_with_hours: bool) -> float:
+    hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
+    if begins_with_hours and clock[1] is None:
+        hours, minutes, seconds = minutes, seconds, 0.0
+    return _HOUR * hours + 60 * minutes + seconds
+
+
+def units_shown(cell: str) -> list[float | None]:
+    """Return the unit of each number in a cell, or None for a number that has none."""
+    return [] if _CLOCK.fullmatch(_plain(cell)) else [unit for _, unit in _terms(_plain(cell))]
 
 
 def decimal_marks_shown(cell: str) -> set[str]:

@@ -2,28 +2,45 @@
 
 import datetime
 import io
+import re
 import zipfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from neo_physio import FormatError
 
-from .._delimited import MAX_CELLS, over_limit
+from .._delimited import MAX_CELLS, AreNames, over_limit
 from .._extras import require
 from .messages import warn
 
 MAX_WORKBOOK_BYTES = 8 << 20
 MAX_WORKBOOK_CELLS = 200_000
+_MAX_VISITED_CELLS, _COST_OF_EMPTY_ROW = 50_000_000, 10
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+
+Table = list[list[str]]
 
 
 class Number(str):
     """A cell that a workbook stores as a number, so that its point is surely a decimal one."""
 
 
-def workbook_table(
-    path: Path, data: bytes, are_names: Callable[[list[str]], bool]
-) -> list[list[str]]:
+class _Budget:
+    """Counts the filled cells. Empty ones only cost time, and so have a far higher limit."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._n_filled, self._n_visited = path, 0, 0
+
+    def spend(self, n_filled: int, n_visited: int) -> None:
+        self._n_filled += n_filled
+        self._n_visited += n_visited
+        if self._n_filled > MAX_WORKBOOK_CELLS:
+            raise over_limit(self._path, f"{MAX_WORKBOOK_CELLS} filled cells")
+        if self._n_visited > _MAX_VISITED_CELLS:
+            raise over_limit(self._path, f"{_MAX_VISITED_CELLS} cells, empty or not")
+
+
+def workbook_table(path: Path, data: bytes, are_names: AreNames) -> Table:
     """Return the first sheet that has a row of names."""
     openpyxl = require("openpyxl", "xlsx")
     try:
@@ -31,43 +48,75 @@ def workbook_table(
             texts = (entry for entry in archive.infolist() if "/media/" not in entry.filename)
             if sum(entry.file_size for entry in texts) > MAX_WORKBOOK_BYTES:
                 raise over_limit(path, f"{MAX_WORKBOOK_BYTES} bytes when unpacked")
-        # Only the second has the formulas, which shows where a result was never worked out.
-        values, formulas = (
-            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
-            for data_only in (True, False)
-        )
-        tables = _tables(path, values)
-        found = [title for title, table in tables.items() if any(map(are_names, table))]
-        if found:
-            _check_formulas(path, formulas[found[0]], values[found[0]])
+        reader = openpyxl.reader.excel.ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+        reader.read()
+        tables = _sheets_with_names(path, reader, are_names)
+        if not tables:
+            return []
+        title, *others = tables
+        # Only this one has the formulas, which shows where a result was never worked out.
+        formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+        _check_formulas(path, formulas[title], reader.wb[title])
     except FormatError:
         raise
     except Exception as error:  # openpyxl raises all kinds
         raise FormatError(
             f"{path} cannot be read as an .xlsx workbook ({error}). Save it as .xlsx or CSV."
         ) from error
-    if len(found) > 1:
-        warn(f"{path}: only the sheet {found[0]!r} is used, and not {found[1:]}.")
-    return tables[found[0]] if found else []
+    if others:
+        warn(f"{path}: only the sheet {title!r} is used, and not {others}.")
+    return tables[title]
 
 
-def _tables(path: Path, workbook: Any) -> dict[str, list[list[str]]]:
-    tables: dict[str, list[list[str]]] = {}
-    n_cells = 0
-    for sheet in workbook.worksheets:
-        sheet.reset_dimensions()  # some programs state too few rows
-        table = tables[sheet.title] = []
-        for row in sheet.iter_rows():
-            n_cells += len(row) or 1
-            if n_cells > MAX_WORKBOOK_CELLS:
-                raise over_limit(path, f"{MAX_WORKBOOK_CELLS} cells")
-            table.append([_as_typed(cell) for cell in row])
-        width = max(map(len, table), default=0)
-        if width * len(table) > MAX_CELLS:
-            raise over_limit(path, f"{MAX_CELLS} cells")
-        for cells in table:
-            cells += [""] * (width - len(cells))
-    return tables
+def _sheets_with_names(path: Path, reader: Any, are_names: AreNames) -> dict[str, Table]:
+    """Read the visible sheets that have a row of names or, if none has, the hidden ones."""
+    sources = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
+    budget, found = _Budget(path), {}
+    for is_visible in (True, False):
+        for sheet in reader.wb.worksheets:
+            if (sheet.sheet_state == "visible") == is_visible:
+                table = _table(path, sheet, budget)
+                if any(map(are_names, filter(None, table))):
+                    _spread_merged_cells(table, reader.archive.read(sources[sheet.title]), budget)
+                    found[sheet.title] = table
+        if found:
+            break
+    return found
+
+
+def _table(path: Path, sheet: Any, budget: _Budget) -> Table:
+    """Return a sheet's rows. Those that are filled have one width, and the others are empty."""
+    sheet.reset_dimensions()  # some programs state too few rows
+    filled = {}
+    for number, row in enumerate(sheet.iter_rows()):
+        cells = {place: cell for place, cell in enumerate(row) if cell.value is not None}
+        budget.spend(len(cells), len(row) or _COST_OF_EMPTY_ROW)
+        if cells:
+            filled[number] = cells
+    width = max((max(cells) + 1 for cells in filled.values()), default=0)
+    if width * len(filled) > MAX_CELLS:
+        raise over_limit(path, f"{MAX_CELLS} cells")
+    # If one time has seconds that its format hides, the others of that format are exact too.
+    every_cell = (cell for cells in filled.values() for cell in cells.values())
+    exact = {cell.number_format for cell in every_cell if (_seconds(cell.value) or 0) % 60}
+    table: Table = [[] for _ in range(max(filled, default=-1) + 1)]
+    for number, cells in filled.items():
+        table[number] = [_as_typed(cells[n], exact) if n in cells else "" for n in range(width)]
+    return table
+
+
+def _spread_merged_cells(table: Table, source: bytes, budget: _Budget) -> None:
+    """Give each filled row that a merged cell spans the value of that cell."""
+    from openpyxl.utils import range_boundaries
+
+    # When openpyxl only reads, it does not tell which cells are merged.
+    for cells in _MERGED.findall(source):
+        column, top, _, bottom = (number or 0 for number in range_boundaries(cells.decode()))
+        rows = table[top - 1 : bottom]
+        budget.spend(0, len(rows))
+        if rows and 0 < column <= len(rows[0]):
+            for row in filter(None, rows):
+                row[column - 1] = rows[0][column - 1]
 
 
 def _check_formulas(path: Path, formulas: Any, values: Any) -> None:
@@ -81,18 +130,24 @@ def _check_formulas(path: Path, formulas: Any, values: Any) -> None:
                 )
 
 
-def _as_typed(cell: Any) -> str:
-    """Return a workbook's cell as the text that the user sees."""
-    value = cell.value
+def _seconds(value: object) -> float | None:
+    """Return the seconds in a cell that holds a time."""
     if isinstance(value, datetime.time):
         value = datetime.timedelta(0, value.second, value.microsecond, 0, value.minute, value.hour)
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 6), 60)
+    return round(value.total_seconds(), 6) if isinstance(value, datetime.timedelta) else None
+
+
+def _as_typed(cell: Any, exact_formats: set[str]) -> str:
+    """Return a workbook's cell as the text that the user typed."""
+    value = cell.value
+    if (total := _seconds(value)) is not None:
+        minutes, seconds = divmod(total, 60)
         text = f"{minutes // 60:.0f}:{minutes % 60:02.0f}"
         # Excel takes a typed 1:40 for hours and minutes, and then shows no seconds.
-        return f"{text}:{seconds:09.6f}" if "s" in cell.number_format.lower() else text
+        has_seconds = "s" in cell.number_format.lower() or cell.number_format in exact_formats
+        return f"{text}:{seconds:09.6f}" if has_seconds else text
     if isinstance(value, int | float) and not isinstance(value, bool):
         # A label such as 07 is the number 7, shown with a zero.
         is_padded = isinstance(value, int) and not cell.number_format.strip("0")
         return Number(f"{value:0{len(cell.number_format)}}" if is_padded else f"{value:.15g}")
-    return "" if value is None else str(value).strip()
+    return str(value).strip()

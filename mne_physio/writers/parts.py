@@ -1,19 +1,19 @@
 """Cutting a recording into the parts that are each written on their own."""
 
-import itertools
+import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
-from ..bids.names import as_label
+from ..bids.names import as_label, loosely
 from ..publishing.file_sets import FileSet
 from ..publishing.publish import Outputs
 from ..recording.acquisitions import Stretch, acquisitions
-from ..recording.conditions import conditions_of
+from ..recording.conditions import conditions_of, numbered
 from ..recording.excerpts import Cutter
 from ..recording.model import Recording
 from ..recording.timeline import require_samples
-from ..sheets.run_stretches import StatedStretches, checked_rows
+from ..sheets.run_stretches import StatedStretches
 from ..sheets.run_table import StatedRun
 from ..triggers.trains import require_pulses, trains_of, warn_of_other_mode
 from .request import Plan, Request, RunOptions
@@ -24,32 +24,35 @@ _LONGEST_LABEL, _LONGEST_LABEL_BYTES = 60, 180
 def parts_of(request: Request) -> list[Request]:
     """Return a request for each part, with the trigger's first pulse in it as time zero."""
     recording, run_options = request.recording, request.settings.run_options
+    is_bids = request.settings.to == "bids"
     require_samples(recording)
     if run_options.runs:
-        rows = checked_rows(recording, run_options.runs)
-        stated = StatedStretches(recording, rows)
+        rows = run_options.runs.rows
+        stretches = list(map(StatedStretches(recording, rows).of, rows))
         labels = [_stated_label(row) for row in rows]
-        if request.settings.to == "bids":
-            labels = _in_bids_letters(recording, labels)
-        stretches = {label: stated.of(row) for label, row in zip(labels, rows, strict=True)}
-        if len({label.casefold() for label in stretches}) < len(rows):
-            raise ValueError(
-                f"Two of the runs {[row.run for row in rows]} would share a file name."
-            )
+        labels = _in_bids_letters(recording, labels) if is_bids else labels
     else:
-        found = _stretches(recording, run_options)
+        stretches = _stretches(recording, run_options)
         if not run_options.split:
-            zeros = ((s.acquisition.segment, s.zero) for s in found if s.zero is not None)
+            zeros = ((s.acquisition.segment, s.zero) for s in stretches if s.zero is not None)
             return [replace(request, recording=replace(recording, zero=next(zeros, None)))]
-        labels = [f"run-{number:02}" for number in range(1, len(found) + 1)]
+        labels = [f"run-{number:02}" for number in range(1, len(stretches) + 1)]
         if run_options.split == "appends" and request.settings.options.get("conditions"):
-            labels = _condition_labels(recording, labels, is_bids=request.settings.to == "bids")
-        stretches = dict(zip(labels, found, strict=True))
-    cutter = Cutter(recording)
-    return [
-        replace(request, recording=cutter.cut(stretch, run_options.padding), part=label)
-        for label, stretch in stretches.items()
-    ]
+            labels = _condition_labels(recording, labels, is_bids=is_bids)
+    # No file system and no BIDS name must confuse two labels.
+    labels = numbered(labels, _bids_key, "_") if is_bids else numbered(labels, str.casefold)
+    cutter, parts = Cutter(recording), []
+    for label, stretch in zip(labels, stretches, strict=True):
+        start, stop = map(stretch.acquisition.in_recording, (stretch.start, stretch.stop))
+        excerpt = cutter.cut(stretch, run_options.padding)
+        stated = (start, stop) if run_options.runs else None
+        parts.append(replace(request, recording=excerpt, part=label, stated=stated))
+    return parts
+
+
+def stated_parts(parts: list[Request]) -> tuple[tuple[str, float, float], ...]:
+    """List what was understood of a table of runs, to be said back to the user."""
+    return tuple((part.part, *part.stated) for part in parts if part.stated)
 
 
 def _stretches(recording: Recording, run_options: RunOptions) -> list[Stretch]:
@@ -65,19 +68,18 @@ def _stretches(recording: Recording, run_options: RunOptions) -> list[Stretch]:
     return [Stretch(one, one.start, one.stop, firsts.get(one)) for one in acquisitions(recording)]
 
 
-def _condition_labels(recording: Recording, numbered: list[str], *, is_bids: bool) -> list[str]:
-    """Name parts by their conditions, so that no file system and no BIDS name confuses two."""
-    labels, taken = [], set()
-    repeats: dict[str, Iterator[int]] = {}
-    for condition, number in zip(conditions_of(recording), numbered, strict=True):
-        text = as_label(condition.label) if is_bids else condition.label.replace("_", " ")
-        label = plain = _safe_label(text) or number
-        while (key := label.casefold().replace("-", "")) in taken:
-            repeat = next(repeats.setdefault(plain, itertools.count(2)))
-            label = f"{plain}{repeat}" if is_bids else f"{plain}-{repeat}"
-        taken.add(key)
-        labels.append(label)
-    return labels
+def _condition_labels(recording: Recording, numbers: list[str], *, is_bids: bool) -> list[str]:
+    """Name parts by their conditions, or else by their numbers."""
+    texts = (condition.label for condition in conditions_of(recording))
+    labels = (_safe_label(as_label(text) if is_bids else text.replace("_", " ")) for text in texts)
+    return [label or number for label, number in zip(labels, numbers, strict=True)]
+
+
+def _bids_key(label: str) -> str:
+    """Return what is left of a label in a BIDS name, in which ``run-01`` is ``run-1``."""
+    if re.fullmatch(r"run-\d+", label):
+        return loosely(label)
+    return as_label(label).casefold()
 
 
 def _stated_label(row: StatedRun) -> str:
@@ -117,12 +119,8 @@ def part_by_part(outputs: Callable[[Request], Outputs]) -> Callable[[Request], P
     """Make a writer's ``plan`` from a function that gives the files of one part."""
 
     def plan(request: Request) -> Plan:
-        return Plan(
-            [
-                FileSet({path: write})
-                for part in parts_of(request)
-                for path, write in outputs(part).items()
-            ]
-        )
+        parts = parts_of(request)
+        sets = [FileSet({path: write}) for part in parts for path, write in outputs(part).items()]
+        return Plan(sets, parts=stated_parts(parts))
 
     return plan

@@ -71,6 +71,8 @@ class Request:
     placement: "Placement | None" = None
     # What tells this part of a split recording from the rest, such as "run-01".
     part: str = ""
+    # Its start and stop in the whole recording, if a table of runs stated them.
+    stated: tuple[float, float] | None = None
 
     def path(self, ending: str) -> Path:
         """Return the base with the part's label and an ending."""
@@ -93,6 +95,8 @@ class Plan:
     matches: tuple["MatchRow", ...] = ()
     # The channel behind each column that analysis tools look up.
     columns: dict[str, str] = field(default_factory=dict)
+    # The label, start and stop of each part that a table of runs stated.
+    parts: tuple[tuple[str, float, float], ...] = ()
     # Advice on using the files, which holds for every recording alike.
     notes: tuple[str, ...] = ()
     # Why the conversion fails, although there are matches to show.

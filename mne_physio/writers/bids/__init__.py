@@ -14,7 +14,7 @@ from ...publishing.publish import Outputs
 from ...recording.acquisitions import Stretch
 from ...recording.excerpts import Cutter
 from ..native import warn_of_pauses
-from ..parts import parts_of
+from ..parts import parts_of, stated_parts
 from ..request import Plan, Request
 from .columns import Standard, standard_columns
 from .files import write_json
@@ -65,7 +65,7 @@ def _on_its_own(request: Request) -> Plan:
         ]
         neighbours = Neighbours(name, request.batch.dataset, planned, [])
         sets += physio_sets(part.recording, neighbours, Standard({}), settings)
-    return Plan(sets)
+    return Plan(sets, parts=stated_parts(parts))
 
 
 def _beside_images(request: Request) -> Plan:

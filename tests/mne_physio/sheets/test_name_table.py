@@ -1,5 +1,7 @@
 """Converting a study whose files are named as labs name them."""
 
+import warnings
+
 import pytest
 
 from mne_physio import convert, find_runs
@@ -104,7 +106,7 @@ def test_one_row_does_not_serve_two_files(study):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("file,subject\nP70.acq,70\n", "row 2: not among the inputs: P70.acq"),
+        ("file,subject\nP70.acq,70\n", "row 2: P70.acq is not among the inputs"),
         ("file,subject,sesion\nBen Roth.acq,08,1\n", "sesion is not used"),
     ],
 )
@@ -118,10 +120,61 @@ def test_what_is_not_used_is_reported(study, text, words):
     [
         ("bids", "file,subject\na.acq,Anna B\n", "row 2: a BIDS subject"),
         ("bids", "file,run\na.acq,first\n", "row 2: a run is"),
-        ("bids", "file,age\na.acq,3\n", "no row names the columns"),
+        ("bids", "file,ID\na.acq,3\n", "no row names the columns.* It has file, ID"),
         ("csv", None, "names applies only to bids"),
     ],
 )
 def test_mistakes_are_refused_before_any_work(study, to, text, words):
     with pytest.raises(ValueError, match=words):
         convert(study / "raw", to, study / "out", names=names(study, text))
+
+
+def converted(study, text, **options):
+    """Convert one file. Return its name, and all that was said."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        (result,) = convert(
+            study / "raw/Ben Roth.acq", "bids", study / "out", names=names(study, text), **options
+        )
+    said = [str(warning.message) for warning in caught] + [result.error] * bool(result.error)
+    return result.outputs and result.outputs[-1].name.removesuffix("_physio.tsv.gz"), said
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "words"),
+    [
+        ("filename,subject\n{},08", "sub-08_task-physio", None),
+        ("File Name,subject\n{},08", "sub-08_task-physio", None),
+        ("file,filename,subject\n{},face.png,08", "sub-08_task-physio", None),
+        (
+            "file,subject,subject_age,task_order,recording_date,run_by,session_notes\n{},08,2,a,b,c,d",
+            "sub-08_task-physio",
+            None,
+        ),
+        (
+            '"","file","subject","session","task"\n"1","{}",8,NA,NA',
+            "sub-8_task-physio",
+            "NA is taken for an empty",
+        ),
+        ("file,subject,task\n{},08,task-NA", "sub-08_task-NA", None),
+        ("file,ID,session\n{},08,1", "sub-BenRoth_ses-1_task-physio", "are not used: ID"),
+        (
+            "file,subject,ID\n{},,08",
+            (),
+            "has no subject. These columns of names.csv are not used: ID",
+        ),
+        ("file,subject\nold/{},08", "sub-08_task-physio", "names another folder: old/Ben"),
+        ("file,subject\n{},08\n,09", "sub-08_task-physio", "row 3: it names no file"),
+    ],
+)
+def test_columns_and_cells_as_labs_have_them(study, text, name, words):
+    found, said = converted(study, text.format("Ben Roth.acq"))
+    assert found == name
+    assert [words in one for one in said] == ([True] if words else [])
+
+
+def test_a_stated_subject_needs_no_column(study):
+    assert converted(study, "file,age,task\nBen Roth.acq,3,a", subject="08") == (
+        "sub-08_task-a",
+        [],
+    )

@@ -1,6 +1,7 @@
 """The table in which a user states the runs."""
 
 import warnings
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from mne_physio import convert
 from mne_physio.cli import main
 
 from ...builders.sessions import beside, train, validator_report, write_bold, write_session, zeros
-from ...support import needs, run_python
+from ...support import command, needs, run_python
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -222,11 +223,11 @@ def test_three_decimals_that_runs_printed(cut):
         ("run,start,stop\na,5,60\nNA,70,80\nNA,90,99\n", ["a"], "2 rows have a label such as NA"),
         ("run,start,stop\na,5,60\nb,100,250\nTotal,105,310\n", ["a", "b"], "sums up"),
         ("run,start,duration\na,5,60\nb,100,250\nSumme,,310\n", ["a", "b"], "sums up"),
-        (
-            "run,start,stop\na,5,60\nb,100,250\nΣ all,105,310\n",
-            ["a", "b", "Σ-all"],
-            "If it is a sum",
-        ),
+        ("run,start,stop\na,30,60\nb,60,120\nc,90,180\n", ["a", "b", "c"], ""),
+        ("run,start,stop\na,5,60\nTotal,70,80\n", ["a", "Total"], "If it is a sum"),
+        ("run,start\nshut,5\nopen,6\nShut,7\nshut-2,8\n", ["shut", "open", "Shut-3", "shut-2"], ""),
+        ("run,start\nnone,5\nnone,6\n", ["none", "none-2"], ""),
+        ("run,start\n0.5 mA,5\n0.05 mA,6\n", ["0-5-mA", "0-05-mA"], ""),
         ("run,start,until about\na,5,60\n", ["a"], "['until about'] are not used"),
         ("run,start,stop,age\na,5,60,31\n", ["a"], ""),
         ("run,start\na,5\n,60\nb,100\n", ["a", "b"], "row 3: it names no run"),
@@ -282,3 +283,114 @@ def test_cutting_into_parts_imports_nothing_of_fmri(session, tmp_path):
     )
     runs = table(session, "run,start\na,1\n")
     assert run_python(code, session, tmp_path / "out", runs) == "converted False"
+
+
+@pytest.mark.parametrize(
+    ("content", "edges", "said"),
+    [
+        ("run,start,length\na,10,short\nb,60,long", (10, 60), "under length"),
+        ("run,start,duration\na,10,short\nb,60,5", (10, 60), "under duration"),
+        ("run,start,to\na,10,4\nb,60,7", (10, 60), "under to"),
+        ("run,start,end,length\na,10,20,short", (10, 20), "under length is"),
+        ("run,zero,start time\na,10,40:32\nb,60,41:00", (10, 60), "under start time"),
+        ("run,start,finish\na,10,9000\nb,60,9001", (10, 60), "under finish"),
+        ("run,start,stop,End,end\na,10,20,1,2", (10, 20), ""),
+        ("run,start,End,end\na,10,x,y\nb,60,x,y", (10, 60), "neither is used"),
+        ("run,start,stop,filename\na,10,20,face.png", (10, 20), "filename names no input"),
+        ("run,zero,stop,time\na,10,20,0:03", (10, 20), ""),
+    ],
+)
+def test_a_column_of_remarks_does_not_make_a_table_fail(cut, content, edges, said):
+    parts, warned = cut(content)
+    assert parts["a"] == edges
+    assert said in warned
+    assert bool(warned) == bool(said)
+
+
+@pytest.mark.parametrize("content", ["run,start,stop\na,5,soon", "run,onset,end\na,soon,5"])
+def test_but_a_column_that_is_ours_or_needed_does(cut, content):
+    with pytest.raises(ValueError, match="'soon' is no time"):
+        cut(content)
+
+
+def test_nor_do_another_recordings_rows_become_everyones(session, tmp_path):
+    runs = table(session, "run,start,filename\na,1,P08.acq\n")
+    assert "No row" in convert(session, "csv", tmp_path, runs=runs)[0].error
+
+
+@pytest.mark.parametrize(
+    ("content", "edges", "said"),
+    [
+        ("run,start,stop\n,min,min\na,1,2", (60, 120), ""),
+        ("run,start,stop\nunit,(mm:ss),[s]\na,1:00,70", (60, 70), ""),
+        ("run,Start (h),End (h)\na,0:05,0:10", (300, 600), ""),
+        ("run,start (min),stop (min)\na,1:30,2", (90, 120), ""),
+        ("run,start (min),duration\na,1,2", (60, 62), "2 under duration has no unit"),
+        ("run,start,stop\na,1,2 min", (1, 120), "1 under start has no unit"),
+        ("run,start,stop\na,0,2 min", (0, 120), ""),
+        ("run,start (s),stop\na,1,2", (1, 2), ""),
+        ("run,start,stop\n,volumes,volumes\na,1,2", (1, 2), "'volumes' is not used"),
+        ("run,start,stop,unit\na,1,2,min", (1, 2), "'min' is not used"),
+        ("run,start,stop\na,1,2\n,all in minutes,", (1, 2), "'all in minutes' is not used"),
+        (
+            "Summary\nIndex\tTime\tType\tLabel\n1\t0.500 sec\tx\ta\n2\t1.50000 min\tx\tb",
+            (0.5, 90),
+            "",
+        ),
+    ],
+)
+def test_a_stated_unit_is_used_or_reported(cut, content, edges, said):
+    parts, warned = cut(content)
+    assert parts["a"] == edges
+    assert said in warned
+    assert bool(warned) == bool(said)
+
+
+@pytest.mark.parametrize("anonymize", [False, True])
+@pytest.mark.parametrize(
+    ("hour", "row", "is_doubted"),
+    [
+        (10, "10:05,10:10", True),
+        (14, "2:05,2:10", True),
+        (10, "9:59,10:10", True),
+        (10, "1:05,10:10", False),
+        (12, "0:05,1:00", False),
+        (0, "0:01:05,0:02:00", False),
+        (10, "605,610", False),
+    ],
+)
+def test_times_that_could_be_those_of_the_day(tmp_path, hour, row, is_doubted, anonymize):
+    began = datetime(2024, 5, 6, hour, tzinfo=UTC)
+    head = f"a\nRecording on: {began:%Y-%m-%d %H:%M:%S}\n1000 msec/sample\n1 channels\nA\nV\nCH1\n"
+    (path := tmp_path / "a.txt").write_text(head + "0.5\n" * 1800)
+    runs = table(path, f"run,start,stop\na,{row}\n")
+    (result,) = convert(path, "csv", tmp_path / "out", runs=runs, anonymize=anonymize)
+    assert result.status == "converted"
+    assert ["times of day" in str(one) for one in result.warnings] == [True] * is_doubted
+
+
+@pytest.mark.parametrize("flags", [["--to", "edf"], ["--to", "bids", "--dry-run"]])
+def test_the_command_says_back_what_it_understood(session, tmp_path, flags):
+    runs = table(session, "run,start,stop\nrest,0:05,1:00.5\ntask,100,\n")
+    done = command("convert", session, "--out", tmp_path / "out", "--runs", runs, *flags)
+    assert [line.split() for line in done.stdout.splitlines()[1:4]] == [
+        ["part", "start", "(s)", "stop", "(s)"],
+        ["rest", "5", "60.5"],
+        ["task", "100", "160"],
+    ]
+
+
+def test_repeats_in_bids(session, tmp_path):
+    runs = table(session, "run,start\nrest,1\nrest,2\n1,3\n01,4\ntask-a,5\ntask-a,6\n")
+    (result,) = convert(session, "bids", tmp_path / "out", runs=runs)
+    assert [
+        path.name[8:].split("_recording")[0].removesuffix("_physio.tsv.gz")
+        for path in result.outputs[1::2]
+    ] == [
+        "task-physio_acq-rest",
+        "task-physio_acq-rest2",
+        "task-physio_run-1",
+        "task-physio_acq-2_run-01",
+        "task-a",
+        "task-a_acq-2",
+    ]
