@@ -15,7 +15,7 @@ from .._options import Align, ReaderOptions, StrPath, TriggerMode, Units
 from .._text import naming, one_line
 from ..bids.names import Labels, bids_name
 from ..formats.table import check_options
-from ..publishing.staging import recover
+from ..publishing.recovery import recover
 from ..sheets.name_table import read_name_table
 from ..sheets.run_table import read_run_table
 from ..triggers.trigger import Trigger

@@ -8,7 +8,7 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 # In the staging folder: the journal, the files to move, and those that they replace.
 JOURNAL, NEW, OLD = "moves.json", "new", "old"
@@ -23,6 +23,8 @@ class Move(NamedTuple):
     replaces: bool
     # Whether a file that is there already will do as well.
     is_optional: bool = False
+    # The size and the time of the file that it replaces.
+    old_stamp: list[int] | None = None
 
 
 def stamp_of(path: Path) -> list[int]:
@@ -104,6 +106,24 @@ def undo(staging: Path, folder: Path) -> None:
     if lost:
         raise OSError(f"{lost} could not be put back, and are in {staging / OLD}.")
     (staging / JOURNAL).unlink(missing_ok=True)
+
+
+def progress_of(staging: Path, folder: Path) -> Literal["finished", "unfinished", "changed"]:
+    """Tell how far the moves came, unless a file is neither as they found nor as they left it."""
+    is_finished = True
+    for number, move in enumerate(_journal(staging)):
+        source, target = staging / NEW / move.name, folder / move.name
+        has_backup = os.path.lexists(_backup(staging, number, move))
+        if os.path.lexists(target):
+            is_made = move.is_optional or _is_moved(move, source, target)
+            is_known = is_made or stamp_of(target) == move.old_stamp
+        else:
+            is_made = move.stamp is None and has_backup
+            is_known = has_backup or not move.replaces
+        if not is_known:
+            return "changed"
+        is_finished &= is_made
+    return "finished" if is_finished else "unfinished"
 
 
 def _journal(staging: Path) -> list[Move]:

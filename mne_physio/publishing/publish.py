@@ -1,5 +1,6 @@
 """Writing files so that they appear whole or not at all, and cost the user no other file."""
 
+import errno
 import os
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
@@ -11,6 +12,7 @@ from .staging import staging_in
 # Each file by its path below the output folder, with the function that writes it. The file by
 # which users would judge the job done comes last.
 Outputs = dict[Path, Callable[[Path], None]]
+_UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
 
 
 def publish(
@@ -36,11 +38,15 @@ def publish(
         required = [name for name in names if name not in optional]
         for name in required:
             check_free(folder / name, overwrite or name in replacing, inputs)
-        moves = [Move(name.as_posix(), None, True) for name in sorted(set(replacing) - set(names))]
+        moves = [
+            Move(name.as_posix(), None, True, old_stamp=stamp_of(folder / name))
+            for name in sorted(set(replacing) - set(names))
+        ]
         for name in names:
             may_replace = name not in optional and (overwrite or name in replacing)
             replaces = may_replace and os.path.lexists(folder / name)
-            moves.append(Move(name.as_posix(), stamp_of(new / name), replaces, name in optional))
+            stamp, old_stamp = stamp_of(new / name), stamp_of(folder / name) if replaces else None
+            moves.append(Move(name.as_posix(), stamp, replaces, name in optional, old_stamp))
         move_all(moves, staging, folder)
     return [folder / name for name in required]
 
@@ -51,10 +57,19 @@ def _write_all(outputs: Outputs, folder: Path) -> list[Path]:
         write(folder / name)
     written = {path.relative_to(folder) for path in folder.rglob("*") if path.is_file()}
     for name in written:
-        with (folder / name).open("rb+") as file:
-            os.fsync(file.fileno())
+        _flush(folder / name)
     # MNE adds files of its own when it splits a large FIF.
     return [*sorted(written - set(outputs)), *outputs]
+
+
+def _flush(path: Path) -> None:
+    """Have a file reach the disk, if its drive can do that. A write that failed shows only now."""
+    with path.open("rb+") as file:
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in _UNSUPPORTED:
+                raise
 
 
 def check_free(target: Path, overwrite: bool, inputs: Iterable[str]) -> None:
