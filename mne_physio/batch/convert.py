@@ -13,6 +13,7 @@ from typing import Literal, Unpack
 from .._extras import require
 from .._options import Align, ReaderOptions, StrPath, TriggerMode, Units
 from .._text import naming, one_line
+from ..bids.dataset import Dataset
 from ..bids.names import Labels, bids_name
 from ..formats.table import check_options
 from ..publishing.recovery import recover
@@ -23,7 +24,14 @@ from ..writers import WRITERS, Output
 from ..writers.request import RunOptions, Settings, Split
 from .checks import check_settings
 from .conversion import Conversion
-from .inputs import find_inputs, told_apart, unrecognized, with_names, with_rows_of_runs
+from .inputs import (
+    find_inputs,
+    told_apart,
+    unrecognized,
+    with_checked_spelling,
+    with_names,
+    with_rows_of_runs,
+)
 from .progress import bar
 from .workers import processes, run_batch
 
@@ -170,6 +178,8 @@ def convert(
         items = with_names(items, name_table, labels)
     if datatype != "func":
         items = told_apart(items, lambda b: bids_name(b, labels).path() if to == "bids" else b)
+    if to == "bids" and datatype != "func":
+        items = with_checked_spelling(items, labels, Dataset(settings.out))
     if run_options.runs:
         items = with_rows_of_runs(items, run_options.runs)
         # Each job carries only its own rows.

@@ -5,10 +5,13 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from ..bids.dataset import Dataset
 from ..bids.names import Labels, bids_name
+from ..bids.subjects import check_spelling
 from ..formats.opening import Format
 from ..formats.table import recognize, recordings_among, stem_of
 from ..sheets.name_table import NameTable
@@ -190,5 +193,19 @@ def with_names(inputs: list[Input], table: NameTable, labels: Labels) -> list[In
             item = item._replace(
                 base=own.base, name_row=own.row, doubts=own.doubts, error=own.error
             )
+        result.append(item)
+    return result
+
+
+def with_checked_spelling(inputs: list[Input], labels: Labels, dataset: Dataset) -> list[Input]:
+    """Refuse the inputs that would put ``sub-7`` beside a ``sub-07`` that is there already."""
+    result = []
+    for item in inputs:
+        try:
+            if item.is_usable:
+                own = replace(labels, row=item.name_row)
+                check_spelling(bids_name(item.base, labels), own, dataset)
+        except (ValueError, OSError) as error:
+            item = item._replace(error=str(error))
         result.append(item)
     return result

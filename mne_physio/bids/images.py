@@ -3,7 +3,7 @@
 import contextlib
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -18,7 +18,7 @@ from .._extras import require
 from .dataset import Dataset
 from .names import ENTITIES, Name, entities_in, loosely
 from .scan_times import ClockTime, parse_time
-from .scans import Image, Noise, Scan
+from .scans import Image, Noise, Scan, sources_that_overlap
 
 # The images that BIDS allows physiology for, by folder. Others in these folders share their names.
 SUFFIXES = {"func": "bold|cbv", "dwi": "dwi", "perf": "asl|m0scan", "anat": r"\w+", "pet": "pet"}
@@ -27,6 +27,7 @@ _TIME_KEYS = ("AcquisitionDateTime", "AcquisitionTime")
 _OTHER_SUFFIXES = {"dwi": r"\w+", "perf": r"\w+", "fmap": r"\w+", "func": "noRF"}
 # By how much the time of noise volumes may miss the run, besides one volume, and yet be part of it.
 _NOISE_SLACK_SECONDS = 3.0
+_LARGEST_AMOUNT = 1e6
 _LISTED = frozenset(["filename", "acq_time"])
 
 
@@ -37,6 +38,8 @@ class Images:
         self.dataset = dataset
         self._scans: dict[tuple[Path, str], list[Scan]] = {}
         self._other_lengths: dict[Path, frozenset[int]] = {}
+        # By session, the sources of times that were set aside, until the user has been told.
+        self._false_times: dict[Path, list[str]] = {}
 
     def paths(self, session: Path, datatype: str, suffixes: str = "") -> list[Path]:
         """List the images of one kind in the folder of a subject or session, fetched or not."""
@@ -85,8 +88,35 @@ class Images:
     def scans(self, session: Path, datatype: str = "func") -> list[Scan]:
         """Return the scans in the folder of a subject or session."""
         if (session, datatype) not in self._scans:
-            self._scans[session, datatype] = _Reader(self, session, datatype).scans()
+            scans = _Reader(self, session, datatype).scans()
+            if datatype == "func" and (false := sources_that_overlap(scans)):
+                scans = _Reader(self, session, datatype, false).scans()
+                self._false_times[session] = false
+            self._scans[session, datatype] = scans
         return self._scans[session, datatype]
+
+    def warn_of_false_times(self, session: Path, warn: Callable[[str], None]) -> None:
+        """Say, once, which of a session's times are not used."""
+        if false := self._false_times.pop(session, None):
+            where = {"acq_time": "acq_time in _scans.tsv"}
+            listed = " and ".join(where.get(key, f"{key} in the sidecars") for key in false)
+            warn(
+                f"by {listed}, the scans of {session.name} would overlap, so those times are "
+                "not used."
+            )
+
+    def sessions_without_physio(self, planned: Iterable[Path], datatype: str) -> list[Path]:
+        """List the sessions with BOLD images that have no physiology, nor are about to get any."""
+        sessions = dict.fromkeys(path.parents[1] for path in self._all_paths("func"))
+        folders = (session / kind for session in sessions for kind in {"func", datatype})
+        files = [*planned, *(path for folder in folders for path in self.dataset.files_in(folder))]
+        # In BIDS an eye tracker's table is called physio too.
+        served = {
+            path.parents[1]
+            for path in files
+            if path.name.endswith("_physio.tsv.gz") and "_recording-eye" not in path.name
+        }
+        return [session for session in sessions if session not in served]
 
     def other_lengths(self, session: Path) -> frozenset[int]:
         """Return the numbers of volumes of a session's field maps, diffusion images and such."""
@@ -103,8 +133,10 @@ class Images:
 class _Reader:
     """Reads the images of one kind in one session."""
 
-    def __init__(self, images: Images, session: Path, datatype: str) -> None:
-        self._dataset, self._datatype = images.dataset, datatype
+    def __init__(
+        self, images: Images, session: Path, datatype: str, false_times: Collection[str] = ()
+    ) -> None:
+        self._dataset, self._datatype, self._false_times = images.dataset, datatype, false_times
         self._paths = images.paths(session, datatype)
         self._listed = _listed_times(images.dataset.files_in(session)) if self._paths else {}
         noise = images.paths(session, datatype, "noRF")
@@ -169,7 +201,8 @@ class _Reader:
 
     def _times(self, path: Path, sidecar: dict[str, Any]) -> dict[str, ClockTime]:
         texts = {"acq_time": self._listed.get(path.name)} | {k: sidecar.get(k) for k in _TIME_KEYS}
-        return {key: time for key, text in texts.items() if (time := parse_time(text))}
+        times = {key: time for key, text in texts.items() if (time := parse_time(text))}
+        return {key: time for key, time in times.items() if key not in self._false_times}
 
 
 def _suffix(path: Path) -> str:
@@ -228,20 +261,29 @@ def _listed_times(paths: list[Path]) -> dict[str, str]:
     return found
 
 
+def _amount(sidecar: dict[str, Any], key: str) -> float:
+    """Return a number of seconds or of volumes, or 0 if the sidecar has none."""
+    if not 0 <= (value := float(sidecar.get(key) or 0)) < _LARGEST_AMOUNT:
+        raise ValueError(f"its {key} is {value:g}")
+    return value
+
+
 def _described(scan: Scan, sidecar: dict[str, Any], times: dict[str, ClockTime]) -> Scan:
     series = re.fullmatch(r"(\d+)(\.0*)?", str(sidecar.get("SeriesNumber")))
     timing = tuple(map(float, sidecar.get("VolumeTiming") or ()))
-    period, steps = float(sidecar.get("RepetitionTime") or 0) or None, np.diff(timing)
+    period, steps = _amount(sidecar, "RepetitionTime") or None, np.diff(timing)
+    if not np.isfinite(timing).all() or (steps <= 0).any():
+        raise ValueError("its VolumeTiming is no list of rising times")
     is_uneven = len(timing) > 1 and np.ptp(steps) > 0.01 * steps.mean()
     if len(steps):
         period = float(steps.mean())
-    by_user = int(sidecar.get("NumberOfVolumesDiscardedByUser") or 0)
+    by_user = int(_amount(sidecar, "NumberOfVolumesDiscardedByUser"))
     return replace(
         scan,
         images=(scan.image._replace(discarded_by_user=by_user),),
         repetition_time=None if is_uneven else period,
         volume_timing=timing if is_uneven else (),
-        discarded_by_scanner=int(sidecar.get("NumberOfVolumesDiscardedByScanner") or 0),
+        discarded_by_scanner=int(_amount(sidecar, "NumberOfVolumesDiscardedByScanner")),
         times=times,
         series=int(series[1]) if series else None,
     )

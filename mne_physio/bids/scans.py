@@ -1,12 +1,17 @@
 """A scan: what the scanner acquired in one go, with all its images."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from .names import Name
-from .scan_times import ClockTime
+from .scan_times import ClockTime, on_one_axis
+
+# Scan times are good to some seconds: two sources, or a scan and its train, may differ by this.
+TIME_TOLERANCE = 10.0
 
 
 class Image(NamedTuple):
@@ -89,3 +94,39 @@ class Scan:
             (self.repetition_time, self.volume_timing, self.discarded_by_scanner),
             (self.noise, self.slice_pulses, self.has_slice_timing),
         )
+
+
+def seconds_by(scans: Sequence[Scan], source: str) -> dict[int, float]:
+    """Return the seconds from a fixed moment to each scan that a source times, by its place."""
+    stated = {place: scan.times[source] for place, scan in enumerate(scans) if source in scan.times}
+    # Anonymizing can give all scans one time, which says nothing.
+    if len({time.seconds for time in stated.values()}) < 2:
+        return {}
+    return dict(zip(stated, on_one_axis(list(stated.values())), strict=True))
+
+
+def sources_that_overlap(scans: Sequence[Scan]) -> list[str]:
+    """List the sources of times that cannot be true, because scans would run at once.
+
+    One overlap can be a scan that is stored twice, so it counts only if another source has none.
+    """
+    times = {key: seconds_by(scans, key) for key in sorted({k for s in scans for k in s.times})}
+    overlaps = {source: _overlapping(scans, seconds) for source, seconds in times.items()}
+    sound = [seconds for source, seconds in times.items() if seconds and not overlaps[source]]
+    false = []
+    for source, pairs in overlaps.items():
+        is_refuted = any(set(pair) <= other.keys() for pair in pairs for other in sound)
+        n_apart = sum(times[source][first] != times[source][second] for first, second in pairs)
+        if is_refuted or 2 * n_apart >= len(times[source]) > 2:
+            false.append(source)
+    return false
+
+
+def _overlapping(scans: Sequence[Scan], seconds: dict[int, float]) -> list[tuple[int, int]]:
+    """Return the neighbours that overlap, whether their times are of their starts or their ends."""
+    return [
+        (first, second)
+        for first, second in itertools.pairwise(sorted(seconds, key=seconds.__getitem__))
+        if seconds[second] - seconds[first] + TIME_TOLERANCE
+        < min(scans[first].duration, scans[second].duration)
+    ]

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..recording.model import Recording
+from .dataset import Dataset
 from .images import Images
 from .names import LABEL, Labels, Name, loosely
 
@@ -29,9 +30,10 @@ def refuse_made_up_subject(name: Name, labels: Labels, images: Images) -> None:
     subject = name.entities["sub"]
     is_made_up = not labels.subject and "sub" not in name.in_name
     if is_made_up and images.any_image and not any(images.of_subject(subject)):
+        advice = "Pass subject= or, for many files, a table in names=."
+        advice = labels.advice("subject") if labels.row else advice
         raise ValueError(
-            f"Its name tells no subject, and the dataset has no images of a sub-{subject}. Pass "
-            "subject= or, for many files, a table in names=."
+            f"Its name tells no subject, and the dataset has no images of a sub-{subject}. {advice}"
         )
 
 
@@ -62,22 +64,27 @@ def session_name(recording: Recording, name: Name, labels: Labels, images: Image
             if dataset.labels_like(parent, key, in_name):
                 raise ValueError(f"It {named}, but would be written to {key}-{label}. {STATE_IT}")
             recording.warn(f"it {named}, but is written to {key}-{label}.")
-    return in_dataset(name, images)
+    return in_dataset(name, labels, images)
 
 
-def in_dataset(name: Name, images: Images) -> Name:
-    """Refuse a label that is a slip for an existing one, and fill in the subject's only session."""
-    root = images.dataset.root
+def check_spelling(name: Name, labels: Labels, dataset: Dataset) -> None:
+    """Refuse a label that is a slip for an existing one, as when a spreadsheet makes 7 of 07."""
+    root = dataset.root / name.root
     subject = root / f"sub-{name.entities['sub']}"
     for key, argument, parent in [("sub", "subject", root), ("ses", "session", subject)]:
         label = name.entities.get(key, "")
-        alike = images.dataset.labels_like(parent, key, label)
+        alike = dataset.labels_like(parent, key, label)
         if alike and label not in alike:
-            raise ValueError(
-                f"The dataset has {key}-{alike[0]}, and no {key}-{label}. Pass "
-                f'{argument}="{alike[0]}".'
-            )
+            advice = labels.advice(argument, alike[0])
+            raise ValueError(f"The dataset has {key}-{alike[0]}, and no {key}-{label}. {advice}")
+
+
+def in_dataset(name: Name, labels: Labels, images: Images) -> Name:
+    """Check a name's spelling, and fill in the subject's only session."""
+    check_spelling(name, labels, images.dataset)
+    subject = images.dataset.root / f"sub-{name.entities['sub']}"
     sessions = [] if "ses" in name.entities else images.sessions(subject)
     if len(sessions) > 1:
-        raise ValueError(f"{subject.name} has images in the sessions {sessions}. Pass session=.")
+        advice = labels.advice("session")
+        raise ValueError(f"{subject.name} has images in the sessions {sessions}. {advice}")
     return name.having(ses=sessions[0]) if sessions else name

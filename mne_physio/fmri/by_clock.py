@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats
+from ..bids.scans import TIME_TOLERANCE
 from .fit import Fit, Grade, Pair, uncontradicted
 from .recording_times import Clock
-from .scan_order import TIME_TOLERANCE
 
 # What a candidate gains for a scan that falls on a train, and loses for one that falls on nothing
 # although the recorder was running. Those within _MARGIN of the best are its rivals.

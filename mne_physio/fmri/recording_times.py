@@ -6,10 +6,9 @@ from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
 from ..bids.scan_times import ClockTime
-from ..bids.scans import Scan
+from ..bids.scans import TIME_TOLERANCE, Scan
 from ..recording.acquisitions import Acquisition
 from .findings import Finding, Kind
-from .scan_order import TIME_TOLERANCE
 
 # A file's clock and its samples can disagree by this much.
 _OVERLAP = timedelta(seconds=2)

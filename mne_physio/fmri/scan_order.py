@@ -6,12 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bids.scan_times import on_one_axis
-from ..bids.scans import Scan
+from ..bids.scans import TIME_TOLERANCE, Scan, seconds_by
 from .findings import Finding, Kind
-
-# Scan times are good to some seconds: two sources, or a scan and its train, may differ by this.
-TIME_TOLERANCE = 10.0
 
 # A number for each scan that has one, by the scan's place in the list.
 Numbers = dict[int, float]
@@ -30,7 +26,7 @@ class Order(NamedTuple):
 
 def order_of(scans: Sequence[Scan]) -> Order:
     """Gather times, series numbers and run numbers, and hold each against the others."""
-    sources = {key: _seconds(scans, key) for key in sorted({k for s in scans for k in s.times})}
+    sources = {key: seconds_by(scans, key) for key in sorted({k for s in scans for k in s.times})}
     times = max(sources.values(), key=len, default={})
     series = {i: float(s.series) for i, s in enumerate(scans) if s.series is not None}
     tasks = _run_numbers(scans)
@@ -65,14 +61,6 @@ def _run_numbers(scans: Sequence[Scan]) -> list[Numbers]:
         else:
             tasks[place] = {place: 0}
     return list(tasks.values())
-
-
-def _seconds(scans: Sequence[Scan], source: str) -> Numbers:
-    stated = {place: scan.times[source] for place, scan in enumerate(scans) if source in scan.times}
-    # Anonymizing can give all scans one time, which says nothing.
-    if len({time.seconds for time in stated.values()}) < 2:
-        return {}
-    return dict(zip(stated, on_one_axis(list(stated.values())), strict=True))
 
 
 def _out_of_order(one: Numbers, other: Numbers) -> set[int]:

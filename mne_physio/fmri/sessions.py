@@ -10,20 +10,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._options import Align
+from .._text import describe_error
 from ..bids.images import Images
 from ..bids.names import Labels, Name, loosely
 from ..bids.scans import Scan
 from ..bids.subjects import STATE_IT, session_name
 from ..recording.acquisitions import acquisitions
 from ..recording.model import Recording
+from ..sheets.run_sheet import NO_IMAGES
 from ..triggers.trains import Trains, warn_of_other_mode
 from .explaining import matches_of
 from .findings import Finding, Kind, Match, train_note
 from .matching import RecordingTrains, pair_session
 from .placement import Message, Part, Placement, placement_of, row_without_train
 from .recording_times import in_sequence
-
-NO_IMAGES = "no BOLD runs"
 
 
 class Unmatched(NamedTuple):
@@ -45,7 +45,8 @@ def find_session(
     name = session_name(recording, name, labels, images)
     folder = images.dataset.root / name.session_folder
     if not (scans := images.scans(folder)):
-        return _numbered(recording, found, name, images)
+        return _numbered(recording, found, name, labels, images)
+    images.warn_of_false_times(folder, recording.warn)
     named = named_scans(recording, name, scans, images)
     own = RecordingTrains(acquisitions(recording), found.trains, named)
     return Unmatched(name, own, scans, images.other_lengths(folder), found.advice, recording.zone)
@@ -61,15 +62,23 @@ def place(recordings: Mapping[Path, Unmatched | Placement], align: Align) -> dic
         if isinstance(one, Unmatched) and one.recording.trains:
             key = one.name.session_folder, one.name.entities.get("recording")
             sessions.setdefault(key, {})[source] = one
-    for session in sessions.values():
-        sources = list(session)
-        for places in in_sequence([one.recording.acquisitions for one in session.values()]):
-            group = [session[sources[place]] for place in places]
-            for place, one, matches in zip(places, group, _matched(group, align), strict=True):
-                placements[sources[place]] = placement_of(
-                    matches, one.name, one.mode_advice, one.zone
-                )
+    for (folder, _), session in sessions.items():
+        try:
+            placements |= _place_session(session, align)
+        except Exception as error:  # whatever its sidecars hold, it must cost no other session
+            cause = describe_error(error)
+            text = f"the scans in {folder} cannot be matched ({cause}). Check their sidecars."
+            placements |= {source: Placement(messages=[Message(text)]) for source in session}
     return _among_others(placements)
+
+
+def _place_session(session: dict[Path, Unmatched], align: Align) -> dict[Path, Placement]:
+    sources, placements = list(session), {}
+    for places in in_sequence([one.recording.acquisitions for one in session.values()]):
+        group = [session[sources[place]] for place in places]
+        for place, one, matches in zip(places, group, _matched(group, align), strict=True):
+            placements[sources[place]] = placement_of(matches, one.name, one.mode_advice, one.zone)
+    return placements
 
 
 def _matched(group: Sequence[Unmatched], align: Align) -> Iterator[list[Match]]:
@@ -107,12 +116,14 @@ def _paired(matches: list[Match]) -> dict[Scan, float]:
     return {m.scan: m.train.row()["start"] for m in matches if m.scan and m.train}
 
 
-def _numbered(recording: Recording, found: Trains, name: Name, images: Images) -> Placement:
+def _numbered(
+    recording: Recording, found: Trains, name: Name, labels: Labels, images: Images
+) -> Placement:
     if other := images.any_bold:
         whose = "_".join(name.session_folder.parts)
         recording.warn(
             f"the dataset has BOLD images, such as {other.name}, but none of {whose}, so the "
-            "trains are only numbered. Check subject= and session=."
+            f"trains are only numbered. {labels.advice_to_check}"
         )
     warn_of_other_mode(recording, found, are_written=True)
     placement = Placement()

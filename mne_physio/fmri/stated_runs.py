@@ -140,7 +140,7 @@ def _named_images(
         if (folder := images.dataset.root / session.session_folder) not in sessions:
             scans = [scan for datatype in SUFFIXES for scan in images.scans(folder, datatype)]
             sessions[folder] = _SessionImages.of(scans)
-            _warn_of_other_subject(recording, session, images, has_images=bool(scans))
+            _warn_of_other_subject(recording, session, labels, images, has_images=bool(scans))
         scan, image = _image_of(row, session, sessions[folder])
         if image.name.path() in chosen:
             raise ValueError(f"{row.where}: {image.name.stem} is stated twice.")
@@ -149,15 +149,15 @@ def _named_images(
 
 
 def _warn_of_other_subject(
-    recording: Recording, name: Name, images: Images, *, has_images: bool
+    recording: Recording, name: Name, labels: Labels, images: Images, *, has_images: bool
 ) -> None:
     subject = name.entities["sub"]
     if loosely(named := name.in_name.get("sub", subject)) != loosely(subject):
         recording.warn(f"it is named after sub-{named}, but is written to sub-{subject}.")
     if not has_images and (other := images.any_bold):
         recording.warn(
-            f"the dataset has BOLD images, such as {other.name}, but none of sub-{subject}. Check "
-            "subject= and session=."
+            f"the dataset has BOLD images, such as {other.name}, but none of sub-{subject}. "
+            f"{labels.advice_to_check}"
         )
 
 
@@ -169,7 +169,7 @@ def _session_of(row: StatedRun, name: Name, labels: Labels, images: Images) -> N
     try:
         if "sub" not in entities:
             refuse_made_up_subject(name, labels, images)
-        return in_dataset(name.having(**only(entities, "sub", "ses")), images)
+        return in_dataset(name.having(**only(entities, "sub", "ses")), labels, images)
     except ValueError as error:
         raise ValueError(f"{row.where}: {error}") from None
 

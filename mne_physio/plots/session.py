@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from .._text import label
-from ..fmri.sessions import NO_IMAGES
 from ..recording.model import Mark, Recording
+from ..sheets.run_sheet import NO_IMAGES
 from ..triggers.trains import TrainRow
 from ..triggers.trigger import trigger_source
 from .traces import traces_figure

@@ -10,6 +10,8 @@ from .typed_times import parse_seconds
 
 # How a note begins if its row is not placed. Users' saved tables have it.
 NOT_MATCHED = "not matched"
+# The note of a train that was only numbered, because its session has no images.
+NO_IMAGES = "no BOLD runs"
 EMPTY = ("", "n/a", "na", "nan", "none", "-")
 
 

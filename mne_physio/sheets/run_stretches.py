@@ -87,9 +87,9 @@ def _likelier_rows(recording: Recording, reading: Reading) -> list[StatedRun]:
         row = next(row for row, twin in zip(likelier, other, strict=True) if row != twin)
         until = f" to {row.stop:.10g}" if row.stop else ""
         recording.warn(
-            f"{reading.doubtful_cell} could have a decimal mark or a mark of thousands. {row.run} is taken "
-            f"to be from {row.begins:.10g}{until} s. Write thousands without a mark, and decimals "
-            "with a fourth digit."
+            f"{reading.doubtful_cell} could have a decimal mark or a mark of thousands. "
+            f"{row.run} is taken to be from {row.begins:.10g}{until} s. Write thousands without a "
+            "mark, and decimals with a fourth digit."
         )
     return inside[0] if inside else likelier
 

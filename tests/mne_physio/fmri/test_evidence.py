@@ -300,3 +300,33 @@ def test_a_run_that_another_recording_may_have_needs_proof(tmp_path, is_named):
     assert zeros(first) == ({"a_run-1": {10}} if is_named else {})
     assert ("b.acq fits it too" in first.error) != is_named
     assert second.status == "failed"
+
+
+def listed_times(root, times):
+    rows = [f"func/sub-07_task-a_run-{n}_bold.nii.gz\t{time}" for n, time in enumerate(times, 1)]
+    (root / "sub-07/sub-07_scans.tsv").write_text("\n".join(["filename\tacq_time", *rows]))
+
+
+@pytest.mark.parametrize("is_table_false", [True, False])
+def test_times_by_which_scans_would_overlap_are_set_aside(tmp_path, is_table_false):
+    """As in OpenNeuro's ds003242, whose tables count 00:00:00, 00:00:01 and so on."""
+    starts = [10, 100, 290]
+    true = [f"10:{start // 60:02}:{start % 60:02}" for start in starts]
+    counted = [f"00:00:{second:02}" for second in range(3)]
+    in_table, in_sidecars = (counted, true) if is_table_false else (true, counted)
+    for run, time in enumerate(in_sidecars, 1):
+        write_bold(tmp_path, f"sub-07_task-a_run-{run}", 20, 2, AcquisitionTime=time)
+    listed_times(tmp_path, [f"1900-01-01T{time}" for time in in_table])
+    result = beside(recording(tmp_path / "a.acq", [10, 100, 190, 290], 350), tmp_path)
+    assert zeros(result) == {"a_run-1": {10}, "a_run-2": {100}, "a_run-3": {290}}
+    source = "acq_time in _scans.tsv" if is_table_false else "AcquisitionTime in the sidecars"
+    assert said(result).count(f"by {source}, the scans of sub-07 would overlap") == 1
+
+
+def test_scans_that_follow_each_other_at_once_do_not_overlap(tmp_path):
+    for run, time in enumerate(["10:00:10", "10:01:00"], 1):
+        write_bold(tmp_path, f"sub-07_task-a_run-{run}", 20, 2, AcquisitionTime=time)
+    listed_times(tmp_path, ["1900-01-01T10:00:10", "1900-01-01T10:01:00"])
+    result = beside(recording(tmp_path / "a.acq", [10, 60], 120), tmp_path)
+    assert zeros(result) == {"a_run-1": {10}, "a_run-2": {60}}
+    assert said(result) == ""
