@@ -37,6 +37,8 @@ class Conversion(_Outcome):
         without a ``start`` for each run that was not placed.
     columns : dict
         With ``datatype="func"``, the channel behind ``cardiac``, ``respiratory`` and ``trigger``.
+    kept : tuple of str
+        With ``datatype="func"``, the runs whose files ``skip_existing`` left as they were.
     parts : tuple of tuple
         With ``runs=`` and without ``datatype="func"``, each part's label, start and stop, in
         seconds of the recording.
@@ -46,5 +48,6 @@ class Conversion(_Outcome):
 
     matches: tuple["MatchRow", ...] = ()
     columns: Mapping[str, str] = MappingProxyType({})
+    kept: tuple[str, ...] = ()
     parts: tuple[tuple[str, float, float], ...] = ()
     notes: tuple[str, ...] = ()

@@ -1,5 +1,7 @@
 """Giving the recordings of one subject their fMRI runs."""
 
+from pathlib import Path
+
 from ..bids.images import Images
 from ..bids.names import bids_name
 from ..bids.subjects import with_subject_of_folder
@@ -9,6 +11,7 @@ from ..fmri.stated_runs import Stated, place_stated
 from ..recording.model import Recording
 from ..recording.timeline import require_samples
 from ..triggers.trains import require_pulses, trains_of
+from ..writers.bids.earlier import without_image
 from ..writers.request import Batch
 from .task import Task
 
@@ -25,6 +28,32 @@ def place_runs(tasks: list[Task], images: Images, batch: Batch) -> None:
         task.placement = placements.get(task.item.path)
         for name in task.placement.names if task.placement else ():
             batch.planned.add(name, name.entities)
+    _warn_of_earlier_physiology(tasks, images)
+
+
+def _warn_of_earlier_physiology(tasks: list[Task], images: Images) -> None:
+    """Name, once, what was converted before the images came and so is beside none of them."""
+    seen: set[Path] = set()
+    for task in tasks:
+        sessions = {name.session_folder for name in task.placement.names} if task.placement else ()
+        for session in sorted(sessions):
+            if not task.recording or not images.paths(images.dataset.root / session, "func"):
+                continue
+            # Before the images came, nothing told the session.
+            folders = {session, Path(session.parts[0])} - seen
+            seen |= folders
+            with task.step():
+                tables = [
+                    t
+                    for f in sorted(folders)
+                    for t in without_image(images.dataset.root / f, images)
+                ]
+                if tables:
+                    task.recording.warn(
+                        f"{', '.join(table.name for table in tables)} from an earlier conversion "
+                        "is beside no image. If it was written before the images came, delete it "
+                        "with its sidecar and its events."
+                    )
 
 
 def _stated_or_unmatched(task: Task, recording: Recording, images: Images) -> Unmatched | Placement:

@@ -72,7 +72,7 @@ def _opened(item: Input, settings: Settings) -> Task:
 
 def _converted(task: Task, batch: Batch, progress: bool) -> Conversion:
     item, settings, plan = task.item, task.settings, Plan([])
-    result = Conversion(item.path, "skipped")
+    result, kept = Conversion(item.path, "skipped"), tuple[str, ...]()
     if task.recording and not task.error:
         writer = WRITERS[settings.to]
         is_long = task.recording.n_samples >= writer.values_for_a_bar
@@ -83,14 +83,14 @@ def _converted(task: Task, batch: Batch, progress: bool) -> Conversion:
             plan = import_module(f"..writers.{writer.module}", __package__).plan(request)
             if plan.error:
                 raise ValueError(plan.error)
-            result = Conversion(
-                item.path, *write_sets(plan.sets, plan.dataset_files, settings, recording)
-            )
+            status, paths, kept = write_sets(plan.sets, plan.dataset_files, settings, recording)
+            result = Conversion(item.path, status, paths)
     if task.error:
         result = Conversion(item.path, "failed", error=task.error)
     # The parts of a split recording would each repeat a warning.
     result = result._replace(warnings=tuple({str(one): one for one in task.warnings}.values()))
     result.matches, result.columns, result.parts = plan.matches, plan.columns, plan.parts
+    result.kept = kept
     if result.status == "converted":
         result.notes = plan.notes
         batch.dataset.note_written(result.outputs)

@@ -31,28 +31,44 @@ class FileSet(NamedTuple):
     outputs: Outputs
     # What an earlier conversion wrote for the same run, if nobody has edited it.
     earlier: frozenset[Path] = frozenset()
+    # The tables that one wrote, and that no longer agree with the checksums in their sidecars.
+    altered: frozenset[Path] = frozenset()
+    # The fMRI run that it is of.
+    run: str = ""
+
+
+class Written(NamedTuple):
+    """What became of a recording's files."""
+
+    status: Literal["converted", "skipped", "planned"]
+    paths: tuple[Path, ...]
+    # The fMRI runs of which every set was skipped.
+    kept: tuple[str, ...]
 
 
 def write_sets(
     sets: Sequence[FileSet], dataset_files: Outputs, to: Destination, recording: Recording
-) -> tuple[Literal["converted", "skipped", "planned"], tuple[Path, ...]]:
-    """Write a recording's files, and return what became of them, and their paths."""
+) -> Written:
+    """Write a recording's files."""
     names = _names_of(sets)
     planned, inputs = tuple(to.out / name for name in names), _inputs(names, to, recording)
-    all_names = set(names)
+    all_names, kept = set(names), tuple[str, ...]()
     if to.skip_existing:
+        runs = {one.run for one in sets if one.run}
         sets = [one for one in sets if not _is_skipped(one, all_names, recording, to.out)]
+        kept = tuple(sorted(runs - {one.run for one in sets}))
         if planned and not sets:
             if not to.dry_run:
                 publish({}, to.out, overwrite=False, unless_there=dataset_files)
-            return "skipped", planned
+            return Written("skipped", planned, kept)
     outputs = {name: write for one in sets for name, write in one.outputs.items()}
     replacing = _giving_way(sets, all_names, is_resumed=to.skip_existing)
     if not to.skip_existing:
         for name in [*outputs, *sorted(replacing)]:
             check_free(to.out / name, to.overwrite, inputs)
     if to.dry_run:
-        return "planned", planned
+        _check_folders({(to.out / name).parent for name in outputs})
+        return Written("planned", planned, kept)
     written = publish(
         outputs,
         to.out,
@@ -61,7 +77,15 @@ def write_sets(
         replacing=replacing,
         unless_there=dataset_files,
     )
-    return "converted", tuple(dict.fromkeys([*planned, *written]))
+    return Written("converted", tuple(dict.fromkeys([*planned, *written])), kept)
+
+
+def _check_folders(folders: set[Path]) -> None:
+    """Fail in a dry run where writing would."""
+    for folder in sorted(folders):
+        nearest = next(one for one in (folder, *folder.parents) if os.path.lexists(one))
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+            raise OSError(f"{nearest} is no folder that can be written to.")
 
 
 def _names_of(sets: Sequence[FileSet]) -> list[Path]:
@@ -112,4 +136,9 @@ def _is_skipped(files: FileSet, planned: set[Path], recording: Recording, out: P
     if in_the_way and len(existing) < len(files.outputs):
         missing = [name.name for name in files.outputs if name not in existing]
         recording.warn(f"{in_the_way[0].name} exists, so {', '.join(missing)} is skipped with it.")
+    for table in sorted(files.altered.intersection(existing)):
+        recording.warn(
+            f"{table.name} is kept, but it and its sidecar are not as they were written together. "
+            "Unless you edited them, its times may be wrong: convert again with --overwrite."
+        )
     return bool(in_the_way)

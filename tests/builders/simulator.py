@@ -3,6 +3,7 @@
 ``python -m tests.builders.simulator 4000`` prints how many of their runs are placed, and how.
 """
 
+import re
 import sys
 import tempfile
 import warnings
@@ -236,7 +237,9 @@ def convert(session, align=None):
         options = FUNC | {"dry_run": True, "align": align}
         results = mne_physio.convert(paths, "bids", Path(name, "data"), **options)
     for result, spans in zip(results, session.files, strict=True):
-        assert result.status == "planned" or "has no pulse" in result.error, result.error
+        assert result.status == "planned" or re.search("has no pulse|No run is", result.error)
+        assert "cannot be matched" not in result.error, result.error
+        said += [result.error] if "No run is" in result.error else []
         # These recordings have only the trigger.
         said += [str(one) for one in result.warnings if "no channel is known" not in str(one)]
         for row in (row for row in result.matches if row["zero"] is not None):

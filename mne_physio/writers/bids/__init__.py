@@ -71,7 +71,7 @@ def _on_its_own(request: Request) -> Plan:
 def _beside_images(request: Request) -> Plan:
     recording, settings, placement = request.recording, request.settings, request.placement
     assert placement
-    if not placement.parts and not settings.dry_run:
+    if not placement.parts:
         return Plan([], matches=tuple(placement.rows), error=placement.failure())
     for message in placement.messages:
         recording.warn(message.text)
@@ -95,7 +95,8 @@ def _beside_images(request: Request) -> Plan:
         twins = [other for other in alike[part.run, stretch] if other != name]
         planned = [one for one in request.batch.planned.having(name.entities) if one not in twins]
         neighbours = Neighbours(name, request.batch.dataset, planned, twins)
-        sets += physio_sets(excerpt, neighbours, standard, settings, part.interval)
+        own = physio_sets(excerpt, neighbours, standard, settings, part.interval)
+        sets += [one._replace(run=part.run) for one in own]
     columns = {column: channel for channel, column in standard.columns.items()}
     columns |= {"trigger": standard.trigger_name} if standard.trigger_name else {}
     return Plan(sets, matches=tuple(placement.rows), columns=columns)

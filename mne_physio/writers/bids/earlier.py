@@ -8,7 +8,8 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...bids.dataset import Dataset
+from ...bids.dataset import Dataset, EntityIndex
+from ...bids.images import Images
 from ...bids.names import Name, entities_in
 from .events import EVENTS_CHECKSUM, HEADER, OWN_COLUMNS, PHYSIOEVENTS_ABOUT
 from .files import CHECKSUMS_KEY, checksums, json_text, sidecar_of
@@ -38,12 +39,15 @@ class Earlier(NamedTuple):
     unedited: frozenset[Path]
     # Those that were edited, and those that only have such a name.
     unproven: frozenset[Path]
+    # The tables among those that, with their sidecars, do not agree with our checksums.
+    altered: frozenset[Path]
 
 
 def earlier_files(name: Name, dataset: Dataset) -> Earlier:
     """Look through a run's folder."""
     unedited: set[Path] = set()
     unproven: set[Path] = set()
+    altered: set[Path] = set()
     out = dataset.root
     for sidecar in _sidecars(name, dataset):
         table, about = table_of(sidecar), _read(sidecar)
@@ -52,8 +56,11 @@ def earlier_files(name: Name, dataset: Dataset) -> Earlier:
             is_for_name = stored.get("Name") == checksums(name.stem, about, table)["Name"]
         else:
             is_for_name = _has_our_label(sidecar, name)
+        is_as_written = is_unedited(table)
         if is_for_name:
-            (unedited if is_unedited(table) else unproven).update(files)
+            (unedited if is_as_written else unproven).update(files)
+        if isinstance(stored, dict) and not is_as_written:
+            altered.add(table.relative_to(out))
     # Events are timed by their table of samples, and stay if that does.
     kept = {path.name.rpartition("_")[0] for path in unproven if "_physio." in path.name}
     timed = {
@@ -61,7 +68,7 @@ def earlier_files(name: Name, dataset: Dataset) -> Earlier:
         for path in unedited
         if "_physioevents." in path.name and path.name.rpartition("_")[0] in kept
     }
-    return Earlier(frozenset(unedited - timed), frozenset(unproven | timed))
+    return Earlier(frozenset(unedited - timed), frozenset(unproven | timed), frozenset(altered))
 
 
 def table_of(sidecar: Path) -> Path:
@@ -140,6 +147,20 @@ def _is_table_of_version_0_2(table: Path, about: dict[str, Any]) -> bool:
     content = table.read_bytes()
     digest = hashlib.sha256(content).hexdigest()
     return content.startswith(HEADER) and about.get(EVENTS_CHECKSUM, digest) == digest
+
+
+def without_image(folder: Path, images: Images) -> list[Path]:
+    """List our tables in a subject's or a session's ``func`` that apply to none of its images."""
+    paths = images.paths(folder, "func", r"\w+")
+    index = EntityIndex((path, entities_in(path.name)) for path in paths)
+    found = []
+    for table in images.dataset.files_in(folder / "func"):
+        entities = entities_in(table.name)
+        entities.pop("recording", None)
+        is_alone = table.name.endswith("_physio.tsv.gz") and not index.having(entities)
+        if is_alone and (CHECKSUMS_KEY in _read(sidecar_of(table)) or is_unedited(table)):
+            found.append(table)
+    return found
 
 
 def is_ours(events: Path) -> bool:

@@ -77,9 +77,8 @@ def physio_sets(
         outputs = with_sidecar(
             table.path("_physio.tsv.gz"), about | described, write, neighbours.name.stem
         )
-        found.append(
-            FileSet((events if table is tables[0] else {}) | outputs, neighbours.removable)
-        )
+        outputs = (events if table is tables[0] else {}) | outputs
+        found.append(FileSet(outputs, neighbours.removable, neighbours.earlier.altered))
         for general in neighbours.general_sidecars(table, "physio.json"):
             recording.warn(
                 f"{general} applies to {table.stem} as well, and pybids may prefer it to that "
