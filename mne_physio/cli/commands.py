@@ -9,7 +9,6 @@ import signal
 import sys
 import threading
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
@@ -31,7 +30,6 @@ from .output import (
     print_info,
     print_matches,
     print_parts,
-    print_placed_count,
     run_cells,
 )
 
@@ -323,7 +321,10 @@ def convert(
     inputs: tuple[Path, ...], scheduler: str | None, options: ReaderOptions, **settings: Any
 ) -> None:
     """Convert recordings, and folders of them."""
+    from .ending import print_attention, print_counts, sessions_without_physio
+
     with contextlib.ExitStack() as stack:
+        said = stack.enter_context(_keeping_warnings())
         if scheduler:
             client = stack.enter_context(require("distributed", "dask").Client(scheduler))
             settings["executor"] = client.get_executor(pure=False)
@@ -339,14 +340,26 @@ def convert(
             click.echo(f"would write {one_line(str(path))}")
     for note in dict.fromkeys(note for result in results for note in result.notes):
         click.echo(f"note: {in_flags(note)}")
-    counts: Counter[str] = Counter(result.status for result in results)
-    done = "planned" if settings["dry_run"] else "converted"
-    click.echo(f"{counts[done]} {done}, {counts['skipped']} skipped, {counts['failed']} failed")
-    if exports := sum(result.status == "skipped" and not result.outputs for result in results):
-        click.echo(f"Exports passed over because they lie beside their original: {exports}")
-    if settings["datatype"] == "func":
-        print_placed_count(results)
-    sys.exit(int(counts["failed"] > 0))
+    out, datatype = settings["out"].absolute(), settings["datatype"]
+    bare = sessions_without_physio(results, out, datatype) if settings["names"] else []
+    print_attention(results, said, bare)
+    print_counts(results, is_dry_run=settings["dry_run"], has_runs=datatype == "func")
+    sys.exit(int(any(result.status == "failed" for result in results)))
+
+
+@contextlib.contextmanager
+def _keeping_warnings() -> Iterator[list[Warning]]:
+    """Print our warnings as they come, and keep them for the last screen."""
+    said: list[Warning] = []
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        complain("warning", message)
+        if isinstance(message, RuntimeWarning):
+            said.append(message)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield said
 
 
 @main.command()

@@ -11,7 +11,6 @@ from .._text import cell, one_line
 from .options import in_flags
 
 if TYPE_CHECKING:
-    from ..batch.conversion import Conversion
     from ..fmri.placement import MatchRow
     from ..queries.info import FileInfo
     from ..recording.events import EventRow
@@ -170,15 +169,6 @@ def print_parts(source: object, parts: Sequence[tuple[str, float, float]]) -> No
     click.echo(one_line(str(source)))
     rows = [[label, f"{start:.10g}", f"{stop:.10g}"] for label, start, stop in parts]
     _print_table(["part", "start (s)", "stop (s)"], rows)
-
-
-def print_placed_count(results: Sequence["Conversion"]) -> None:
-    """Count the runs of all recordings, each once."""
-    rows = [(result.status, row) for result in results for row in result.matches if row["run"]]
-    placed = {row["run"] for status, row in rows if row["zero"] is not None and status != "failed"}
-    others = {row["run"] for _, row in rows} - placed
-    runs = "run" if len(placed) == 1 else "runs"
-    click.echo(f"{len(placed)} {runs} placed, {len(others)} not placed")
 
 
 def _print_table(header: list[str], rows: Sequence[list[str]], most: int | None = None) -> None:

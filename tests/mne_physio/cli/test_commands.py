@@ -103,12 +103,12 @@ def test_convert_summary(tmp_path):
     damaged = cut(Acq([Channel(noise(99))]).write(tmp_path / "cut.acq"), -100)
     arguments = "convert", damaged, sample_path("atc"), "--to", "csv", "--out", tmp_path / "out"
     result = run(*arguments, "--on-damage", "raise", status=1)
-    assert result.stdout == "1 converted, 0 skipped, 1 failed\n"
+    assert result.stdout.endswith("\n1 converted, 0 skipped, 1 failed\n")
     assert "cut.acq: samples at byte" in result.stderr
     assert "2/2" in result.stderr
     assert "Pass --on-damage warn to" in result.stderr
     result = run(*arguments, "--skip-existing")
-    assert result.stdout == "1 converted, 1 skipped, 0 failed\n"
+    assert result.stdout.endswith("\n1 converted, 1 skipped, 0 failed\n")
     assert "warning: " in result.stderr
 
 
