@@ -14,7 +14,14 @@ from ..._neo.contents import Contents, Events, SegmentContents, Signal
 from .page_order import check_one_recording, is_order_shown
 from .pages import PDF_SIGNATURE, Page, Pdf, refusal
 from .samples import COUNTS_A_MV, RATE, CheckError, read_traces
-from .words import annotations_in, date_in, durations_in, is_of_report, scale_in
+from .words import (
+    annotations_in,
+    date_in,
+    durations_in,
+    has_label_of_finding,
+    is_of_report,
+    scale_in,
+)
 
 _LEADS = ("I", "II", "III", "aVR", "aVL", "aVF")
 # The traces begin after a cover, if not at once, and take thousands of lines a page.
@@ -58,6 +65,8 @@ def report_contents(source: Source, files: tuple[str, ...]) -> Contents:
     dated = {}
     if has_words:
         annotations |= annotations_in(traces[0].text)
+        if "finding" not in annotations and has_label_of_finding(traces[0].text):
+            warn(f"{source.path}: the app's finding could not be read. Look it up in the report.")
         texts, n_first = [page.text for page in pages], traces[0].number
         if date := date_in(texts[:n_first], texts[n_first:], source.path):
             dated = {"rec_datetime": date}

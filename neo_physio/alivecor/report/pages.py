@@ -2,7 +2,9 @@
 
 import contextlib
 import io
+import logging
 import re
+import threading
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
@@ -15,7 +17,7 @@ from ... import _limits
 from ..._bytes.source import Source
 from ..._errors import FormatError
 from .shapes import Floats
-from .streams import character_map, count_entries, entry, passes_checksum
+from .streams import character_map, count_entries, entry, passes_checksum, resolved
 
 PDF_SIGNATURE = b"%PDF-"
 _NUMBER = rb"[-+]?[\d.]{1,20}\s{1,4}"
@@ -25,6 +27,7 @@ _LINE_TO = re.compile(rb" l\s")
 _STAND_IN = b"Lines"
 _TO_NUMBERS = bytes.maketrans(b"mlS", b"01 ")
 _DEEPEST_FORM = 8
+_LOG_LEVEL_LOCK = threading.RLock()
 
 
 class Page(NamedTuple):
@@ -61,7 +64,8 @@ class Pdf:
 
         with self._guarded():
             self._reader = pypdf.PdfReader(io.BytesIO(data))
-            if self._reader.is_encrypted:
+            # An owner's password only forbids changes: such a file opens with an empty one.
+            if self._reader.is_encrypted and not self._reader.decrypt(""):
                 raise refusal(source, "it has a password", "Export it again without one.")
             tree: Any = self._reader.root_object["/Pages"]
             most = _limits.MAX_PDF_PAGES
@@ -74,7 +78,7 @@ class Pdf:
         with self._guarded():
             page = self._reader.pages[index]
             objects = entry(entry(page, "/Resources"), "/XObject")
-            if any(_is_form(objects[name]) for name in objects):
+            if any(_is_form(entry(objects, name)) for name in objects):
                 return True
             return (
                 len(_LINE_TO.findall(self._content(entry(page, "/Contents"), index + 1))) >= count
@@ -142,11 +146,12 @@ class Pdf:
         from pypdf import PageObject
         from pypdf.generic import DictionaryObject, NameObject
 
-        fonts = entry(resources, "/Font")
+        listed = entry(resources, "/Font")
+        fonts = {name: font for name in listed if (font := entry(listed, name))}
         chosen = (operands[0] for operands, operator in stream.operations if operator == b"Tf")
         used = DictionaryObject({name: fonts[name] for name in set(chosen) if name in fonts})
-        for name in fonts:
-            self._spend("font entries", count_entries(fonts[name]), _limits.MAX_PDF_FONT_ENTRIES)
+        for font in fonts.values():
+            self._spend("font entries", count_entries(font), _limits.MAX_PDF_FONT_ENTRIES)
         for font in used.values():
             if (letters := character_map(font)) is not None and not passes_checksum(letters):
                 drawing.has_damaged_font = True
@@ -159,11 +164,11 @@ class Pdf:
 
     def _content(self, contents: Any, page_number: int) -> bytes:
         pieces = []
-        for stream in contents if isinstance(contents, list) else [contents]:
+        for stream in map(resolved, contents) if isinstance(contents, list) else [contents]:
             if hasattr(stream, "get_object"):  # a blank page has none
-                pieces.append(stream.get_object().get_data())
+                pieces.append(stream.get_data())
                 self._spend("bytes of content", len(pieces[-1]), _limits.MAX_PDF_CONTENT_BYTES)
-                if not passes_checksum(stream.get_object()):
+                if not passes_checksum(stream):
                     raise refusal(self.source, f"page {page_number} is damaged: its checksum fails")
         return b"\n".join(pieces) + b"\n"
 
@@ -178,18 +183,32 @@ class Pdf:
         import pypdf
 
         try:
-            with pypdf.apply_configuration(zlib_maximum_output_length=_limits.MAX_PDF_STREAM_BYTES):
+            most = _limits.MAX_PDF_STREAM_BYTES
+            with _without_pypdfs_log(), pypdf.apply_configuration(zlib_maximum_output_length=most):
                 yield
         except FormatError:
             raise
         except Exception as error:
             if isinstance(error, pypdf.errors.DependencyError):  # which only decrypting needs
                 raise refusal(
-                    self.source, "it has a password", "Export it again without one."
+                    self.source, "it is encrypted", "Install the package cryptography."
                 ) from error
             raise refusal(
                 self.source, f"it is damaged or over a limit ({type(error).__name__})"
             ) from error
+
+
+@contextlib.contextmanager
+def _without_pypdfs_log() -> Iterator[None]:
+    """Keep back pypdf's remarks on faults that it mends. Those that matter are reported here."""
+    logger = logging.getLogger("pypdf")
+    with _LOG_LEVEL_LOCK:
+        level = logger.level
+        logger.setLevel(logging.CRITICAL)
+        try:
+            yield
+        finally:
+            logger.setLevel(level)
 
 
 def _is_form(item: Any) -> bool:

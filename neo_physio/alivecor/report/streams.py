@@ -13,8 +13,15 @@ _ENTRIES_OF_ANY_FONT = 256
 
 
 def entry(parent: Any, key: str) -> Any:
-    """Return an entry of a PDF's dictionary, or an empty dict if it has none."""
-    return parent[key] if key in parent else {}  # noqa: SIM401 (get would not follow a reference)
+    """Return an entry of a PDF's dictionary, or an empty dict if it has none or it is null."""
+    return resolved(parent.get(key)) if isinstance(parent, dict) else {}
+
+
+def resolved(item: Any) -> Any:
+    """Follow a reference. To a PDF, null is the same as nothing: both give an empty dict."""
+    from pypdf.generic import is_null_or_none
+
+    return {} if is_null_or_none(item) else item.get_object()
 
 
 def passes_checksum(stream: Any) -> bool:
@@ -23,9 +30,11 @@ def passes_checksum(stream: Any) -> bool:
 
     if entry(stream, "/Filter") not in ("/FlateDecode", ["/FlateDecode"]):
         return True
+    if not (deflated := StreamObject.get_data(stream)).strip():
+        return True  # some programs write an empty stream without deflating it
     inflater = zlib.decompressobj()
     with contextlib.suppress(zlib.error):
-        inflater.decompress(StreamObject.get_data(stream), MAX_PDF_STREAM_BYTES + 1)
+        inflater.decompress(deflated, MAX_PDF_STREAM_BYTES + 1)
     return inflater.eof
 
 

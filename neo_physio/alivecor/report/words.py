@@ -21,12 +21,12 @@ _DOTTED_CLOCK = re.compile(
 _RECORDED = re.compile(r"Recorded(?: on)?:\s*(.*)")
 _FIGURES = re.compile(r"(?<!\d)(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})(?!\d)")
 _WORDED = r"(?:(\d\d?)\w{,2}\.? (?:de )?([^\W\d]+)|([^\W\d]+)\.? (\d\d?))\.?,? (?:de )?(\d{4})"
-# It ends with its line, or where another field begins.
-_FINDING = re.compile(
-    r"(?:Determination|Instant Analysis|Finding(?: by \w+)?)(?:: *| +(?=[A-Z]))"
-    r"(.+?)(?=  |\*|(Heart )?\w+:|$)",
-    re.MULTILINE,
-)
+_FINDING_LABEL = re.compile(r"(?:Determination|Instant Analysis|Finding(?: by \w+)?)\b\*?(:?) *")
+# As in "*Kardia Determination is done on Lead I.", which has the label's words.
+_FOOTNOTE = re.compile(r"\* ?[A-Z].*")
+# Two spaces, a star or another label end a field before its line does.
+_END_OF_FIELD = re.compile(r"  |\*|(?:Heart )?\w+:")
+_PLAIN_WORDS = re.compile(r"[A-Z][a-z][^:\d]*")
 # How the months begin in English, German, French, Spanish, Italian, Dutch and Portuguese.
 _MONTHS = (
     "jan|jän|enero|genn feb|f[eé]v mar$|mar[csçz]|m[aä]e?rz?$|maart|mrt apr|a[bv]r ma[iy]|magg|mei "
@@ -66,14 +66,47 @@ def annotations_in(text: str) -> dict[str, Any]:
     """Return what a page of traces says about the recording."""
     line = next(line for line in text.splitlines() if _SCALE.search(line))
     searches: dict[str, tuple[re.Match[str] | None, Callable[[str], Any]]] = {
-        "finding": (_FINDING.search(text), str),
         "filter": (re.match(r"\s*([^,:]*filt[^,:]*),", line, re.IGNORECASE), str),
         "mains_frequency": (re.search(r"\b([56]0) ?Hz", line), float),
         "heart_rate": (re.search(r":\s*(\d{2,3}) ?bpm", text, re.IGNORECASE), float),
         "recorder_software": (re.search(r"(Kardia \d[\d.]*\d)", text), str),
         "recording_uuid": (re.search(r"UUID: ?([-\da-fA-F]{36})", text), str),
     }
-    return {key: kind(found[1].strip()) for key, (found, kind) in searches.items() if found}
+    said = {key: kind(found[1].strip()) for key, (found, kind) in searches.items() if found}
+    finding = _finding_in(text)
+    return {"finding": finding, **said} if finding else said
+
+
+def has_label_of_finding(text: str) -> bool:
+    """Tell whether a page should have a finding."""
+    return bool(_FINDING_LABEL.search(_FOOTNOTE.sub("*", text)))
+
+
+def _finding_in(text: str) -> str | None:
+    r"""Return what follows the label. Beside a wrapped label it comes as a line of its own.
+
+    >>> _finding_in("Kardia Determination:Normal Sinus Rhythm  Heart Rate: 72 bpm")
+    'Normal Sinus Rhythm'
+    >>> _finding_in("Kardia Advanced\nDetermination:\nUnreadable\nDuration: 30s")
+    'Unreadable'
+    """
+    text = _FOOTNOTE.sub("*", text)
+    for label in _FINDING_LABEL.finditer(text):
+        beside, *below = (line.strip() for line in text[label.end() :].split("\n"))
+        if beside and not (label[1] or beside[0].isupper()):
+            continue  # the label's word in a sentence
+        if not beside and below and _PLAIN_WORDS.fullmatch(below[0]):
+            beside, *below = below
+        # A long finding is wrapped too. Only the footnote shows for certain where it ends.
+        if beside and below[1:2] == ["*"] and _PLAIN_WORDS.fullmatch(below[0]):
+            beside += f" {below[0]}"
+        if finding := _field(beside):
+            return finding
+    return None
+
+
+def _field(line: str) -> str:
+    return _END_OF_FIELD.split(line, maxsplit=1)[0].strip()
 
 
 def identity_in(text: str) -> dict[str, set[str]]:

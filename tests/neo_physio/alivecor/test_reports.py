@@ -21,6 +21,7 @@ from pypdf.generic import (
     DictionaryObject,
     FloatObject,
     NameObject,
+    NullObject,
     StreamObject,
 )
 
@@ -174,12 +175,104 @@ def test_a_report_that_fails_a_check_is_refused(tmp_path, kind):
     assert "mne.io" not in str(refusal.value)
 
 
-def test_a_password(tmp_path):
-    writer = pypdf.PdfWriter(clone_from=report.write(tmp_path / "a.pdf", report.pages(signal(1))))
-    writer.encrypt("secret")
-    writer.write(tmp_path / "b.pdf")
+@pytest.mark.parametrize("algorithm", ["RC4-128", "AES-128", "AES-256"])
+def test_only_a_readers_password_shuts_a_report(tmp_path, algorithm):
+    original = real("kardia/android-6-leads.pdf")
+    for name, password in [("owner.pdf", ""), ("reader.pdf", "secret")]:
+        writer = pypdf.PdfWriter(clone_from=original)
+        writer.encrypt(password, "owner", algorithm=algorithm)
+        writer.write(tmp_path / name)
+    assert_reads_as(tmp_path / "owner.pdf", original)
     with pytest.raises(FormatError, match="password"):
-        mne_physio.read_raw_atc(tmp_path / "b.pdf")
+        mne_physio.read_raw_atc(tmp_path / "reader.pdf")
+
+
+def assert_reads_as(path, original):
+    assert AliveCorReportRawIO.recognizes(path)
+    with no_format_warnings():
+        raw = mne_physio.read_raw(path)
+    assert_array_equal(raw.get_data(), mne_physio.read_raw(original).get_data())
+
+
+def add_empty_stream(writer, page):
+    stream = StreamObject()
+    stream[NameObject("/Filter")] = NameObject("/FlateDecode")
+    both = [writer._add_object(stream), page.raw_get("/Contents")]
+    page[NameObject("/Contents")] = ArrayObject(both)
+
+
+def add_null_content(writer, page):
+    page[NameObject("/Contents")] = ArrayObject([NullObject(), page.raw_get("/Contents")])
+
+
+def add_null_objects(writer, page):
+    page["/Resources"][NameObject("/XObject")] = NullObject()
+
+
+def add_null_members(writer, page):
+    nothing = writer._add_object(NullObject())
+    page["/Resources"][NameObject("/XObject")] = DictionaryObject({NameObject("/X"): nothing})
+    page["/Resources"]["/Font"][NameObject("/G")] = nothing
+
+
+@pytest.mark.parametrize(
+    "change", [add_empty_stream, add_null_content, add_null_objects, add_null_members]
+)
+def test_parts_that_hold_nothing(tmp_path, change):
+    original = report.write(tmp_path / "a.pdf", report.pages(signal(1)))
+    writer = pypdf.PdfWriter(clone_from=original)
+    for page in writer.pages:
+        change(writer, page)
+    writer.write(tmp_path / "b.pdf")
+    assert_reads_as(tmp_path / "b.pdf", original)
+
+
+def test_pypdf_keeps_its_remarks_to_itself(tmp_path, caplog):
+    original = report.write(tmp_path / "a.pdf", report.pages(signal(1)))
+    # The table lists an object that is not where it is said to be.
+    data = original.read_bytes().replace(b"trailer", b"99 1\n0000000003 00000 n \ntrailer")
+    (tmp_path / "b.pdf").write_bytes(data)
+    assert_reads_as(tmp_path / "b.pdf", original)
+    assert not caplog.records
+    pypdf.PdfReader(tmp_path / "b.pdf")
+    assert "Ignoring wrong pointing object" in caplog.text
+
+
+def with_wrapped_label(path, *after_label):
+    """Write a report with the label on two lines, followed by pieces of x, y and text."""
+    words = ["Recorded: Monday, March 2, 2026 at 12:05:09 AM", "Duration: 10s"]
+    cover, traces = report.pages(signal(1), words=words)
+    pieces = [(271, 760, "Kardia Advanced"), (271, 751, "Determination:"), *after_label]
+    shown = "".join(f"BT /F 8 Tf 1 0 0 1 {x} {y} Tm ({text}) Tj ET\n" for x, y, text in pieces)
+    return report.write(path, [cover, shown + traces])
+
+
+FOOTNOTE = (271, 730, "*Kardia Advanced Determination is done on Lead I.")
+
+
+@pytest.mark.parametrize(
+    ("pieces", "finding"),
+    [
+        ([(351, 760, "Unreadable")], "Unreadable"),
+        ([(351, 760, "Normal Sinus Rhythm"), FOOTNOTE], "Normal Sinus Rhythm"),
+        ([(351, 760, "Bradycardia*"), FOOTNOTE], "Bradycardia"),
+        (
+            [(351, 760, "Sinus Rhythm with"), (351, 751, "Wide QRS"), FOOTNOTE],
+            "Sinus Rhythm with Wide QRS",
+        ),
+    ],
+)
+def test_finding_beside_a_wrapped_label(tmp_path, pieces, finding):
+    with no_format_warnings():
+        block = AliveCorReportIO(with_wrapped_label(tmp_path / "a.pdf", *pieces)).read_block()
+    assert block.annotations["finding"] == finding
+
+
+@pytest.mark.parametrize("pieces", [[], [FOOTNOTE], [(351, 751, "Heart Rate: 72 bpm")]])
+def test_label_without_a_finding_draws_a_warning(tmp_path, pieces):
+    with pytest.warns(FormatWarning, match="finding could not be read"):
+        block = AliveCorReportIO(with_wrapped_label(tmp_path / "a.pdf", *pieces)).read_block()
+    assert "finding" not in block.annotations
 
 
 @pytest.mark.parametrize(
