@@ -1,5 +1,6 @@
 """The Neo IO that every format shares."""
 
+import functools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,8 +54,11 @@ class PhysioIO(PhysioRawIO, BaseFromRaw):
         proxies: dict[str, list[Any]] = {"events": [], "epochs": []}
         for index, events in enumerate(stored.events):
             is_epoch = events.durations is not None
-            proxy = (_EpochProxy if is_epoch else _EventProxy)(self, index, block_index, seg_index)
-            proxy.stored = events
+            proxy = (EpochProxy if is_epoch else EventProxy)(self, index, block_index, seg_index)
+            # Events can lie past the last sample, which is where Neo's proxies would end.
+            proxy.t_stop = max(proxy.t_stop, events.times.max(initial=0) * pq.s)
+            # No subclass, since Neo's filter() finds only objects of the very class asked for.
+            proxy.load = functools.partial(_load_events, proxy, events)
             proxies["epochs" if is_epoch else "events"].append(proxy)
         if not lazy:
             seconds = to_seconds(time_slice)
@@ -138,23 +142,11 @@ def _sample_range(proxy: Any, seconds: Seconds) -> tuple[int, int]:
     return start, min(start + max(round((seconds[1] - t_start) * rate), 0), size)
 
 
-class _KeepsArrayAnnotations:
-    """Neo's proxies drop the array annotations of events loaded by time slice."""
-
-    stored: "Events"
-
-    def load(self, time_slice: Any = None, strict_slicing: bool = True) -> Any:
-        # Events can lie past the last sample, which is where Neo's proxies would end.
-        self.t_stop: Any = max(self.t_stop, self.stored.times.max(initial=0) * pq.s)
-        loaded = super().load(time_slice, strict_slicing)  # type: ignore[misc]
-        kept = self.stored.select(self.stored.between(*to_seconds(time_slice)))
-        loaded.array_annotate(**kept.annotations)
-        return loaded
-
-
-class _EventProxy(_KeepsArrayAnnotations, EventProxy):
-    pass
-
-
-class _EpochProxy(_KeepsArrayAnnotations, EpochProxy):
-    pass
+def _load_events(
+    proxy: Any, stored: "Events", time_slice: Any = None, strict_slicing: bool = True
+) -> Any:
+    """Load as Neo's proxies do, but keep the array annotations, which they drop from a slice."""
+    loaded = type(proxy).load(proxy, time_slice, strict_slicing)
+    kept = stored.select(stored.between(*to_seconds(time_slice)))
+    loaded.array_annotate(**kept.annotations)
+    return loaded

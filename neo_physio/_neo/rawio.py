@@ -274,13 +274,21 @@ class PhysioRawIO(BaseRawIO):
         elif channel_indexes is None and channel_ids is not None:
             channel_indexes = self.channel_id_to_index(stream_index, channel_ids)
         members = self._stream_channels(stream_index, channel_indexes)
-        scaled = np.empty_like(raw_signal, dtype=dtype)
-        for c, values, out in zip(members, raw_signal.T, scaled.T, strict=True):
+        shape = np.shape(raw_signal)
+        if (len(members) != 1 or len(shape) > 1) and shape[-1:] != (len(members),):
+            raise ValueError(
+                f"raw_signal has the shape {shape}, but its last axis must be the {len(members)} "
+                "channels. Say which channels it holds with channel_indexes."
+            )
+        # One frame, or one channel's values, may come without the other axis.
+        frames = raw_signal if len(shape) == 2 else np.reshape(raw_signal, (-1, len(members)))
+        scaled = np.empty_like(frames, dtype=dtype)
+        for c, values, out in zip(members, frames.T, scaled.T, strict=True):
             channel = self._contents.channels[c]
             for start in range(0, len(out), _RESCALE_BLOCK_VALUES):
                 block = slice(start, start + _RESCALE_BLOCK_VALUES)
                 scale(values[block], out[block], channel.gain, channel.offset)
-        return scaled
+        return scaled.reshape(shape)
 
     def _event_count(self, block_index: int, seg_index: int, event_channel_index: int) -> int:
         return len(self._contents.segments[seg_index].events[event_channel_index].times)

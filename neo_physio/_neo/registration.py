@@ -1,6 +1,7 @@
 """Making Neo's look-up functions find our readers, without changing any answer they gave.
 
-The one exception is an export that is surely ours, of which Neo's text reader would make NaN.
+The exceptions are files that are surely ours: an export, of which Neo's text reader would make
+NaN, and a file without an extension, which Neo takes for AxoGraph's whatever it holds.
 """
 
 import functools
@@ -42,7 +43,8 @@ def _by_content(path: File, readers: list[Reader]) -> tuple[list[Reader], bool]:
     claims = {reader: reader._claim(path) for reader in readers if reader.rawmode == "one-file"}
     sure = [reader for reader, claim in claims.items() if claim == "sure"]
     possible = [reader for reader, claim in claims.items() if claim]
-    return sure or possible, bool(sure) or is_object(path)
+    has_only_content = is_object(path) or bool(possible and not Path(name_of(path)).suffix)
+    return sure or possible, bool(sure) or has_only_content
 
 
 def _ios_last(original: Callable[..., list[Any]], ours: list[Reader]) -> Callable[..., list[Any]]:

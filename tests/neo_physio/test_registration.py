@@ -53,6 +53,12 @@ def test_found_by_content(tmp_path, name):
     path = shutil.copyfile(sample_path("acq"), tmp_path / name)
     assert type(neo.io.get_io(path)) is BiopacIO
     assert BiopacRawIO in neo.rawio.get_rawio(path, exclusive_rawio=False)
+    assert neo.rawio.get_rawio(path) is BiopacRawIO
+
+
+def test_other_files_without_an_extension_stay_neos(tmp_path):
+    (tmp_path / "sweeps").write_bytes(b"axgx" + bytes(1000))
+    assert neo.rawio.get_rawio(tmp_path / "sweeps") is neo.rawio.AxographRawIO
 
 
 def test_neos_own_readers_keep_their_folders(tmp_path):
