@@ -1,13 +1,19 @@
 """ECG on the clinical grid, at true size."""
 
+import itertools
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._arrays import Floats
 from .._text import label
+from ..recording.channels import Channel
 from ..recording.model import Recording
 from ..recording.timeline import Timeline
 from ..recording.units import in_mne_units
+from ..recording.upsample import first_sample
 from .traces import sample_range, title
 
 _MM_A_SECOND, _MM_A_MILLIVOLT = 25, 10
@@ -19,7 +25,7 @@ _MAX_HEIGHT_MM = 4000
 
 
 def ecg_figure(recording: Recording, start: float, duration: float | None) -> Figure:
-    """Draw strips of ten seconds, each with all the leads."""
+    """Draw strips of ten seconds, each with all the leads. A blue line marks a pause."""
     converted = (in_mne_units(channel) for channel in recording.channels)
     leads = [channel for channel in converted if channel.ch_type == "ecg" and channel.unit == "V"]
     if not leads:
@@ -36,10 +42,10 @@ def ecg_figure(recording: Recording, start: float, duration: float | None) -> Fi
         block = (
             timeline.read(first, min(first + strip_length, samples.stop)) * 1e3 * _MM_A_MILLIVOLT
         )
-        for lead, values in zip(leads, block, strict=True):
-            trace = values[: max(lead.sizes[0] * round(timeline.rate / lead.rate) - first, 1)]
-            finite = np.nan_to_num(trace, posinf=0, neginf=0)
-            low, middle, high = np.percentile(finite, [0.2, 50, 99.8])
+        for lead, trace in zip(leads, block, strict=True):
+            _blank_padding(trace, first, lead, timeline)
+            finite = trace[np.isfinite(trace)]
+            low, middle, high = np.percentile(finite if finite.size else [0.0], [0.2, 50, 99.8])
             # Room in whole 5 mm squares, so that each baseline lies on a heavy line.
             above, below = 5 * np.ceil(np.clip([high - middle + 2, middle - low], [15, 5], 30) / 5)
             rows.append((lead, first, top - above, trace - middle))
@@ -51,17 +57,30 @@ def ecg_figure(recording: Recording, start: float, duration: float | None) -> Fi
     figure = Figure(figsize=tuple(page / 25.4))
     ax = figure.add_axes((*(_MARGIN_MM / page), width / page[0], height / page[1]))
     _draw_grid(ax, width, height)
+    pauses = [first_sample(later.onset, timeline.rate) for later in recording.breaks]
+    pauses += timeline.starts[1:-1]
     for lead, first, baseline, trace in rows:
         pulse = baseline + _MM_A_MILLIVOLT * np.array([0, 0, 1, 1, 0, 0])
         ax.plot([1, 2.5, 2.5, 7.5, 7.5, 9], pulse, color="black", linewidth=0.6)
         x = _CALIBRATION_MM + np.arange(len(trace)) / timeline.rate * _MM_A_SECOND
         ax.plot(x, baseline + trace, color="black", linewidth=0.6)
+        joins = [at - first for at in pauses if 0 <= at - first < len(trace)]
+        ax.vlines(x[joins], baseline - 5, baseline + 10, colors="tab:blue", linewidths=0.8)
         text = f"{lead.name}{' (damaged)' if lead.damaged else ''}   {first / timeline.rate:g} s"
         ax.text(1, baseline + 11, label(text), fontsize=8, fontweight="bold")
     shown = f"{samples.start / timeline.rate:g} to {samples.stop / timeline.rate:.4g} s"
     whole = f"{timeline.n_times / timeline.rate:.4g} s"
     ax.set_title(f"{title(recording)}, {shown} of {whole}; 25 mm/s, 10 mm/mV", fontsize=10)
     return figure
+
+
+def _blank_padding(trace: Floats, first: int, lead: Channel, timeline: Timeline) -> None:
+    """Leave out where a lead was not recorded: a flat line would look like a heart that stopped."""
+    edges = itertools.pairwise(timeline.starts)
+    for segment, (origin, end) in zip(timeline.segments, edges, strict=True):
+        for gap in lead.gaps(segment, timeline.rate, end - origin):
+            start, stop = (max(origin + math.ceil(edge) - first, 0) for edge in gap)
+            trace[start:stop] = np.nan
 
 
 def _draw_grid(ax: Axes, width: float, height: float) -> None:

@@ -84,7 +84,7 @@ def file_info(fname: File, **options: Unpack[ReaderOptions]) -> FileInfo:
         "format": recording.format,
         "program": recording.program,
         "program_version": recording.program_version,
-        "start": recording.start.isoformat() if recording.start else None,
+        "start": recording.start_text,
         "duration": segment_edges(joined)[-1],
         "segments": len(recording.segments) + len(recording.breaks),
         "channels": [

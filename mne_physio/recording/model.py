@@ -157,6 +157,13 @@ class Recording:
         return datetime.strptime(offset, "%z").tzinfo if offset else None
 
     @property
+    def start_text(self) -> str | None:
+        """The start in ISO 8601: local time with its offset, where the file tells the zone."""
+        if self.start is None:
+            return None
+        return (self.start.astimezone(self.zone) if self.zone else self.start).isoformat()
+
+    @property
     def start_local(self) -> datetime | None:
         """The start as the clock on the wall showed it, if that is known; or else in UTC."""
         start = self.start_utc

@@ -136,10 +136,10 @@ def _write_samples(book: Any, table: Table) -> None:
 
 
 def _facts(recording: Recording, table: Table) -> Iterator[Sequence[object]]:
-    timeline, start = table.timeline, recording.start
+    timeline = table.timeline
     yield "format", recording.format
-    if start:
-        yield "start", (start.astimezone(recording.zone) if recording.zone else start).isoformat()
+    if recording.start:
+        yield "start", recording.start_text
     if table.clock and table.clock.zone:  # a cell of Excel has none
         yield "time zone of the clock", f"UTC{table.clock.offset_text}"
     yield "duration (s)", timeline.n_times / timeline.rate

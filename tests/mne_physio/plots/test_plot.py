@@ -133,3 +133,13 @@ def test_without_a_screen_the_command_fails():
     done = CliRunner().invoke(main, ["plot", str(sample_path("acq"))])
     assert done.exit_code == 1
     assert "--out" in done.stderr
+
+
+def test_ecg_shows_every_segment(tmp_path):
+    as_ecg = {"ch_types": {"Ch1_x": "ecg"}, "ch_units": {"Ch1_x": "mV"}}
+    ax = plot(sample_path("ag100"), tmp_path / "a.png", style="ecg", **as_ecg).axes[0]
+    volts = read_raw(sample_path("ag100"), **as_ecg).get_data("Ch1_x")[0]
+    drawn = ax.lines[1].get_ydata()
+    assert_allclose(drawn - drawn[0], (volts - volts[0]) * 1e3 * 10, atol=1e-9)
+    (pause,) = ax.collections[-1].get_segments()
+    assert pause[0, 0] == ax.lines[1].get_xdata()[400]

@@ -27,3 +27,9 @@ def test_a_lesson_of_student_lab_4_names_its_program():
     assert info["program"] == "Biopac Student Lab"
     assert info["program_version"] == "4.1.0"
     assert "Biopac Student Lab 4.1.0" in command("info", path).stdout
+
+
+def test_the_start_is_local_time_with_its_offset():
+    path = real("acq/student-lab-spanish-r137.acq")  # in UTC, it was made on the 18th
+    assert file_info(path)["start"] == "2026-06-17T18:56:12.685000-06:00"
+    assert "started 2026-06-17T18:56:12.685000-06:00" in command("info", path).stdout
