@@ -21,6 +21,7 @@ from .._extras import require
 from .._options import ReaderOptions, TriggerMode
 from .._text import cell, describe_error, naming, one_line, safe_row
 from ..writers import WRITERS
+from . import help_text
 from .options import Command, ReaderCommand, in_flags, reader_options
 from .output import (
     INVENTORY_COLUMNS,
@@ -39,15 +40,19 @@ _TRIGGER_MODE = click.option(
     "--trigger-mode",
     type=click.Choice(get_args(TriggerMode)),
     default="pulse",
-    help="A pulse a volume, a change of level a volume, high throughout a run, or a pulse a run.",
+    help="What the scanner sends: a pulse for each volume (pulse), a change of level for each "
+    "volume (toggle), a high level throughout a run (held), or one pulse as a run begins "
+    "(start).",
 )
 _ALIGN = click.option(
     "--align",
     type=click.Choice(["first", "last"]),
-    help="Where pulses and volumes differ in number, the end that is right.",
+    help="Use this if a run has more or fewer pulses than volumes. Say whether its first pulse is "
+    "its first volume (first), or its last pulse is its last volume (last). By default such "
+    "a run is not placed.",
 )
 _NAMES = click.option(
-    "--names", type=_PATH, help="BIDS: a table that gives each file its subject, session and so on."
+    "--names", type=_PATH, help="A table that gives each file its subject, session and task."
 )
 
 
@@ -55,9 +60,17 @@ def _matching_flags(command: Command) -> Command:
     """Add the flags by which ``runs`` and ``plot`` match trains to scans."""
     for flag in [
         _ALIGN,
-        click.option("--session", metavar="LABEL", help="Of which session."),
-        click.option("--subject", metavar="LABEL", help="Whose runs those are."),
-        click.option("--dataset", type=_PATH, help="Match the trains to this BIDS dataset's runs."),
+        click.option("--session", metavar="LABEL", help="The session, if the subject has several."),
+        click.option(
+            "--subject",
+            metavar="LABEL",
+            help="The subject, as in 07.  [default: from the file's name]",
+        ),
+        click.option(
+            "--dataset",
+            type=_PATH,
+            help="Say which run of this BIDS dataset each train of pulses belongs to.",
+        ),
         _TRIGGER_MODE,
     ]:
         command = flag(command)
@@ -101,7 +114,11 @@ def _as_a_program() -> Iterator[None]:
         yield
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+    epilog="For a command's flags and examples, type: mne-physio COMMAND --help",
+)
 @click.version_option(package_name="mne-physio")
 def main() -> None:
     """Inspect, plot and convert BIOPAC, AliveCor and Carstens recordings."""
@@ -148,16 +165,24 @@ def _complain_about(path: Path, cause: str) -> None:
     complain("error", naming(path, cause))
 
 
-@main.command()
+@main.command(epilog=help_text.INFO_EXAMPLES)
 @click.argument("files", nargs=-1, required=True, type=_PATH)
-@click.option("--json", "as_json", is_flag=True, help="Print a JSON list, an object a file.")
+@click.option(
+    "--json", "as_json", is_flag=True, help="Print everything as JSON, for other programs."
+)
 @click.option("--table", is_flag=True, help="Print a tab-separated row for each recording.")
-@click.option("--journal", is_flag=True, help="Print the journal or protocol too.")
+@click.option(
+    "--journal", is_flag=True, help="Also print the notes that were saved with the recording."
+)
 @reader_options
 def info(
     files: tuple[Path, ...], as_json: bool, table: bool, journal: bool, options: ReaderOptions
 ) -> None:
-    """Print channels, conditions, markers and codes of recordings, and of folders of them."""
+    """Show what recordings hold.
+
+    Prints the channels, conditions, markers and stimulus codes of each file. A folder is searched
+    for recordings.
+    """
     if table and (as_json or journal):
         raise click.UsageError("--table goes with neither --json nor --journal.")
     found: list[dict[str, object]] = []
@@ -184,11 +209,14 @@ def info(
     sys.exit(int(failed))
 
 
-@main.command()
+@main.command(epilog=help_text.EVENTS_EXAMPLES)
 @click.argument("files", nargs=-1, required=True, type=_PATH)
 @reader_options
 def events(files: tuple[Path, ...], options: ReaderOptions) -> None:
-    """Print markers, beats or sweeps as a tab-separated table."""
+    """List markers, beats or sweeps.
+
+    Prints a tab-separated table, with times in seconds from the start of each recording.
+    """
     from ..recording.events import EVENT_COLUMNS
 
     _print_rows([[*EVENT_COLUMNS, "file"]])
@@ -200,14 +228,20 @@ def events(files: tuple[Path, ...], options: ReaderOptions) -> None:
     sys.exit(int(_for_each(files, list_rows)))
 
 
-@main.command()
+@main.command(epilog=help_text.RUNS_EXAMPLES)
 @click.argument("files", nargs=-1, required=True, type=_PATH)
-@click.option("--trigger", required=True, metavar="NAME", help="The channel with the pulses.")
+@click.option(
+    "--trigger", required=True, metavar="NAME", help="The channel with the scanner's pulses."
+)
 @_matching_flags
 @_NAMES
 @reader_options
 def runs(files: tuple[Path, ...], trigger: str, options: ReaderOptions, **settings: Any) -> None:
-    """Print the trains of pulses in recordings, and in folders of them, as a table."""
+    """List the trains of scanner pulses.
+
+    A train is a series of pulses at a steady pace, such as those of one fMRI run. Prints a
+    tab-separated table. A folder is searched for recordings.
+    """
     columns = [*RUN_COLUMNS, *(("run", "zero", "note") if settings["dataset"] else ())]
     _print_rows([[*columns, "file"]])
 
@@ -251,24 +285,35 @@ def _match_together(
     return failed
 
 
-@main.command()
+@main.command(epilog=help_text.PLOT_EXAMPLES)
 @click.argument("file", type=_PATH)
-@click.option("--out", type=_PATH, help="Write a .png, .pdf or .svg file instead.")
+@click.option(
+    "--out", type=_PATH, help="Draw to this .png, .pdf or .svg file.  [default: open a window]"
+)
 @click.option(
     "--style",
     type=click.Choice(["auto", "traces", "ecg", "paths"]),
     default="auto",
-    help="What --out draws.",
+    help="What --out draws: stacked channels (traces), the ECG grid (ecg), or the paths of an "
+    "articulograph's sensors (paths). With auto, the file's format decides.",
 )
 @click.option("--start", type=float, default=0.0, help="The first second to show.")
-@click.option("--duration", type=float, help="The number of seconds to show.")
-@click.option("--plane", help="The two coordinates of sensor paths, such as xz.")
+@click.option(
+    "--duration",
+    type=float,
+    help="The number of seconds to show.  [default: all; 60 on the ECG grid]",
+)
+@click.option(
+    "--plane",
+    metavar="AXES",
+    help="The two axes on which to draw sensors' paths, such as xz.  [default: the side view]",
+)
 @click.option("--trigger", metavar="NAME", help="Show this channel's trains of pulses.")
 @_matching_flags
 @click.option("--overwrite", is_flag=True, help="Replace an existing picture.")
 @reader_options
 def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) -> None:
-    """Open MNE's browser, or draw the recording to a file."""
+    """Show a recording in a window, or draw it to a file."""
     if out is None:
         from ..raw.browser import has_screen
 
@@ -279,7 +324,7 @@ def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) 
         click.echo(f"Wrote {one_line(str(out))}")
 
 
-@main.command()
+@main.command(epilog=help_text.CONVERT_EXAMPLES)
 @click.argument("inputs", nargs=-1, required=True, type=_PATH)
 @click.option(
     "--to",
@@ -287,40 +332,85 @@ def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) 
     type=click.Choice(WRITERS),
     help="The format to write.",
 )
-@click.option("--out", required=True, type=_PATH, help="The output folder.")
-@click.option("--anonymize", is_flag=True, help="Remove dates, serials, identifiers and journal.")
-@click.option("--overwrite", is_flag=True, help="Replace existing outputs.")
-@click.option("--skip-existing", is_flag=True, help="Keep existing outputs, to resume.")
-@click.option("--dry-run", is_flag=True, help="Print the outputs and matches, and write nothing.")
-@click.option("--trigger", metavar="NAME", help="The channel whose pulses give runs and time zero.")
+@click.option("--out", required=True, type=_PATH, help="The folder to write to.")
+@click.option(
+    "--anonymize",
+    is_flag=True,
+    help="Leave out dates, serial numbers, identifiers and the journal.",
+)
+@click.option(
+    "--overwrite", is_flag=True, help="Replace files that exist. By default they are an error."
+)
+@click.option(
+    "--skip-existing",
+    is_flag=True,
+    help="Keep files that exist, to go on with a batch that was stopped.",
+)
+@click.option("--dry-run", is_flag=True, help="Show what would be written, and write nothing.")
+@click.option(
+    "--trigger", metavar="NAME", help="The channel with the scanner's pulses, which mark the runs."
+)
 @_TRIGGER_MODE
 @_ALIGN
-@click.option("--runs", type=_PATH, help="A table that says which stretch is which run.")
-@click.option("--split", type=click.Choice(["triggers", "appends"]), help="Write each run apart.")
-@click.option("--padding", type=float, default=0.0, help="The seconds to keep around a train.")
-@click.option("--units", type=click.Choice(["mne", "file"]), help="Tables: whose units to use.")
-@click.option("--clock", is_flag=True, help="Tables: add each row's date and time of day.")
-@click.option("--combine", is_flag=True, help="WAV: one file with the audio and the tracks.")
-@_NAMES
-@click.option("--subject", metavar="LABEL", help="BIDS: the subject, whatever the file's name.")
-@click.option("--session", metavar="LABEL", help="BIDS: the session, whatever the file's name.")
 @click.option(
-    "--recording", metavar="LABEL", help="BIDS: tells it from the run's other physiology."
+    "--runs",
+    type=_PATH,
+    help="Write the parts that this table lists, in the columns run, start and stop.",
+)
+@click.option(
+    "--split",
+    type=click.Choice(["triggers", "appends"]),
+    help="Write a file for each train of pulses (triggers), or for each stretch between pauses "
+    "(appends).  [default: one file]",
+)
+@click.option(
+    "--padding",
+    type=float,
+    default=0.0,
+    help="The seconds to keep before and after each train of pulses.",
+)
+@click.option(
+    "--units",
+    type=click.Choice(["mne", "file"]),
+    help="Tables: use MNE's units, such as V (mne), or the recording's own, such as mV (file).  "
+    "[default: mne for csv and tsv, else file]",
+)
+@click.option("--clock", is_flag=True, help="Tables: add each row's date and time of day.")
+@click.option(
+    "--combine", is_flag=True, help="WAV: write the sound and the sensors' positions into one file."
+)
+@_NAMES
+@click.option(
+    "--subject", metavar="LABEL", help="The subject, as in 07.  [default: from the file's name]"
+)
+@click.option("--session", metavar="LABEL", help="The session.  [default: from the file's name]")
+@click.option(
+    "--recording",
+    metavar="LABEL",
+    help="A label that tells this recording from others of the same run.",
 )
 @click.option(
     "--datatype",
     type=click.Choice(["beh", "func"]),
     default="beh",
-    help="BIDS: func puts each train of pulses beside its BOLD run.",
+    help="Write the whole recording to a folder beh, or each fMRI run beside its images in func.",
 )
-@click.option("--task", default="physio", help="BIDS: the task of files whose names have none.")
-@click.option("--jobs", type=click.IntRange(1), default=1, help="The number of processes.")
-@click.option("--scheduler", metavar="ADDRESS", help="Hand the work to this Dask cluster.")
+@click.option(
+    "--task", default="physio", metavar="LABEL", help="The task, for files whose names have none."
+)
+@click.option(
+    "--jobs", type=click.IntRange(1), default=1, help="How many files to convert at the same time."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Convert on the Dask cluster at this address.")
 @reader_options
 def convert(
     inputs: tuple[Path, ...], scheduler: str | None, options: ReaderOptions, **settings: Any
 ) -> None:
-    """Convert recordings, and folders of them."""
+    """Convert recordings to Excel, CSV, EDF, BIDS and more.
+
+    A folder is searched for recordings, and its subfolders are repeated in the output. A file
+    that fails does not stop the others.
+    """
     from .ending import print_attention, print_counts, sessions_without_physio
 
     with contextlib.ExitStack() as stack:
@@ -362,16 +452,15 @@ def _keeping_warnings() -> Iterator[list[Warning]]:
         yield said
 
 
-@main.command()
+@main.command(epilog=help_text.DEMO_EXAMPLES)
 @click.option(
     "--out",
     type=_PATH,
     default="mne-physio-demo.png",
-    show_default=True,
     help="The picture to write or replace.",
 )
 def demo(out: Path) -> None:
-    """Read, filter and plot the bundled synthetic samples."""
+    """Try the package on its synthetic samples."""
     from .demo import run_demo
 
     run_demo(out)

@@ -10,6 +10,7 @@ from typing import Any, cast
 import click
 
 from .._options import ReaderOptions
+from .help_text import GroupedHelp
 
 Command = Callable[..., None]
 _SOUND = re.compile(r"\.(wav|[am]\d\d)", re.IGNORECASE)
@@ -35,16 +36,24 @@ def _pairs(key_type: Callable[[str], Any]) -> Callable[..., Any]:
 _REPEATED: dict[str, Any] = {"multiple": True, "metavar": "NAME", "callback": _names}
 # By the key of ReaderOptions: the flag, its help, and what else click needs.
 _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "include": ("--include", "Read this channel. Repeat it, or give one regex.", _REPEATED),
-    "exclude": ("--exclude", "Leave this channel out. Repeat it, or give one regex.", _REPEATED),
+    "include": (
+        "--include",
+        "Read only this channel. Repeat it for more, or give one regular expression.",
+        _REPEATED,
+    ),
+    "exclude": (
+        "--exclude",
+        "Leave this channel out. Repeat it for more, or give one regular expression.",
+        _REPEATED,
+    ),
     "ch_types": (
         "--ch-type",
-        "Set a channel's MNE type.",
+        "Say what kind of signal a channel is, as in Pulse=ecg. By default its name and unit tell.",
         {"multiple": True, "metavar": "NAME=TYPE", "callback": _pairs(str)},
     ),
     "ch_units": (
         "--ch-unit",
-        "State the unit that a channel's values are in.",
+        "Say which unit a channel's values are in, as in EEG=uV. By default the file tells.",
         {"multiple": True, "metavar": "NAME=UNIT", "callback": _pairs(str)},
     ),
     "rename": (
@@ -54,74 +63,111 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
     ),
     "infer_types": (
         "--infer-types",
-        "Tell types from the names of leads, muscles and electrodes too.",
+        "Also know ECG leads, muscles and EEG electrodes by their names.",
         {"is_flag": True, "default": None},
     ),
     "conditions": (
         "--conditions",
-        "Treat each acquisition or sweep as a condition, under its label.",
+        "Treat each stretch between pauses as a condition, named by its label.",
         {"is_flag": True, "default": None},
     ),
     "extras": (
         "--no-extras",
-        "FIF: give the annotations no extras, on which plain MNE can fail.",
+        "FIF: leave out the details of markers, such as their type. Use this for a colleague "
+        "who has MNE but not this package.",
         {"flag_value": False, "default": None},
     ),
     "on_damage": (
         "--on-damage",
-        "Read what is intact, or refuse.",
+        "Read the intact part of a damaged file (warn), or refuse the file (raise).  "
+        "[default: warn, but raise for AliveCor]",
         {"type": click.Choice(["warn", "raise"])},
     ),
     "upsample": (
         "--upsample",
-        "How to fill slower channels.",
+        "Fill in a slower channel with straight lines (linear), or by repeating its values "
+        "(hold).  [default: linear]",
         {"type": click.Choice(["linear", "hold"])},
     ),
-    "encoding": ("--encoding", "AcqKnowledge, AG100: the encoding of text.", {}),
-    "stim_channel": ("--stim-channel", "AcqKnowledge: an analog trigger.", _REPEATED),
-    "stim_threshold": ("--stim-threshold", "AcqKnowledge: the level of a pulse.", {"type": float}),
+    "encoding": (
+        "--encoding",
+        "How the file's text is encoded, such as cp1250. Try this if names look garbled.  "
+        "[default: detected; cp437 for the AG100]",
+        {"metavar": "NAME"},
+    ),
+    "stim_channel": (
+        "--stim-channel",
+        "Find pulses in this analog channel, such as a photodiode's.",
+        _REPEATED,
+    ),
+    "stim_threshold": (
+        "--stim-threshold",
+        "The level above which an analog trigger is on, in its own unit.  [default: halfway "
+        "up its pulses]",
+        {"type": float},
+    ),
     "active_low": (
         "--active-low",
-        "AcqKnowledge: triggers rest high. --active-low=NAME names one.",
+        "The triggers rest high, and drop when active. If only one does, write --active-low=NAME.",
         {"is_flag": True, "default": None},
     ),
     "stim_events": (
         "--stim-events",
-        "AcqKnowledge: make an event of each stimulus code.",
+        "Make an event of each stimulus code on the digital lines or analog triggers.",
         {"is_flag": True, "default": None},
     ),
-    "snapshot": ("--snapshot", "AcqKnowledge: which snapshot to read.", {"type": int}),
+    "snapshot": (
+        "--snapshot",
+        "Which copy of the samples to read, if a compressed file has several.  [default: the "
+        "first that fits]",
+        {"type": int},
+    ),
     "max_threads": (
         "--max-threads",
-        "AcqKnowledge: the most threads to use.",
+        "The most threads to read with.  [default: one for each processor, up to 4]",
         {"type": click.IntRange(1)},
     ),
-    "sampling_rate": ("--sampling-rate", "Carstens, exports: the rate in Hz.", {"type": float}),
+    "sampling_rate": (
+        "--sampling-rate",
+        "The samples a second of a table, an export or an articulograph file.  [default: "
+        "from the file]",
+        {"type": float, "metavar": "HZ"},
+    ),
     "sensor_names": (
         "--sensor-name",
-        "Carstens: name a sensor.",
+        "Name a sensor, as in 1=tongue_tip.",
         {"multiple": True, "metavar": "NUMBER=NAME", "callback": _pairs(int)},
     ),
     "audio": (
         "--audio",
-        "Carstens: add the sound. --audio=PATH names its file or folder.",
+        "Add the sound. If it is kept elsewhere, write --audio=PATH.",
         {"is_flag": True, "default": None},
     ),
     "textgrid": (
         "--textgrid",
-        "Carstens: add Praat's labels. --textgrid=PATH names their file or folder.",
+        "Add the labels of a Praat TextGrid. If it is kept elsewhere, write --textgrid=PATH.",
         {"is_flag": True, "default": None},
     ),
     "sweep": (
         "--sweep",
-        "AG100: read this sweep. Repeat it for more.",
+        "AG100: read only this sweep. Repeat it for more.  [default: all]",
         {"multiple": True, "type": int},
     ),
-    "n_sensors": ("--n-sensors", "Carstens: the number of sensors.", {"type": int}),
-    "audio_codec": ("--audio-codec", "AG100: decode .Ann files.", {"type": click.Choice(["oki"])}),
+    "n_sensors": (
+        "--n-sensors",
+        "The number of sensors.  [default: from the file; 12 for the AG500]",
+        {"type": int},
+    ),
+    "audio_codec": (
+        "--audio-codec",
+        "AG100: decode the sound in .Ann files this way, which is unconfirmed.  [default: "
+        "not decoded]",
+        {"type": click.Choice(["oki"])},
+    ),
     "orientation": (
         "--orientation",
-        "AG500/501: how it is stored.",
+        "AG500, AG501: whether a sensor's direction is stored as angles or as a vector.  "
+        "[default: auto]",
         {"type": click.Choice(["auto", "angles", "vector"])},
     ),
 }
@@ -143,7 +189,7 @@ _OTHER_ARGUMENTS = (
 _VALUES: dict[str, dict[str, Any]] = {"audio": {}, "textgrid": {}, "active_low": _REPEATED}
 
 
-class ReaderCommand(click.Command):
+class ReaderCommand(GroupedHelp):
     """Hands the value of ``--audio=PATH`` or ``--active-low=NAME`` to a hidden twin of the flag."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
