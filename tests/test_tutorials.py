@@ -13,6 +13,8 @@ import scipy.signal
 
 from neo_physio import sample_path
 
+from .builders import atc
+from .builders.acq import Acq, Channel, Marker, noise
 from .builders.samples import beat_times
 from .builders.sessions import write_bold
 from .support import ROOT, needs, real
@@ -41,7 +43,7 @@ def run_tutorial(number, **lines):
     if not lines:
         index = (ROOT / "docs/index.md").read_text(encoding="utf-8")
         assert re.search(rf"{path.name}.*`(.*)`", index)[1] in printed.getvalue()
-    return found
+    return found | {"printed": printed.getvalue()}
 
 
 def by_bioread(name):
@@ -76,6 +78,21 @@ def test_conditions(tmp_path):
         assert found["rmssd"][label] == pytest.approx(rmssd, abs=2)
     assert 60 / np.loadtxt(tmp_path / "new/1-Supine.txt").mean() == pytest.approx(87.2, abs=0.1)
     assert len(run_tutorial(20, path=str(real("lessons/eog-conditions-L10")))["parts"]) == 7
+
+
+def test_a_folder_of_lessons_gives_one_table(tmp_path):
+    found = run_tutorial(20, path=str(real("lessons/heart-rate-L05")), out=str(tmp_path))
+    study = pd.read_csv(tmp_path / "study.csv")
+    assert study["file"].tolist() == ["big5-ecg-L05"] * 3 + ["heart-rate-L05"] * 2
+    assert study["mean_rate"][3:].tolist() == pytest.approx([*found["rates"].values()], abs=0.05)
+
+
+@pytest.mark.parametrize("pair", [("Corrugator", None), (None, "EDA")])
+def test_each_half_of_event_related_runs_alone(pair):
+    together = run_tutorial(30)["peaks"]
+    alone = run_tutorial(30, muscle=pair)["peaks"]
+    assert len(alone) == 2
+    assert alone == pytest.approx({key: together[key] for key in alone}, rel=0.01)
 
 
 def test_event_related():
@@ -119,6 +136,34 @@ def test_kardia_report(tmp_path, name, printed_rate, rmssd):
     assert np.loadtxt(tmp_path / "intervals.txt") == pytest.approx(found["intervals"], abs=1e-4)
 
 
+@pytest.mark.parametrize(("after_beat", "by_hand"), [(15, False), (44, True)])
+def test_a_false_beat_is_corrected(tmp_path, after_beat, by_hand):
+    """A real ECG, with a copy of an R wave between two beats."""
+    sound = run_tutorial(40, path=str(real("atc/1_lead.atc")))
+    counts, (beat, following) = np.round(sound["ecg"] * 2000), sound["peaks"][after_beat:][:2]
+    false = (beat + following) // 2
+    counts[false - 15 : false + 15] += counts[beat - 15 : beat + 15] - counts[beat - 15]
+    path = atc.write(tmp_path / "a.atc", [atc.info(), atc.fmt(), atc.lead("I", counts)])
+    found = run_tutorial(40, path=str(path), false_beats=[false / 300] if by_hand else [])
+    assert np.abs(found["taken_out"] - false).min() <= 2
+    assert found["rmssd"] == pytest.approx(sound["rmssd"], abs=1)
+
+
+def test_the_kardia_tutorial_prints_the_finding():
+    found = run_tutorial(40, path=str(real("kardia/ios-1-lead.pdf")))
+    assert "finding: Normal Sinus Rhythm" in found["printed"]
+
+
+def test_neo_tutorial_with_repeated_names_and_a_marker_without_text(tmp_path):
+    response = np.zeros(20_000, "int16")
+    response[7000] = 99
+    channels = [Channel(noise(20_000), "EMG"), Channel(response, "EMG")]
+    path = Acq(channels, [Marker(5000)]).write(tmp_path / "a.acq")
+    found = run_tutorial(70, path=str(path), noisy=(0, 1, ""))
+    assert "labels: ['']" in found["printed"]
+    assert found["latency"] == pytest.approx(2)
+
+
 def test_fmri(tmp_path):
     found = run_tutorial(50)
     assert [row["zero"] for row in found["rows"]] == [15, None, 125, 220]
@@ -155,7 +200,8 @@ def test_neo_and_elephant():
     assert found["hum"] == 50
     assert round(found["latency"]) == 3
     name, lines = "acq/physio-4.4.0.acq", ("EKG - ERS100C", "EDA - GSR100C", "Deep Breath 2")
-    found = run_tutorial(70, path=str(real(name)), noisy=lines)
+    found = run_tutorial(70, path=str(real(name)), noisy=(2, 1, lines[2]))
+    assert [found["signals"][number].name for number in (2, 1)] == list(lines[:2])
     channels, markers = by_bioread(name)
     frequencies, power = scipy.signal.welch(channels[lines[0]].data, 1000, nperseg=2000)
     assert found["hum"] == frequencies[frequencies > 40][power[frequencies > 40].argmax()]

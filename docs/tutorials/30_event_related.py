@@ -5,9 +5,13 @@ Event-related EMG and skin conductance
 A participant sees neutral and unpleasant pictures, and a marker is set at each. Here you average
 the activity of the frowning muscle (EMG) and the skin conductance after each kind of picture.
 
-**For your own file**, change ``path``, the two channel names and ``labels``. ``mne-physio info
-FILE`` lists the channels and the markers. If the stimuli are codes on digital lines, use labels
-such as ``"STI 014/1"``.
+**For your own file**, change these lines. ``mne-physio info FILE`` lists its channels and markers.
+
+- ``path``.
+- ``muscle`` and ``skin``, the channels' names. If you recorded only one, set the other to ``None``.
+- ``labels``, the markers. For codes on digital lines, use labels such as ``"STI 014/1"``.
+- ``before`` and ``after``, the seconds to keep around each marker. The skin takes about 7 s to
+  respond. For EMG alone, 1 s may do.
 """
 
 # %%
@@ -21,43 +25,54 @@ import neo_physio
 path = neo_physio.sample_path("emg")
 muscle, skin = "Corrugator", "EDA"
 labels = ["Neutral", "Unpleasant"]
+before, after = 1, 7
+
+names = [name for name in (muscle, skin) if name]
+raw = mne_physio.read_raw(
+    path, include=names, infer_types=True, stim_events=True, preload=True
+)
+print(dict(zip(raw.ch_names, raw.get_channel_types(), strict=True)))
 
 # %%
-# Prepare the signals
-# -------------------
+# Prepare the EMG
+# ---------------
 # The strength of EMG is its *envelope*: take out slow drift, take the absolute value, and smooth.
 
-raw = mne_physio.read_raw(
-    path,
-    include=[muscle, skin],
-    infer_types=True,
-    stim_events=True,
-    preload=True,
-)
-raw.filter(20, None, picks=[muscle])
-raw.apply_function(lambda values: np.abs(values), picks=[muscle])
-raw.filter(None, 3, picks=[muscle, skin])
-print(dict(zip(raw.ch_names, raw.get_channel_types(), strict=True)))
+if muscle:
+    raw.filter(20, None, picks=[muscle])
+    raw.apply_function(lambda values: np.abs(values), picks=[muscle])
+    raw.filter(None, 3, picks=[muscle])
+
+# %%
+# Prepare the skin conductance
+# ----------------------------
+# It changes slowly, so what is faster than 3 Hz is noise. A filter must stay below half the rate.
+
+if skin:
+    raw.filter(None, min(3, raw.info["sfreq"] / 4), picks=[skin])
 
 # %%
 # Cut out the trials
 # ------------------
-# MNE calls the stretch around each marker an *epoch*.
+# MNE calls the stretch around each marker an *epoch*. It leaves out those that reach past a pause
+# or past an end of the recording, so check the counts.
 
 epochs = mne.Epochs(
-    raw, event_id=labels, tmin=-1, tmax=7, baseline=None, preload=True
+    raw, event_id=labels, tmin=-before, tmax=after, baseline=None, preload=True
 )
 print({label: len(epochs[label]) for label in labels})
 
 # %%
 # Average them
 # ------------
-# The *baseline* is the second before the marker. It is subtracted by hand here, because MNE's own
+# The *baseline* is the time before the marker. It is subtracted by hand here, because MNE's own
 # baseline correction skips skin conductance.
 
-_, axes = plt.subplots(1, 2, figsize=(9, 3.5), layout="constrained")
+_, axes = plt.subplots(
+    1, len(names), figsize=(9, 3.5), squeeze=False, layout="constrained"
+)
 peaks = {}
-for ax, name in zip(axes, [muscle, skin], strict=True):
+for ax, name in zip(axes[0], names, strict=True):
     for label in labels:
         mean = epochs[label].get_data([name]).mean(axis=0)[0] * 1e6
         change = mean - mean[epochs.times < 0].mean()

@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import neo
 import neurokit2 as nk
 import numpy as np
 
@@ -26,12 +27,15 @@ out = tempfile.mkdtemp()
 # %%
 # Read the report
 # ---------------
+# The *finding* is the app's own verdict. If it is "Unreadable", trust no number below. An ``.atc``
+# file has none.
 
 raw = mne_physio.read_raw(path, preload=True)
 print(
     f"leads {raw.ch_names}, {raw.duration:g} s, recorded {raw.info['meas_date']}"
 )
-print(raw.info["description"])
+details = neo.io.get_io(path).read_block(lazy=True).annotations
+print(f"the app's finding: {details.get('finding', 'none')}")
 
 # %%
 # Find the beats
@@ -42,21 +46,43 @@ print(raw.info["description"])
 rate = raw.info["sfreq"]
 ecg = raw.get_data(["I"], units="mV")[0]
 clean = nk.ecg_clean(ecg, sampling_rate=rate)
-peaks = nk.ecg_peaks(clean, sampling_rate=rate)[1]["ECG_R_Peaks"]
+found = nk.ecg_peaks(clean, sampling_rate=rate)[1]["ECG_R_Peaks"]
+
+# %%
+# Correct them
+# ------------
+# One false or missed beat can make the variability several times too large. NeuroKit2 corrects
+# beats that do not fit the rhythm. A beat that it moves counts as taken out and put in. It cannot
+# tell a false beat from a truly irregular one, so if it corrects many, look closely.
+#
+# It can overlook a false beat, above all among the last few. To drop one by hand, read its time
+# from the figure below, and write it here, as in ``[12.3]``.
+
+false_beats = []
+
+kept = found
+for second in false_beats:
+    kept = np.delete(kept, np.abs(kept / rate - second).argmin())
+peaks = nk.signal_fixpeaks(kept, sampling_rate=rate)[1]
+taken_out, put_in = np.setdiff1d(found, peaks), np.setdiff1d(peaks, found)
+print(
+    f"corrected by taking out {len(taken_out)} beats, and putting in {len(put_in)}"
+)
 beats = raw.times[peaks]
 intervals = np.diff(beats)
 
 # %%
 # Check them
 # ----------
-# Every R wave should have a dot, and nothing else should. A missed or a false beat also shows as a
-# spike in the rate.
+# Every R wave should have a dot, and nothing else should. A red cross is a beat that was taken out.
+# A wrong beat that is left shows as a spike in the rate.
 
 _, (top, bottom) = plt.subplots(
     2, figsize=(9, 4), sharex=True, layout="constrained"
 )
 top.plot(raw.times, ecg, linewidth=0.7)
 top.plot(beats, ecg[peaks], ".")
+top.plot(raw.times[taken_out], ecg[taken_out], "rx")
 top.set(ylabel="Lead I (mV)")
 bottom.plot(beats[1:], 60 / intervals, "o-")
 bottom.set(xlabel="Time (s)", ylabel="Beats a minute")

@@ -73,4 +73,4 @@ for output in result.outputs:
     print(output.name)
 
 # %%
-# If a run is not placed, its warning says what to pass. :doc:`../triggers` lists the cases.
+# If a run is not placed, its warning says what to pass. :doc:`../troubleshooting` lists the cases.

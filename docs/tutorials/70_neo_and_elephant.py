@@ -6,7 +6,8 @@ Neo gives a recording as it is stored: each signal at its own rate and in its ow
 analyses such signals. Here you find mains hum in a spectrum, and average a signal after markers.
 This needs ``pip install elephant``.
 
-**For your own file**, change ``path``, the two channel names and ``label``.
+**For your own file**, change ``path``, and run the first step. From the lists that it prints,
+choose ``noisy``, ``responding`` and ``label``.
 """
 
 # %%
@@ -19,18 +20,28 @@ from elephant.sta import spike_triggered_average
 import neo_physio
 
 path = neo_physio.sample_path("acq")
-noisy, responding, label = "ECG - ECG100C", "EDA - GSR100C", "Loud tone"
 
 # %%
 # Read the signals
 # ----------------
-# A *segment* holds signals and events that share a clock. ``"split-all"`` gives each channel a
-# signal of its own.
+# Neo holds a recording as a *Block*. Its *segment* has the signals and events that share a clock.
+# ``"split-all"`` gives each channel a signal of its own.
 
-segment = neo.io.get_io(path).read_segment(signal_group_mode="split-all")
-signals = {signal.name: signal for signal in segment.analogsignals}
-for name, signal in signals.items():
-    print(f"{name}: {signal.sampling_rate}, {signal.dimensionality}")
+block = neo.io.get_io(path).read_block(signal_group_mode="split-all")
+segment = block.segments[0]
+signals, markers = segment.analogsignals, segment.events[0]
+for number, signal in enumerate(signals):
+    print(
+        f"{number}: {signal.name}, {signal.sampling_rate}, {signal.dimensionality}"
+    )
+print("labels:", sorted(set(markers.labels.tolist())))
+
+# %%
+# Choose from these lists, and not from ``mne-physio info``, which shows MNE's names. In Neo two
+# channels can have the same name, so signals are chosen by their numbers. A marker without a text
+# has the label ``""``.
+
+noisy, responding, label = 0, 4, "Loud tone"
 
 # %%
 # A spectrum
@@ -55,7 +66,6 @@ ax.set(
 # ------------------------
 # Elephant averages around spikes, so the markers' times are given to it as a spike train.
 
-markers = segment.events[0]
 triggers = neo.SpikeTrain(
     markers.times[markers.labels == label], t_stop=segment.t_stop
 )
@@ -69,6 +79,6 @@ _, ax = plt.subplots(figsize=(7, 3), layout="constrained")
 ax.plot(average.times, average.magnitude)
 ax.set(
     xlabel="Time from marker (s)",
-    ylabel=f"{responding} ({average.dimensionality})",
+    ylabel=f"{signals[responding].name} ({average.dimensionality})",
 )
 plt.show()
