@@ -40,7 +40,9 @@ warnings.formatwarning = lambda message, *_, **__: f"Warning: {str(message).spli
 
 def link_to_built_tutorials(app, page, source):
     """Let the Markdown link to the scripts, and the site to their pages."""
-    source[0] = re.sub(r"\]\(tutorials/(\w+)\.py\)", r"](auto_tutorials/\1.rst)", source[0])
+    source[0] = re.sub(
+        r"\]\((\.\./)?tutorials/(\w+)\.py\)", r"](\1auto_tutorials/\2.rst)", source[0]
+    )
 
 
 def setup(app):

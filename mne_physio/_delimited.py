@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from neo_physio import FormatError, decode_text
 
-# docs/damage.md lists these for users.
+# docs/reference/damage.md lists these for users.
 MAX_ROWS, MAX_CELLS = 100_000, 2_000_000
 MAX_BYTES = 32 << 20
 _SEPARATORS = "\t;,|"

@@ -1,4 +1,4 @@
-"""Limits on what a file can ask for. docs/damage.md lists them for users."""
+"""Limits on what a file can ask for. docs/reference/damage.md lists them for users."""
 
 MIB = 1 << 20
 

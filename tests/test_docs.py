@@ -33,7 +33,7 @@ def test_the_table_of_what_mne_takes_by_default():
     epochs = mne.Epochs(raw, np.array([[500, 0, 1]]), preload=True)
     filtered = (raw.copy().filter(None, 10).get_data() != raw.get_data()).any(axis=1)
     corrected = epochs.get_data()[0].min(axis=1) < 0
-    text = (ROOT / "docs/mne.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/reference/mne.md").read_text(encoding="utf-8")
     for kind, *taken in zip(
         kinds, filtered, corrected, np.isin(raw.ch_names, epochs.average().ch_names), strict=True
     ):
@@ -55,14 +55,14 @@ def test_the_citation_has_this_version():
 
 
 def test_each_kind_of_evidence_has_its_function():
-    text = (ROOT / "docs/triggers.md").read_text("utf-8")
+    text = (ROOT / "docs/reference/triggers.md").read_text("utf-8")
     names = re.findall(r"\| `(\w+)\.(\w+)` \|$", text, re.MULTILINE)
     assert len(names) > 10
     for module, function in names:
         assert callable(getattr(import_module(f"mne_physio.fmri.{module}"), function))
 
 
-@pytest.mark.parametrize("page", ["commands.md", "triggers.md"])
+@pytest.mark.parametrize("page", ["reference/commands.md", "reference/triggers.md"])
 def test_commands_print_what_is_shown(page, tmp_path, monkeypatch):
     needs("nibabel")
     monkeypatch.chdir(shutil.copytree(SAMPLES, tmp_path / "samples"))

@@ -200,8 +200,8 @@ def test_neo_and_elephant():
     assert found["hum"] == 50
     assert round(found["latency"]) == 3
     name, lines = "acq/physio-4.4.0.acq", ("EKG - ERS100C", "EDA - GSR100C", "Deep Breath 2")
-    found = run_tutorial(70, path=str(real(name)), noisy=(2, 1, lines[2]))
-    assert [found["signals"][number].name for number in (2, 1)] == list(lines[:2])
+    found = run_tutorial(70, path=str(real(name)), noisy=(1, 3, lines[2]))
+    assert [found["signals"][number].name for number in (1, 3)] == list(lines[:2])
     channels, markers = by_bioread(name)
     frequencies, power = scipy.signal.welch(channels[lines[0]].data, 1000, nperseg=2000)
     assert found["hum"] == frequencies[frequencies > 40][power[frequencies > 40].argmax()]
@@ -232,7 +232,7 @@ def test_align_with_eeg(tmp_path):
 
 
 def test_the_recipe_for_neurokit():
-    text = (ROOT / "docs/outputs.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/reference/outputs.md").read_text(encoding="utf-8")
     (code,) = (block for block in re.findall(r"```python\n(.*?)```", text, re.S) if "nk." in block)
     code = code.replace('neo_physio.sample_path("acq")', repr(str(real("acq/physio-4.4.0.acq"))))
     found = {}

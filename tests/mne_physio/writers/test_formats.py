@@ -413,7 +413,7 @@ def test_mat_in_neo(foreign_mat):
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
 def test_mat_in_octave(foreign_mat):
     (documented,) = re.findall(
-        r"```matlab\n(.*?)```", (ROOT / "docs/outputs.md").read_text("utf-8"), re.S
+        r"```matlab\n(.*?)```", (ROOT / "docs/reference/outputs.md").read_text("utf-8"), re.S
     )
     script = (
         documented.replace("recording.mat", str(foreign_mat[0]))
