@@ -40,9 +40,8 @@ warnings.formatwarning = lambda message, *_, **__: f"Warning: {str(message).spli
 
 def link_to_built_tutorials(app, page, source):
     """Let the Markdown link to the scripts, and the site to their pages."""
-    source[0] = re.sub(
-        r"\]\((\.\./)?tutorials/(\w+)\.py\)", r"](\1auto_tutorials/\2.rst)", source[0]
-    )
+    script = r"\]\((\.\./)?tutorials/(\w+)\.py\)"
+    source[0] = re.sub(script, r"](\1auto_tutorials/\2.rst)", source[0])
 
 
 def setup(app):
