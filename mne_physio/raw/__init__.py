@@ -1,1 +1,1 @@
-"""The one MNE Raw, and every use of MNE's private names."""
+"""The one MNE Raw. What works round MNE's faults is in ``workarounds``."""

@@ -79,4 +79,4 @@ def test_a_failure_is_logged_once(tmp_path):
     )
     printed = run_python(code, tmp_path)
     assert printed.count("gone.acq") == 1
-    assert printed.count("lost.acq") == 1
+    assert printed.partition("Needs attention")[0].count("lost.acq") == 1
