@@ -55,18 +55,22 @@ def test_the_citation_has_this_version():
 
 
 def test_each_kind_of_evidence_has_its_function():
-    text = (ROOT / "docs/reference/triggers.md").read_text("utf-8")
-    names = re.findall(r"\| `(\w+)\.(\w+)` \|$", text, re.MULTILINE)
+    text = (ROOT / "docs/architecture.md").read_text("utf-8")
+    names = re.findall(r"\| `(\w+\.\w+)\.(\w+)` \|$", text, re.MULTILINE)
     assert len(names) > 10
     for module, function in names:
-        assert callable(getattr(import_module(f"mne_physio.fmri.{module}"), function))
+        assert callable(getattr(import_module(f"mne_physio.{module}"), function))
 
 
-@pytest.mark.parametrize("page", ["reference/commands.md", "reference/triggers.md"])
+@pytest.mark.parametrize(
+    "page", ["guide/look.md", "guide/parts.md", "guide/fmri.md", "reference/triggers.md"]
+)
 def test_commands_print_what_is_shown(page, tmp_path, monkeypatch):
     needs("nibabel")
     monkeypatch.chdir(shutil.copytree(SAMPLES, tmp_path / "samples"))
     text = (ROOT / "docs" / page).read_text("utf-8")
+    if table := re.search(r"```text\n(run,.*?)```", text, re.S):
+        Path("runs.csv").write_text(table[1])
     examples = re.findall(r"```console\n\$ mne-physio (.*?)\n(.*?)```", text, re.S)
     assert examples
     for command, shown in examples:

@@ -232,7 +232,7 @@ def test_align_with_eeg(tmp_path):
 
 
 def test_the_recipe_for_neurokit():
-    text = (ROOT / "docs/reference/outputs.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/guide/pandas.md").read_text(encoding="utf-8")
     (code,) = (block for block in re.findall(r"```python\n(.*?)```", text, re.S) if "nk." in block)
     code = code.replace('neo_physio.sample_path("acq")', repr(str(real("acq/physio-4.4.0.acq"))))
     found = {}
