@@ -27,7 +27,7 @@ html_title = f"{project} {release}"
 html_static_path = ["_static"]
 html_css_files = ["tables.css"]
 html_js_files = ["tables.js"]
-html_sidebars = {page: [] for page in ("index", "glossary", "upgrading")}
+html_sidebars = {page: [] for page in ("index", "troubleshooting", "upgrading")}
 html_show_copyright = html_show_sourcelink = False
 html_theme_options = {
     "header_links_before_dropdown": 6,
