@@ -323,9 +323,10 @@ def _session_time(time, spans):
 
 
 if __name__ == "__main__":
+    import logging
     from multiprocessing import Pool
 
-    with Pool() as pool:
+    with Pool(initializer=logging.disable) as pool:
         outcomes = pool.map(judge, range(int(sys.argv[1])), 20)
     for key, total in sorted(sum(outcomes, Counter()).items()):
         print(f"{total:7} {key}")

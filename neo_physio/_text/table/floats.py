@@ -28,7 +28,8 @@ def parse_floats(text: bytes, layout: RowLayout) -> Columns | None:
     """Return the wanted columns, or None if a row does not fit the layout."""
     import pandas as pd
 
-    no_value = dict.fromkeys(range(layout.n_cells), layout.no_value)
+    by_column: dict[int, list[str]] = dict.fromkeys(range(layout.n_cells), layout.no_value)
+    by_column |= {column: ["", " "] for column in layout.empty}
     try:
         # With usecols, pandas would pass over a cell too many, and so shift the others.
         frame = pd.read_csv(
@@ -39,7 +40,8 @@ def parse_floats(text: bytes, layout: RowLayout) -> Columns | None:
             quoting=csv.QUOTE_NONE,
             low_memory=False,
             dtype=_FLOAT,
-            na_values=no_value | {column: ["", " "] for column in layout.empty},
+            # pandas is faster with one list for all columns.
+            na_values=by_column if layout.empty else layout.no_value,
             keep_default_na=False,
         )
     except (ValueError, TypeError):
