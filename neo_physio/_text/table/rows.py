@@ -195,7 +195,8 @@ class Rows:
         found = cells(line, self.header.separator)
         if len(found) > self.n_columns and not any(found[self.n_columns :]):
             found = found[: self.n_columns]
-        if sum(map(bool, found)) < self.n_columns:  # someone may have typed spaces for a tab
+        n_values = len(found) if self.header.allows_empty else sum(map(bool, found))
+        if n_values < self.n_columns:  # someone may have typed spaces for a tab
             split = [word for cell in found for word in cell.split()]
             found = split if len(split) == self.n_columns else found
         if len(found) > self.n_columns:

@@ -50,7 +50,12 @@ def find_plain_columns(source: Source, head: Head) -> Columns | None:
     _doubt_labels(source, labels, row)
     width = max(row.width, *map(len, labels))
     labels = [texts + [""] * (width - len(texts)) for texts in labels]
-    names, units = labels if len(labels) == 2 else _names_and_units(labels[0])
+    names, units = _names_and_units(labels[0])
+    if len(labels) == 2:
+        # Where the line of units has none, one in the name still holds.
+        pairs = zip(labels[1], units, strict=True)
+        units = [in_name if in_name and below in ("", "-") else below for below, in_name in pairs]
+        names = labels[0]
     return Columns(lines[0], lines[-1] + 1, row.separator, names, units)
 
 

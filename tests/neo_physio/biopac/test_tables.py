@@ -176,6 +176,14 @@ def test_between_spaces_any_cell_may_be_the_missing_one(read):
     assert_array_equal(found, [[1.5, 2.5, np.nan, 5], [2, 3, np.nan, 6]])
 
 
+@pytest.mark.parametrize("cell", ["1 2", "about 2", "2 mV"])
+def test_a_cell_with_a_space_does_not_fill_an_empty_one(read, cell):
+    with format_warnings() as warned:
+        found = channel_data(read(f"A,B,C\n{NUMBERS}{cell},7.5,\n{NUMBERS}", sampling_rate=1))
+    assert_array_equal([column[40] for column in found], [np.nan, 7.5, np.nan])
+    assert any(cell in text for text in warned)
+
+
 def test_bioreads_text_of_a_real_graph(tmp_path):
     bioread = needs("bioread")
     from bioread.writers.txtwriter import write_text
@@ -205,6 +213,7 @@ NONE = "dimensionless"
         ("1,EDA,EMG", ["1", "EDA", "EMG"], [NONE] * 3, "mixes words and numbers"),
         ("ECG,730,850\nmV,V,V", ["ECG", "730", "850"], ["mV", "V", "V"], None),
         ("A,B,C\nuV,uS,", "ABC", ["uV", "uS", NONE], None),
+        ("A (mV),B,C\n-,-,uS", ["A (mV)", "B", "C"], ["mV", NONE, "uS"], None),
         ("A,B,C\nuV", "ABC", ["uV", NONE, NONE], None),
         ("A,B,C\n,,mV", "ABC", [NONE, NONE, "mV"], None),
         ("A,B,C\nmV,a.u.,a.u.", "ABC", ["mV", NONE, NONE], None),
