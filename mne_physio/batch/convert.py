@@ -90,7 +90,8 @@ def convert(
     trigger_mode : {"pulse", "toggle", "held", "start"}
         How the trigger marks a run, as in :func:`find_runs`.
     align : {"first", "last"} or None
-        Where a train has more or fewer pulses than its run has volumes, the end that is right.
+        For a train with more or fewer pulses than its run has volumes. "first" says that its first
+        pulse is the first volume, and "last" that its last pulse is the last volume.
     runs : path-like or None
         A table that says which stretch is which run, with the columns ``run``, ``zero`` or
         ``start``, and optionally ``stop`` and ``file``. It takes the place of matching and of

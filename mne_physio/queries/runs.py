@@ -74,7 +74,8 @@ def find_runs(
     names : path-like or None
         A table that says whose recording each file is, as in :func:`convert`.
     align : {"first", "last"} or None
-        Where a train has more or fewer pulses than its run has volumes, the end that is right.
+        For a train with more or fewer pulses than its run has volumes. "first" says that its first
+        pulse is the first volume, and "last" that its last pulse is the last volume.
     **options
         Options of the readers, such as ``active_low`` or ``stim_threshold``.
 
