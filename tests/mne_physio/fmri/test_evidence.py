@@ -330,3 +330,27 @@ def test_scans_that_follow_each_other_at_once_do_not_overlap(tmp_path):
     result = beside(recording(tmp_path / "a.acq", [10, 60], 120), tmp_path)
     assert zeros(result) == {"a_run-1": {10}, "a_run-2": {60}}
     assert said(result) == ""
+
+
+def held(path, start, stop):
+    times = np.arange(10_000) / 100
+    high = 5.0 * ((times >= start) & (times < stop))
+    channels = [Channel(times, "Respiration", "Volts"), Channel(high, "TTL", "Volts")]
+    return Acq(channels, tick_ms=10).write(path)
+
+
+def test_a_held_trigger_measures_no_repetition_time(tmp_path):
+    func = write_bold(tmp_path, "sub-07_task-a", 20, 2)
+    result = beside(held(tmp_path / "a.acq", 10, 49.7), tmp_path, trigger_mode="held")
+    assert zeros(result) == {"a": {10}}
+    assert "RepetitionTime" not in said(result)
+    assert "MeasuredRepetitionTime" not in (func / "sub-07_task-a_physio.json").read_text()
+
+
+@pytest.mark.parametrize(("discarded", "placed"), [(0, {"b": {10}}), (2, {})])
+def test_a_held_trigger_does_not_tell_where_discarded_volumes_end(tmp_path, discarded, placed):
+    timing = [0, 2, 4, 20, 22, 24, 40, 42]
+    func = write_bold(tmp_path, "sub-07_task-b", len(timing) - discarded)
+    about = {"VolumeTiming": timing, "NumberOfVolumesDiscardedByUser": discarded}
+    (func / "sub-07_task-b_bold.json").write_text(json.dumps(about))
+    assert zeros(beside(held(tmp_path / "a.acq", 10, 54), tmp_path, trigger_mode="held")) == placed

@@ -83,3 +83,8 @@ def test_an_old_workbook_is_named_as_such(tmp_path, content):
 def test_but_text_under_that_name_is_read(tmp_path):
     (tmp_path / "a.xls").write_text("run\tstart\na\t1\n")
     assert [row.run for row in read_run_table(tmp_path / "a.xls").rows] == ["a"]
+
+
+def test_merged_cells_beside_the_table_hold_nothing(book, tmp_path):
+    fill(book.active, NAMES, ["a", 1, 2], ["b", 3, 4]).merge_cells("F2:F3")
+    assert [row.run for row in read(book, tmp_path)] == ["a", "b"]
