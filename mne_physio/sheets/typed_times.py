@@ -10,7 +10,6 @@ _HOUR = 3600.0
 _UNITS = {
     "s|secs?|seconds?|sek|sekunden?": 1.0,
     "ms|msecs?|milliseconds?": 1e-3,
-    "ns": 1e-9,
     "mins?|minutes?|minuten?": 60.0,
     "h|hrs?|hours?": _HOUR,
 }
