@@ -96,8 +96,13 @@ class Scan:
         )
 
 
-def seconds_by(scans: Sequence[Scan], source: str) -> dict[int, float]:
-    """Return the seconds from a fixed moment to each scan that a source times, by its place."""
+def seconds_by_source(scans: Sequence[Scan]) -> dict[str, dict[int, float]]:
+    """Return, for each source, the seconds from a fixed moment to the scans that it times."""
+    sources = sorted({source for scan in scans for source in scan.times})
+    return {source: _seconds(scans, source) for source in sources}
+
+
+def _seconds(scans: Sequence[Scan], source: str) -> dict[int, float]:
     stated = {place: scan.times[source] for place, scan in enumerate(scans) if source in scan.times}
     # Anonymizing can give all scans one time, which says nothing.
     if len({time.seconds for time in stated.values()}) < 2:
@@ -110,7 +115,7 @@ def sources_that_overlap(scans: Sequence[Scan]) -> list[str]:
 
     One overlap can be a scan that is stored twice, so it counts only if another source has none.
     """
-    times = {key: seconds_by(scans, key) for key in sorted({k for s in scans for k in s.times})}
+    times = seconds_by_source(scans)
     overlaps = {source: _overlapping(scans, seconds) for source, seconds in times.items()}
     sound = [seconds for source, seconds in times.items() if seconds and not overlaps[source]]
     false = []

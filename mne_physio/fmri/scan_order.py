@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bids.scans import TIME_TOLERANCE, Scan, seconds_by
+from ..bids.scans import TIME_TOLERANCE, Scan, seconds_by_source
 from .findings import Finding, Kind
 
 # A number for each scan that has one, by the scan's place in the list.
@@ -26,7 +26,7 @@ class Order(NamedTuple):
 
 def order_of(scans: Sequence[Scan]) -> Order:
     """Gather times, series numbers and run numbers, and hold each against the others."""
-    sources = {key: seconds_by(scans, key) for key in sorted({k for s in scans for k in s.times})}
+    sources = seconds_by_source(scans)
     times = max(sources.values(), key=len, default={})
     series = {i: float(s.series) for i, s in enumerate(scans) if s.series is not None}
     tasks = _run_numbers(scans)

@@ -1,7 +1,6 @@
 """ECG on the clinical grid, at true size."""
 
-import itertools
-import math
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,8 +8,8 @@ from matplotlib.figure import Figure
 
 from .._arrays import Floats
 from .._text import label
-from ..recording.channels import Channel
-from ..recording.model import Recording
+from ..recording.events import BOUNDARIES, annotation_marks
+from ..recording.model import Mark, Recording
 from ..recording.timeline import Timeline
 from ..recording.units import in_mne_units
 from ..recording.upsample import first_sample
@@ -31,6 +30,9 @@ def ecg_figure(recording: Recording, start: float, duration: float | None) -> Fi
     if not leads:
         raise ValueError("The ECG grid needs a channel of type ecg that holds a voltage.")
     timeline = Timeline(recording, leads)
+    added = annotation_marks(replace(recording, marks=()), timeline)
+    pauses = [first_sample(m.onset, timeline.rate) for m in added if m.description == BOUNDARIES[0]]
+    paddings = [mark for mark in added if mark.description not in BOUNDARIES]
     samples = sample_range(timeline, start, duration or _DEFAULT_SECONDS)
     strip_length = max(round(_STRIP_SECONDS * timeline.rate), 1)
     strips = samples[::strip_length]
@@ -43,7 +45,9 @@ def ecg_figure(recording: Recording, start: float, duration: float | None) -> Fi
             timeline.read(first, min(first + strip_length, samples.stop)) * 1e3 * _MM_A_MILLIVOLT
         )
         for lead, trace in zip(leads, block, strict=True):
-            _blank_padding(trace, first, lead, timeline)
+            for padding in paddings:
+                if lead.name in padding.ch_names:
+                    _blank(trace, first, padding, timeline.rate)
             finite = trace[np.isfinite(trace)]
             low, middle, high = np.percentile(finite if finite.size else [0.0], [0.2, 50, 99.8])
             # Room in whole 5 mm squares, so that each baseline lies on a heavy line.
@@ -57,8 +61,6 @@ def ecg_figure(recording: Recording, start: float, duration: float | None) -> Fi
     figure = Figure(figsize=tuple(page / 25.4))
     ax = figure.add_axes((*(_MARGIN_MM / page), width / page[0], height / page[1]))
     _draw_grid(ax, width, height)
-    pauses = [first_sample(later.onset, timeline.rate) for later in recording.breaks]
-    pauses += timeline.starts[1:-1]
     for lead, first, baseline, trace in rows:
         pulse = baseline + _MM_A_MILLIVOLT * np.array([0, 0, 1, 1, 0, 0])
         ax.plot([1, 2.5, 2.5, 7.5, 7.5, 9], pulse, color="black", linewidth=0.6)
@@ -74,13 +76,11 @@ def ecg_figure(recording: Recording, start: float, duration: float | None) -> Fi
     return figure
 
 
-def _blank_padding(trace: Floats, first: int, lead: Channel, timeline: Timeline) -> None:
+def _blank(trace: Floats, first: int, padding: Mark, rate: float) -> None:
     """Leave out where a lead was not recorded: a flat line would look like a heart that stopped."""
-    edges = itertools.pairwise(timeline.starts)
-    for segment, (origin, end) in zip(timeline.segments, edges, strict=True):
-        for gap in lead.gaps(segment, timeline.rate, end - origin):
-            start, stop = (max(origin + math.ceil(edge) - first, 0) for edge in gap)
-            trace[start:stop] = np.nan
+    edges = (padding.onset, padding.onset + padding.duration)
+    start, stop = (max(first_sample(time, rate) - first, 0) for time in edges)
+    trace[start:stop] = np.nan
 
 
 def _draw_grid(ax: Axes, width: float, height: float) -> None:

@@ -159,9 +159,8 @@ class Recording:
     @property
     def start_text(self) -> str | None:
         """The start in ISO 8601: local time with its offset, where the file tells the zone."""
-        if self.start is None:
-            return None
-        return (self.start.astimezone(self.zone) if self.zone else self.start).isoformat()
+        start = self.start_local if self.zone else self.start
+        return start.isoformat() if start else None
 
     @property
     def start_local(self) -> datetime | None:
