@@ -51,6 +51,9 @@ _ALIGN = click.option(
     "its first volume (first), or its last pulse is its last volume (last). By default such "
     "a run is not placed.",
 )
+_SUBJECT = click.option(
+    "--subject", metavar="LABEL", help="The subject, as in 07.  [default: from the file's name]"
+)
 _NAMES = click.option(
     "--names", type=_PATH, help="A table that gives each file its subject, session and task."
 )
@@ -61,11 +64,7 @@ def _matching_flags(command: Command) -> Command:
     for flag in [
         _ALIGN,
         click.option("--session", metavar="LABEL", help="The session, if the subject has several."),
-        click.option(
-            "--subject",
-            metavar="LABEL",
-            help="The subject, as in 07.  [default: from the file's name]",
-        ),
+        _SUBJECT,
         click.option(
             "--dataset",
             type=_PATH,
@@ -83,7 +82,8 @@ class _Commands(click.Group):
     command_class = ReaderCommand
 
     def invoke(self, ctx: click.Context) -> Any:
-        with _as_a_program():
+        with _as_a_program() as said:
+            ctx.obj = said
             try:
                 return super().invoke(ctx)
             except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
@@ -97,13 +97,23 @@ class _Commands(click.Group):
 
 
 @contextlib.contextmanager
-def _as_a_program() -> Iterator[None]:
-    """Print warnings plainly, survive any console encoding, and clean up when terminated."""
+def _as_a_program() -> Iterator[list[Warning]]:
+    """Print warnings plainly, survive any console encoding, and clean up when terminated.
+
+    It yields a list that gathers our warnings, for the last screen.
+    """
+    said: list[Warning] = []
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        complain("warning", message)
+        if isinstance(message, RuntimeWarning):
+            said.append(message)
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), contextlib.ExitStack() as stack:
         warnings.simplefilter("always", RuntimeWarning)
-        warnings.showwarning = lambda message, *_, **__: complain("warning", message)
+        warnings.showwarning = show
         # The commands print each failure themselves, with its advice as flags.
         logger, silence = logging.getLogger("mne_physio"), logging.NullHandler()
         logger.addHandler(silence)
@@ -111,7 +121,7 @@ def _as_a_program() -> Iterator[None]:
         if threading.current_thread() is threading.main_thread():
             previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
             stack.callback(signal.signal, signal.SIGTERM, previous)
-        yield
+        yield said
 
 
 @click.group(
@@ -380,9 +390,7 @@ def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) 
     "--combine", is_flag=True, help="WAV: write the sound and the sensors' positions into one file."
 )
 @_NAMES
-@click.option(
-    "--subject", metavar="LABEL", help="The subject, as in 07.  [default: from the file's name]"
-)
+@_SUBJECT
 @click.option("--session", metavar="LABEL", help="The session.  [default: from the file's name]")
 @click.option(
     "--recording",
@@ -411,10 +419,9 @@ def convert(
     A folder is searched for recordings, and its subfolders are repeated in the output. A file
     that fails does not stop the others.
     """
-    from .ending import print_attention, print_counts, sessions_without_physio
+    from .ending import print_ending, sessions_without_physio
 
     with contextlib.ExitStack() as stack:
-        said = stack.enter_context(_keeping_warnings())
         if scheduler:
             client = stack.enter_context(require("distributed", "dask").Client(scheduler))
             settings["executor"] = client.get_executor(pure=False)
@@ -432,24 +439,9 @@ def convert(
         click.echo(f"note: {in_flags(note)}")
     out, datatype = settings["out"].absolute(), settings["datatype"]
     bare = sessions_without_physio(results, out, datatype) if settings["names"] else []
-    print_attention(results, said, bare)
-    print_counts(results, is_dry_run=settings["dry_run"], has_runs=datatype == "func")
+    said = click.get_current_context().obj
+    print_ending(results, said, bare, is_dry_run=settings["dry_run"], has_runs=datatype == "func")
     sys.exit(int(any(result.status == "failed" for result in results)))
-
-
-@contextlib.contextmanager
-def _keeping_warnings() -> Iterator[list[Warning]]:
-    """Print our warnings as they come, and keep them for the last screen."""
-    said: list[Warning] = []
-
-    def show(message: Warning | str, *_: object, **__: object) -> None:
-        complain("warning", message)
-        if isinstance(message, RuntimeWarning):
-            said.append(message)
-
-    with warnings.catch_warnings():
-        warnings.showwarning = show
-        yield said
 
 
 @main.command(epilog=help_text.DEMO_EXAMPLES)

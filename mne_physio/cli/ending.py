@@ -41,10 +41,28 @@ class _Runs(NamedTuple):
     unplaced: dict[str, str]
 
 
-def print_attention(
-    results: Sequence[Conversion], said: Sequence[Warning], bare_sessions: Sequence[str]
+def print_ending(
+    results: Sequence[Conversion],
+    said: Sequence[Warning],
+    bare_sessions: Sequence[str],
+    *,
+    is_dry_run: bool,
+    has_runs: bool,
 ) -> None:
-    """List what needs attention. ``said`` has every warning, also those about no one input."""
+    """Print the last screen. ``said`` has every warning, also those about no one input."""
+    runs = _runs_of(results)
+    _print_attention(results, said, runs, bare_sessions)
+    _print_count_of_inputs(results, is_dry_run=is_dry_run)
+    if has_runs:
+        _print_count_of_runs(runs)
+
+
+def _print_attention(
+    results: Sequence[Conversion],
+    said: Sequence[Warning],
+    runs: _Runs,
+    bare_sessions: Sequence[str],
+) -> None:
     names = _short_names([result.source for result in results])
     failed, warned = [], []
     for result in results:
@@ -59,7 +77,7 @@ def print_attention(
             rows += [_Item(file, "") for file in warning.files]
         else:
             warned.append(_Item("", _cause(str(warning))))
-    unplaced = [_Item(run, _cause(note)) for run, note in _runs_of(results).unplaced.items()]
+    unplaced = [_Item(run, _cause(note)) for run, note in runs.unplaced.items()]
     kinds = {
         "failed": failed,
         "warning": warned,
@@ -72,21 +90,21 @@ def print_attention(
         click.echo("\n".join(map(one_line, lines)))
 
 
-def print_counts(results: Sequence[Conversion], *, is_dry_run: bool, has_runs: bool) -> None:
-    """Count the inputs and, for fMRI, the runs."""
+def _print_count_of_inputs(results: Sequence[Conversion], *, is_dry_run: bool) -> None:
     counts: Counter[str] = Counter(result.status for result in results)
     done = "planned" if is_dry_run else "converted"
     click.echo(f"{counts[done]} {done}, {counts['skipped']} skipped, {counts['failed']} failed")
     if exports := sum(result.status == "skipped" and not result.outputs for result in results):
         click.echo(f"Exports passed over because they lie beside their original: {exports}")
-    if has_runs:
-        runs = _runs_of(results)
-        line = f"{_counted(runs.placed, 'run')} placed, {len(runs.unplaced)} not placed"
-        if runs.kept:
-            line += f", {len(runs.kept)} kept from before"
-        if runs.numbered:
-            line += f", {_counted(runs.numbered, 'train')} only numbered"
-        click.echo(line)
+
+
+def _print_count_of_runs(runs: _Runs) -> None:
+    line = f"{_counted(runs.placed, 'run')} placed, {len(runs.unplaced)} not placed"
+    if runs.kept:
+        line += f", {len(runs.kept)} kept from before"
+    if runs.numbered:
+        line += f", {_counted(runs.numbered, 'train')} only numbered"
+    click.echo(line)
 
 
 def sessions_without_physio(results: Sequence[Conversion], out: Path, datatype: str) -> list[str]:
