@@ -28,32 +28,31 @@ def place_runs(tasks: list[Task], images: Images, batch: Batch) -> None:
         task.placement = placements.get(task.item.path)
         for name in task.placement.names if task.placement else ():
             batch.planned.add(name, name.entities)
-    _warn_of_earlier_physiology(tasks, images)
-
-
-def _warn_of_earlier_physiology(tasks: list[Task], images: Images) -> None:
-    """Name, once, what was converted before the images came and so is beside none of them."""
     seen: set[Path] = set()
     for task in tasks:
-        sessions = {name.session_folder for name in task.placement.names} if task.placement else ()
-        for session in sorted(sessions):
-            if not task.recording or not images.paths(images.dataset.root / session, "func"):
-                continue
-            # Before the images came, nothing told the session.
-            folders = {session, Path(session.parts[0])} - seen
-            seen |= folders
+        if task.recording and task.placement:
             with task.step():
-                tables = [
-                    t
-                    for f in sorted(folders)
-                    for t in without_image(images.dataset.root / f, images)
-                ]
-                if tables:
-                    task.recording.warn(
-                        f"{', '.join(table.name for table in tables)} from an earlier conversion "
-                        "is beside no image. If it was written before the images came, delete it "
-                        "with its sidecar and its events."
-                    )
+                _warn_of_earlier_physiology(task.recording, task.placement, images, seen)
+
+
+def _warn_of_earlier_physiology(
+    recording: Recording, placement: Placement, images: Images, seen: set[Path]
+) -> None:
+    """Name what was converted before the images came. Folders in ``seen`` were named already."""
+    root = images.dataset.root
+    for session in sorted({name.session_folder for name in placement.names}):
+        if not images.paths(root / session, "func"):
+            continue
+        # Before the images came, nothing told the session.
+        folders = sorted({session, Path(session.parts[0])} - seen)
+        seen.update(folders)
+        tables = [table for folder in folders for table in without_image(root / folder, images)]
+        if tables:
+            recording.warn(
+                f"{', '.join(table.name for table in tables)} from an earlier conversion is "
+                "beside no image. If it was written before the images came, delete it with its "
+                "sidecar and its events."
+            )
 
 
 def _stated_or_unmatched(task: Task, recording: Recording, images: Images) -> Unmatched | Placement:

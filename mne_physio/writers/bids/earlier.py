@@ -54,8 +54,8 @@ def earlier_files(name: Name, dataset: Dataset) -> Earlier:
         files = {path.relative_to(out) for path in (sidecar, table) if os.path.lexists(path)}
         if isinstance(stored := about.get(CHECKSUMS_KEY), dict):
             is_for_name = stored.get("Name") == checksums(name.stem, about, table)["Name"]
-        else:
-            is_for_name = _has_our_label(sidecar, name)
+        elif not (is_for_name := _has_our_label(sidecar, name)):
+            continue  # it is not ours, so its table need not be read
         is_as_written = is_unedited(table)
         if is_for_name:
             (unedited if is_as_written else unproven).update(files)
