@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .._options import Align
 from ..bids.scans import Scan
-from ..sheets.run_table import StatedRun
+from ..sheets.run_rows import StatedRun
 from ..triggers.trains import Train
 from .align import aligned, counts_from_end, expects_miscounts
 from .findings import Finding, Kind

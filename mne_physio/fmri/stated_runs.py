@@ -15,8 +15,9 @@ from ..bids.scans import Image, Scan
 from ..bids.subjects import in_dataset, refuse_made_up_subject
 from ..recording.acquisitions import Stretch
 from ..recording.model import Recording
+from ..sheets.run_rows import StatedRun
 from ..sheets.run_stretches import StatedStretches
-from ..sheets.run_table import RunTable, StatedRun
+from ..sheets.run_table import RunTable
 from ..triggers.trains import Train
 from .findings import Finding, Kind, sentence
 from .matching import joined

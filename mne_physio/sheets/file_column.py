@@ -2,9 +2,12 @@
 
 A cell fits an input whose path ends as the cell does. A cell that fits none may come from another
 computer, or name a file that was moved. It goes to the inputs of that name whose folders are most
-like its own, with a warning. The working folder plays no part.
+like its own, with a warning, unless another file is still where the cell says. The working folder
+plays no part.
 """
 
+import contextlib
+import filecmp
 import itertools
 import os
 import re
@@ -12,7 +15,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from ..formats.table import stem_of
+from ..formats.table import recognize, stem_of
 from .messages import warn
 
 Pieces = tuple[str, ...]
@@ -59,7 +62,15 @@ class FileColumn:
         self._fitting = _fitting_cells(table, cells, inputs)
         taken = {cell for own in self._fitting.values() for cell in own}
         left = [path for path in inputs if path not in self._fitting]
-        self._nearest = _nearest_cells([cell for cell in cells if cell not in taken], left)
+        nearest = _nearest_cells([cell for cell in cells if cell not in taken], left)
+        self._disk = _Disk()
+        self._nearest = {
+            path: own
+            for path, own in nearest.items()
+            if not all(
+                self._disk.other_file(cell, path, [table.parent, *path.parents]) for cell in own
+            )
+        }
         self._owners: dict[str, list[Path]] = {}
         for path, own in (self._fitting | self._nearest).items():
             for cell in own:
@@ -73,14 +84,14 @@ class FileColumn:
     def own_rows(self, path: Path) -> OwnRows:
         """Return the rows that name an input."""
         cells = self._fitting.get(path) or self._nearest.get(path, [])
-        places = sorted(place for cell in cells for place in self._places[cell])
+        places = self._places_of(cells)
         shared = next((cell for cell in cells if len(self._owners[cell]) > 1), None)
         if shared:
             doubt = f"{self._where(shared)}: several inputs are called {shared}. Give their paths."
             error = doubt if path in self._nearest else ""
             return OwnRows(places, doubt, error, is_shared=True)
         if path not in self._nearest:
-            return OwnRows(places)
+            return self._among_namesakes(path, cells)
         where = self._where(cells[0])
         if len({_pieces(cell)[:-1] for cell in cells}) > 1:
             error = f"{where}: the table has several files called {path.name}. Give their paths."
@@ -90,6 +101,22 @@ class FileColumn:
             "this is the same recording, correct that path."
         )
         return OwnRows(places, doubt)
+
+    def _among_namesakes(self, path: Path, cells: list[str]) -> OwnRows:
+        """Doubt a cell that ends an input's path, but leads from the table to another file."""
+        others = {cell: self._disk.other_file(cell, path, [self._table.parent]) for cell in cells}
+        if sure := [cell for cell in cells if not others[cell]]:
+            return OwnRows(self._places_of(sure))
+        if not cells:
+            return OwnRows([])
+        doubt = (
+            f"{self._where(cells[0])} is used for this file, although it could be about "
+            f"{others[cells[0]]}. Give its path from the table's folder."
+        )
+        return OwnRows(self._places_of(cells), doubt)
+
+    def _places_of(self, cells: list[str]) -> list[int]:
+        return sorted(place for cell in cells for place in self._places[cell])
 
     def warn_of_rows_without_file(self, others: Sequence[Path]) -> None:
         """Name the files that are neither inputs nor among ``others``, which are not opened."""
@@ -105,6 +132,56 @@ class FileColumn:
 
     def _where(self, cell: str) -> str:
         return self._rows[self._places[cell][0]].where
+
+
+class _Disk:
+    """Follows cells through folders. As in matching, letter case and the extension do not count."""
+
+    def __init__(self) -> None:
+        self._listings: dict[Path, dict[str, list[Path]]] = {}
+
+    def other_file(self, cell: str, path: Path, folders: Sequence[Path]) -> Path | None:
+        """Return the recording that a cell leads to, unless that is the input or its exact copy."""
+        for folder in folders:
+            found = [folder]
+            for piece in Path(cell.replace("\\", "/")).parts:
+                found = [entry for one in found for entry in self._entries(one, piece)]
+            found = [one for one in found if os.path.lexists(one)]
+            if any(_is_copy(one, path) for one in found):
+                continue
+            for one in found:
+                if one.name.casefold() == path.name.casefold() or recognize(one):
+                    return one
+        return None
+
+    def _entries(self, folder: Path, piece: str) -> list[Path]:
+        if folder not in self._listings:
+            listing = self._listings[folder] = {}
+            with contextlib.suppress(OSError, ValueError):
+                for entry in folder.iterdir():
+                    for name in {entry.name.casefold(), stem_of(entry, None).casefold()}:
+                        listing.setdefault(name, []).append(entry)
+        return self._listings[folder].get(piece.casefold(), [folder / piece])
+
+
+def _is_copy(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other) or filecmp.cmp(one, other, shallow=False)
+    except OSError:
+        return False
+
+
+def no_row_message(table: Path, path: Path) -> str:
+    """Say that a table has nothing for an input."""
+    return (
+        f"No row of {table.name} is about {path.name}. Add one, with the folders too if another "
+        "file has that name."
+    )
+
+
+def naming_inputs(table: Path, cells: list[str], inputs: Sequence[Path]) -> list[str]:
+    """Return those of a table's cells that would fit an input, were they in the column ``file``."""
+    return [cell for own in _fitting_cells(table, cells, inputs).values() for cell in own]
 
 
 def _pieces(cell: str) -> Pieces:

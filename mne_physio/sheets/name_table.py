@@ -10,11 +10,21 @@ from .._delimited import NoNamesError, Row
 from .._options import StrPath
 from ..bids.names import LABEL, Labels, is_entity, loosely
 from .cells import read_sheet
-from .file_column import FileColumn, OwnRows
+from .file_column import FileColumn, OwnRows, no_row_message
 from .messages import warn
+from .workbook import NO_RESULT, kind_of
 
 # The columns, with the keys of their entities.
 _KEYS = {"subject": "sub", "session": "ses", "task": "task", "run": "run", "recording": "recording"}
+_SHORT_NAMES = {
+    "sub": "subject",
+    "subj": "subject",
+    "ses": "session",
+    "sess": "session",
+    "rec": "recording",
+}
+# Words that leave a column's meaning as it is, unlike those of subject_age or run_by.
+_FILLER = re.compile(r"[\W_]*(no|nr|num|number|id|label|name|code|index)?\W*$")
 _EMPTY = ("", "n/a")
 # What R and pandas write for an empty cell. These could be labels too.
 _LIKELY_EMPTY = ("NA", "NaN", "nan")
@@ -103,7 +113,7 @@ class NameTable(NamedTuple):
         if own.error or own.is_shared:
             raise ValueError(own.error or own.doubt)
         if not own.places:
-            raise ValueError(f"No row of the table of names has {path.name} in the column file.")
+            raise ValueError(no_row_message(self.path, path))
         row, *others = (self.rows[place] for place in own.places)
         for other in others:
             if other.entities != row.entities:
@@ -144,13 +154,19 @@ def read_name_table(path: StrPath) -> NameTable:
     unused = [name for name, meaning in pairs if name and meaning not in ("file", *_KEYS)]
     _warn_of_misspelt_columns(path, unused, [column for column in _KEYS if column not in names])
     _warn_of_likely_empty_cells(path, names, sheet.rows)
-    rows = [_named_file(f"{path}, row {row.number}", names, row) for row in sheet.rows]
+    # Merged cells can carry the names on into a second row.
+    place = names.index("file")
+    below = [row for row in sheet.rows if row.cells[place] != sheet.names[place]]
+    rows = [_named_file(f"{path}, row {row.number}", names, row) for row in below]
     if nameless := [row for row in rows if row.entities and not row.file]:
         warn(f"{nameless[0].where}: it names no file, and is not used.")
     return NameTable(path, [row for row in rows if row.file], "subject" in names, unused)
 
 
 def _named_file(where: str, names: list[str], row: Row) -> NamedFile:
+    for name, cell in zip(names, row.cells, strict=True):
+        if name in ("file", *_KEYS) and kind_of(cell) == "formula":
+            raise ValueError(f"{where}: the formula under {name} {NO_RESULT}")
     cells = {name: cell.removeprefix("'") for name, cell in zip(names, row.cells, strict=True)}
     entities = {}
     for column, key in _KEYS.items():
@@ -169,7 +185,8 @@ def _named_file(where: str, names: list[str], row: Row) -> NamedFile:
 
 def _warn_of_misspelt_columns(path: Path, unused: list[str], absent: list[str]) -> None:
     for name in unused:
-        if meant := difflib.get_close_matches(name.lower(), absent, cutoff=0.88):
+        word = _FILLER.sub("", name[:100].lower(), count=1)
+        if meant := difflib.get_close_matches(_SHORT_NAMES.get(word, word), absent, cutoff=0.88):
             warn(f"{path}: the column {name} is not used. Is it meant to be {meant[0]}?")
 
 

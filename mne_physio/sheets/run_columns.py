@@ -1,11 +1,8 @@
 """Which column of a table of runs holds what, by the names that people give them."""
 
 import re
-from collections.abc import Mapping
-from pathlib import Path
 from typing import NamedTuple
 
-from .messages import warn
 from .typed_times import seconds_in
 
 # Our own name comes first, and wins over the others.
@@ -27,6 +24,7 @@ TIMES = ("zero", "start", "stop", "duration")
 # Every other name could as well be that of a column of remarks.
 _SURE_NAMES = ("run", "zero", "start", "stop", "file", "note")
 _CLOCK_FORMAT = re.compile(r"(h+:)?m+:ss(\.\w+)?|min:se[ck]")
+_HOURS_AND_MINUTES = re.compile(r"h+:m(m|in)?(?![:a-z])")
 _FILLERS = ("time", "t", "in", "name", "label", "id", "number", "no")
 
 
@@ -40,21 +38,34 @@ class Column(NamedTuple):
     # The seconds that a number in it stands for, if the table says.
     unit: float | None
     name: str
+    # Whether the table says that its times end in seconds, as with "mm:ss".
+    shows_seconds: bool
+
+    @property
+    def is_synonym(self) -> bool:
+        """Whether it may have its name by chance."""
+        return self.name.lower() not in _SURE_NAMES
 
 
 def _understood(names: list[str]) -> list[Column]:
-    found = []
-    for place, name in enumerate(names):
-        spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name[:100]).lower()  # as in StartTime
-        words = re.findall(r"[^\W_]+", _CLOCK_FORMAT.sub("", spaced))
-        unit = seconds_in(words[-1]) if len(words) > 1 else None
-        words = words[:-1] if unit else words
-        telling = [word for word in words if word not in _FILLERS] or words
-        if known := _RANKS.get(" ".join(telling)):
-            meaning, rank = known
-            # "run" wins over "run name".
-            found.append(Column(place, meaning, 2 * rank + (telling != words), unit, name))
-    return found
+    columns = [column for place, name in enumerate(names) if (column := _column(place, name))]
+    # Beside other times, a column such as "End (hh:mm)" most likely has the time of day.
+    others = [column for column in columns if not _HOURS_AND_MINUTES.search(column.name.lower())]
+    return others if any(column.meaning in ("zero", "start") for column in others) else columns
+
+
+def _column(place: int, name: str) -> Column | None:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name[:100]).lower()  # as in StartTime
+    text, n_formats = _CLOCK_FORMAT.subn("", spaced)
+    words = re.findall(r"[^\W_]+", _HOURS_AND_MINUTES.sub("hours", text))
+    unit = seconds_in(words[-1]) if len(words) > 1 else None
+    words = words[:-1] if unit else words
+    telling = [word for word in words if word not in _FILLERS] or words
+    if not (known := _RANKS.get(" ".join(telling))):
+        return None
+    meaning, rank = known
+    # "run" wins over "run name".
+    return Column(place, meaning, 2 * rank + (telling != words), unit, name, bool(n_formats))
 
 
 def are_run_columns(names: list[str]) -> bool:
@@ -63,14 +74,11 @@ def are_run_columns(names: list[str]) -> bool:
     return "run" in meanings and bool(meanings & {"zero", "start"})
 
 
-def run_columns(path: Path, names: list[str]) -> dict[str, Column]:
+def run_columns(names: list[str]) -> dict[str, Column]:
     """Return the best column for each meaning that the table has."""
     chosen: dict[str, Column] = {}
-    twice = []
     for column in sorted(_understood(names), key=lambda column: column.rank):
-        best = chosen.setdefault(column.meaning, column)
-        if best is not column and best.rank == column.rank:
-            twice.append(best)
+        chosen.setdefault(column.meaning, column)
     # Without an onset, an offset is as likely a shift as an end.
     is_offset = "stop" in chosen and "offset" in chosen["stop"].name.lower()
     if is_offset and not ("start" in chosen and "onset" in chosen["start"].name.lower()):
@@ -78,33 +86,21 @@ def run_columns(path: Path, names: list[str]) -> dict[str, Column]:
     # And beside a zero, a mere "time" is as likely that of the day.
     if "zero" in chosen and "start" in chosen and chosen["start"].rank >= 2 * _RANKS["time"][1]:
         del chosen["start"]
-    for column in dict.fromkeys(one for one in twice if one in chosen.values()):
-        if column not in spare_columns(chosen):
-            raise ValueError(f"{path}: there are two columns {column.name}.")
-        warn(f"{path}: there are two columns {column.name}, so neither is used.")
-        del chosen[column.meaning]
     return chosen
 
 
-def spare_columns(columns: Mapping[str, Column]) -> list[Column]:
-    """List the columns that are known only by a synonym, and that the table can do without."""
-    needed = ["run"]
-    if "zero" not in columns:
-        needed.append("start")
-    elif "start" not in columns or columns["start"].name.lower() not in _SURE_NAMES:
-        needed.append("zero")
-    return [
-        column
-        for column in columns.values()
-        if column.meaning not in needed and column.name.lower() not in _SURE_NAMES
-    ]
+def namesakes(column: Column, names: list[str]) -> list[Column]:
+    """List a column, and any others that have just as good a claim to its meaning."""
+    claim = column.meaning, column.rank
+    return [other for other in _understood(names) if (other.meaning, other.rank) == claim]
 
 
 def unit_in(cell: str) -> float | None:
-    """Return the seconds in a unit that stands alone in a cell, such as ``(min)``."""
-    return seconds_in(cell.lower().strip("()[]. "))
+    """Return the seconds in a unit that stands alone in a cell, such as ``(min)`` or ``hh:mm``."""
+    text = cell.lower().strip("()[]. ")
+    return seconds_in("hours" if _HOURS_AND_MINUTES.fullmatch(text) else text)
 
 
-def is_unit(cell: str) -> bool:
-    """Tell whether a cell such as ``min`` or ``mm:ss`` says how times are written."""
-    return bool(unit_in(cell) or _CLOCK_FORMAT.fullmatch(cell.lower().strip("()[]")))
+def is_clock_format(cell: str) -> bool:
+    """Tell whether a cell is one such as ``mm:ss``."""
+    return bool(_CLOCK_FORMAT.fullmatch(cell.lower().strip("()[]")))

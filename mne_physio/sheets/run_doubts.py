@@ -26,7 +26,7 @@ def warn_of_unused_parts(
     _warn_of_bare_numbers(table, rows)
     _warn_of_other_durations(table, rows)
     open_ended = [row for row, (_, stop) in zip(rows, edges, strict=True) if stop is None]
-    _warn_of_unused_numbers(table, open_ended)
+    _warn_of_unused_numbers(table, [row for row in open_ended if not table.lasts_to_the_end(row)])
     if open_ended and not table.is_printed:
         _warn_of_nameless_rows(table, rows, edges)
 
@@ -39,10 +39,10 @@ def _warn_of_text_around(table: RunSheet) -> None:
         if has_times or _OTHER_UNIT.search(text):
             warn(f"{table.where(row)}: {text[:60]!r} is above the columns' names, and is not used.")
             return
-    used = {column.place for column in table.columns.values()}
+    unused = table.unused_columns()
     for row in table.sheet.rows:
         if table.names_run(row) or table.is_printed:
-            others = (cell for place, cell in enumerate(row.cells) if place not in used)
+            others = (row.cells[place] for place in unused)
             units = [cell for cell in others if len(cell) > 1 and unit_in(cell) not in (None, 1)]
         else:
             units = [
@@ -87,11 +87,10 @@ def _warn_of_other_durations(table: RunSheet, rows: list[Row]) -> None:
 
 def _warn_of_unused_numbers(table: RunSheet, open_ended: list[Row]) -> None:
     """Name the columns that may say where these rows end."""
-    used = {column.place for column in table.columns.values()}
     unused = [
-        name or f"column {place + 1}"
-        for place, name in enumerate(table.sheet.names)
-        if place not in used
+        name
+        for place, name in table.unused_columns().items()
+        if place not in table.remarks
         and not (table.is_printed and name.lower() in _PRINTED)
         and any(parse_seconds(row.cells[place], 1, ".") is not None for row in open_ended)
         and not _counts_rows([row.cells[place] for row in table.sheet.rows])

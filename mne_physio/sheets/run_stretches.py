@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from ..recording.acquisitions import Stretch, acquisitions, known_pauses
 from ..recording.model import Recording
 from ..recording.timeline import segment_edges
-from .run_table import Reading, RunTable, StatedRun, left_out_message
+from .run_remarks import left_out_message
+from .run_rows import StatedRun
+from .run_table import Reading, RunTable
 
 # Rounding in a spreadsheet can put the last run's stop a little past the end.
 _PAST_THE_END_SECONDS = 1.0
@@ -28,7 +30,8 @@ def checked_table(recording: Recording, table: RunTable) -> RunTable:
         except ValueError as error:
             errors.append(error)
             continue
-        if errors:
+        _warn_of_hours_and_minutes(recording, rows)
+        if errors and reading.left_out:
             recording.warn(left_out_message(errors[0], reading.left_out))
         return table._replace(readings=(Reading(tuple(rows)),))
     raise errors[0]
@@ -72,6 +75,18 @@ def _warn_of_times_of_day(recording: Recording, rows: list[StatedRun]) -> None:
         )
 
 
+def _warn_of_hours_and_minutes(recording: Recording, rows: list[StatedRun]) -> None:
+    """Warn if the rows would also fit with a workbook's ``0:10`` as the ten minutes it stores."""
+    end = segment_edges(recording)[-1] + _PAST_THE_END_SECONDS
+    doubtful = [row for row in rows if row.reach_in_hours is not None]
+    if doubtful and all((row.reach_in_hours or 0) <= end for row in doubtful):
+        recording.warn(
+            f"{doubtful[0].where}: a cell that shows 0:10 is read as 10 s, but the rows would also "
+            "fit if it meant 10 min. Say which you mean: write mm:ss or hh:mm in a row below the "
+            "columns' names."
+        )
+
+
 def _likelier_rows(recording: Recording, reading: Reading) -> list[StatedRun]:
     """Choose between the two meanings of a mark, by which stays within the recording."""
     likelier, other = list(reading.rows), list(reading.other_rows)
@@ -112,15 +127,21 @@ class StatedStretches:
         for time in (start, later_time):
             if not 0 <= time < end:
                 raise ValueError(
-                    f"{row.where}: {time:g} s is outside the recording, which lasts {end:g} s."
+                    f"{row.where}: {time:g} s is outside the recording, which lasts {end:g} s. "
+                    f"Write the time since the recording began.{row.hint}"
                 )
+        if row.lasts_to_the_end and not row.stop and row.begins < self._beginnings[-1]:
+            raise ValueError(
+                f"{row.where}: its stop is 'end', but another row begins later. Write a time there."
+            )
         first = self._acquisitions[bisect.bisect_right(self._ends, later_time)]
         origin, last = first.origin, self._last_of_segment[first.segment]
         stop = row.stop or min(self._default_stop(later_time, zero, duration), origin + first.stop)
         if stop > origin + last.stop + _PAST_THE_END_SECONDS:
             what = "recording" if last is self._acquisitions[-1] else "segment in which it starts"
             raise ValueError(
-                f"{row.where}: {stop:g} s is past the end of the {what}, {origin + last.stop:g} s."
+                f"{row.where}: {stop:g} s is past the end of the {what}, {origin + last.stop:g} s. "
+                f"Correct where the row ends.{row.hint}"
             )
         if not row.stop and stop < zero + duration - _PAST_THE_END_SECONDS:
             self._recording.warn(

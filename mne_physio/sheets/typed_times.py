@@ -4,14 +4,14 @@ import contextlib
 import math
 import re
 
-from .workbook import Number
+from .workbook import kind_of
 
-_HOUR = 3600.0
+HOUR = 3600.0
 _UNITS = {
     "s|secs?|seconds?|sek|sekunden?": 1.0,
     "ms|msecs?|milliseconds?": 1e-3,
     "mins?|minutes?|minuten?": 60.0,
-    "h|hrs?|hours?": _HOUR,
+    "h|hrs?|hours?": HOUR,
 }
 _GROUPED = re.compile(r"-?[1-9]\d{,2}([., '\xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CLOCK = re.compile(r"(?:(\d{1,3}):(?=[0-5]\d:))?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)")
@@ -28,11 +28,11 @@ def parse_seconds(cell: str, unit: float, decimal_mark: str) -> float | None:
 
     ``unit`` is that of its column. ``decimal_mark`` decides only for a number such as ``1,290``.
     """
-    if isinstance(cell, Number):
+    if kind_of(cell) == "number":
         return float(cell) * unit
     text = _plain(cell)
     if clock := _CLOCK.fullmatch(text):
-        return _clock_seconds(clock, begins_with_hours=unit == _HOUR)
+        return _clock_seconds(clock, begins_with_hours=unit == HOUR)
     total = 0.0
     for digits, own_unit in _terms(text):
         if (number := _number(digits, decimal_mark)) is None:
@@ -45,14 +45,14 @@ def time_of_day(cell: str) -> float | None:
     """Return the seconds since midnight, if a cell such as ``10:05`` could be a time of day."""
     clock = _CLOCK.fullmatch(_plain(cell))
     seconds = _clock_seconds(clock, begins_with_hours=True) if clock else math.inf
-    return seconds if seconds < 24 * _HOUR else None
+    return seconds if seconds < 24 * HOUR else None
 
 
 def _clock_seconds(clock: re.Match[str], *, begins_with_hours: bool) -> float:
     hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
     if begins_with_hours and clock[1] is None:
         hours, minutes, seconds = minutes, seconds, 0.0
-    return _HOUR * hours + 60 * minutes + seconds
+    return HOUR * hours + 60 * minutes + seconds
 
 
 def units_shown(cell: str) -> list[float | None]:
@@ -62,7 +62,7 @@ def units_shown(cell: str) -> list[float | None]:
 
 def decimal_marks_shown(cell: str) -> set[str]:
     """Return the decimal mark that a cell plainly uses, or that its groups of thousands imply."""
-    if isinstance(cell, Number):
+    if kind_of(cell) == "number":
         return set()
     marks = set()
     for digits, _ in _terms(_plain(cell)):

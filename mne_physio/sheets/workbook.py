@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, Self
 
 from neo_physio import FormatError
 
@@ -16,13 +16,37 @@ from .messages import warn
 MAX_WORKBOOK_BYTES = 8 << 20
 MAX_WORKBOOK_CELLS = 200_000
 _MAX_VISITED_CELLS, _COST_OF_EMPTY_ROW = 50_000_000, 10
+_SECONDS_OR_HALF_DAYS = re.compile("s|AM/PM|A/P|上午/下午", re.IGNORECASE)
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 
+NO_RESULT = "has no stored result. Have a spreadsheet recalculate and save it, or type the value."
+
 Table = list[list[str]]
+# A number's point is surely a decimal one. An "h:mm" is a time of whole minutes, which may have
+# been typed as minutes and seconds. A "formula" is one whose result was never worked out.
+Kind = Literal["text", "number", "h:mm", "formula"]
 
 
-class Number(str):
-    """A cell that a workbook stores as a number, so that its point is surely a decimal one."""
+class _Cell(str):
+    """A cell's text, with what only a workbook can tell of it."""
+
+    kind: Kind
+    continues_merged: bool
+
+    def __new__(cls, text: str, kind: Kind = "text", *, continues_merged: bool = False) -> Self:
+        cell = super().__new__(cls, text)
+        cell.kind, cell.continues_merged = kind, continues_merged
+        return cell
+
+
+def kind_of(cell: str) -> Kind:
+    """Tell how a workbook stores a cell. Every cell of a text file is text."""
+    return cell.kind if isinstance(cell, _Cell) else "text"
+
+
+def continues_merged(cell: str) -> bool:
+    """Tell whether a cell only has its value from a merged cell that begins above it."""
+    return isinstance(cell, _Cell) and cell.continues_merged
 
 
 class _Budget:
@@ -50,13 +74,16 @@ def workbook_table(path: Path, data: bytes, are_names: AreNames) -> Table:
                 raise over_limit(path, f"{MAX_WORKBOOK_BYTES} bytes when unpacked")
         reader = openpyxl.reader.excel.ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
         reader.read()
-        tables = _sheets_with_names(path, reader, are_names)
+        budget = _Budget(path)
+        tables = _sheets_with_names(path, reader, are_names, budget)
         if not tables:
             return []
         title, *others = tables
         # Only this one has the formulas, which shows where a result was never worked out.
         formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-        _check_formulas(path, formulas[title], reader.wb[title])
+        _check_formulas(path, tables[title], formulas[title], reader.wb[title])
+        sources = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
+        _spread_merged_cells(tables[title], reader.archive.read(sources[title]), budget)
     except FormatError:
         raise
     except Exception as error:  # openpyxl raises all kinds
@@ -68,16 +95,16 @@ def workbook_table(path: Path, data: bytes, are_names: AreNames) -> Table:
     return tables[title]
 
 
-def _sheets_with_names(path: Path, reader: Any, are_names: AreNames) -> dict[str, Table]:
+def _sheets_with_names(
+    path: Path, reader: Any, are_names: AreNames, budget: _Budget
+) -> dict[str, Table]:
     """Read the visible sheets that have a row of names or, if none has, the hidden ones."""
-    sources = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
-    budget, found = _Budget(path), {}
+    found = {}
     for is_visible in (True, False):
         for sheet in reader.wb.worksheets:
             if (sheet.sheet_state == "visible") == is_visible:
                 table = _table(path, sheet, budget)
                 if any(map(are_names, filter(None, table))):
-                    _spread_merged_cells(table, reader.archive.read(sources[sheet.title]), budget)
                     found[sheet.title] = table
         if found:
             break
@@ -115,19 +142,25 @@ def _spread_merged_cells(table: Table, source: bytes, budget: _Budget) -> None:
         rows = table[top - 1 : bottom]
         budget.spend(0, len(rows))
         if rows and 0 < column <= len(rows[0]):
-            for row in filter(None, rows):
-                row[column - 1] = rows[0][column - 1]
+            first = rows[0][column - 1]
+            for row in filter(None, rows[1:]):
+                row[column - 1] = _Cell(first, kind_of(first), continues_merged=True)
 
 
-def _check_formulas(path: Path, formulas: Any, values: Any) -> None:
+def _check_formulas(path: Path, table: Table, formulas: Any, values: Any) -> None:
+    """Refuse a formula without a result, and mark all if they hold the 0 that XlsxWriter leaves."""
     formulas.reset_dimensions()
+    found, are_zero = [], True
     for row, results in zip(formulas.iter_rows(), values.iter_rows(), strict=True):
         for cell, result in zip(row, results, strict=True):
-            if cell.data_type == "f" and result.value is None and result.data_type == "n":
-                raise FormatError(
-                    f"{path}: the formula in {cell.coordinate} has no stored result. Open the "
-                    "workbook in a spreadsheet, and save it again."
-                )
+            if cell.data_type != "f":
+                continue
+            if result.value is None and result.data_type == "n":
+                raise FormatError(f"{path}: the formula in {cell.coordinate} {NO_RESULT}")
+            found.append(cell)
+            are_zero &= result.value == 0 or _seconds(result.value) == 0
+    for cell in found if are_zero else ():
+        table[cell.row - 1][cell.column - 1] = _Cell("=formula", "formula")
 
 
 def _seconds(value: object) -> float | None:
@@ -144,10 +177,12 @@ def _as_typed(cell: Any, exact_formats: set[str]) -> str:
         minutes, seconds = divmod(total, 60)
         text = f"{minutes // 60:.0f}:{minutes % 60:02.0f}"
         # Excel takes a typed 1:40 for hours and minutes, and then shows no seconds.
-        has_seconds = "s" in cell.number_format.lower() or cell.number_format in exact_formats
-        return f"{text}:{seconds:09.6f}" if has_seconds else text
+        if _SECONDS_OR_HALF_DAYS.search(cell.number_format) or cell.number_format in exact_formats:
+            return f"{text}:{seconds:09.6f}"
+        return _Cell(text, "h:mm")
     if isinstance(value, int | float) and not isinstance(value, bool):
         # A label such as 07 is the number 7, shown with a zero.
         is_padded = isinstance(value, int) and not cell.number_format.strip("0")
-        return Number(f"{value:0{len(cell.number_format)}}" if is_padded else f"{value:.15g}")
+        text = f"{value:0{len(cell.number_format)}}" if is_padded else f"{value:.15g}"
+        return _Cell(text, "number")
     return str(value).strip()

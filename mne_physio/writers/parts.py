@@ -13,8 +13,8 @@ from ..recording.conditions import conditions_of, numbered
 from ..recording.excerpts import Cutter
 from ..recording.model import Recording
 from ..recording.timeline import require_samples
+from ..sheets.run_rows import StatedRun
 from ..sheets.run_stretches import StatedStretches
-from ..sheets.run_table import StatedRun
 from ..triggers.trains import require_pulses, trains_of, warn_of_other_mode
 from .request import Plan, Request, RunOptions
 
