@@ -53,6 +53,7 @@ def labels_given(request, tmp_path):
         (["a/x.acq", "b/x.acq"], ["D:/b/x.acq", "D:/a/x.acq"], [[1], [0]], "another folder"),
         (["moved/x.acq", "b/x.acq"], ["a/x.acq", "b/x.acq"], [[0], [1]], "another folder"),
         (["b/x.acq", "c/x.acq"], ["a/x.acq"], [[], []], "several inputs"),
+        (["anna/1/x.acq", "ben/2/x.acq"], ["D:/1/x.acq"], [[0], []], "No row"),
         (["c/x.acq"], ["a/x.acq", "b/x.acq"], [[]], "several files"),
         (["sub-01/x.acq"], ["sub-02/x.acq"], [[]], "No row"),
     ],
@@ -77,3 +78,39 @@ def test_only_some_rows_name_a_file(labels_given):
 
 def test_a_name_that_two_inputs_have(labels_given):
     assert "several inputs are called x.acq" in labels_given(["a/x.acq", "b/x.acq"], ["x.acq"])[1]
+
+
+def write_another(path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_session(path, [], 21)
+
+
+@pytest.mark.parametrize("cell", ["first/x.acq", "first/x", "First\\X.acq", "./first/x.acq"])
+@pytest.mark.parametrize("top", ["", "raw/"])
+def test_a_file_that_is_still_there_was_not_moved(labels_given, tmp_path, top, cell):
+    write_another(tmp_path / f"{top}first/x.acq")
+    found, said = labels_given([f"{top}second/x.acq"], [cell])
+    assert found == [[]]
+    assert "No row" in said
+
+
+def test_nor_by_its_whole_path(labels_given, tmp_path):
+    write_another(tmp_path / "first/x.acq")
+    assert labels_given(["second/x.acq"], [tmp_path / "first/x.acq"])[0] == [[]]
+
+
+def test_but_it_may_have_been_copied_and_have_left_its_notes(labels_given, tmp_path):
+    (tmp_path / "first").mkdir()
+    (tmp_path / "first/x.txt").write_text("calm")
+    assert labels_given(["second/x.acq"], ["first/x"])[0] == [[0]]
+    shutil.rmtree(tmp_path / "out")
+    shutil.copy(tmp_path / "original.acq", tmp_path / "first/x.acq")
+    assert labels_given(["third/x.acq"], ["first/x.acq"])[0] == [[0]]
+
+
+def test_a_bare_name_that_leads_to_another_file(labels_given, tmp_path):
+    write_another(tmp_path / "x.acq")
+    assert labels_given(["old/x.acq"], ["x.acq", "old/x.acq"]) == ([[1]], "")
+    found, said = labels_given(["filtered/x.acq"], ["x.acq"])
+    assert found == [[0]]
+    assert f"could be about {tmp_path / 'x.acq'}" in said

@@ -156,6 +156,10 @@ def converted(study, text, **options):
             "sub-8_task-physio",
             "NA is taken for an empty",
         ),
+        ("file,subject,ses\n{},08,pre", "sub-08_task-physio", "meant to be session"),
+        ("file,subject,Session No.\n{},08,1", "sub-08_task-physio", "meant to be session"),
+        ("file,subject,run_id\n{},08,1", "sub-08_task-physio", "meant to be run"),
+        ("file,subject,Subject ID\n{},08,4711", "sub-08_task-physio", None),
         ("file,subject,task\n{},08,task-NA", "sub-08_task-NA", None),
         ("file,ID,session\n{},08,1", "sub-BenRoth_ses-1_task-physio", "are not used: ID"),
         (

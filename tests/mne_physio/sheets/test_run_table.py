@@ -1,7 +1,7 @@
 """The table in which a user states the runs."""
 
 import warnings
-from datetime import UTC, datetime
+from datetime import UTC, datetime, time
 from pathlib import Path
 
 import numpy as np
@@ -289,11 +289,16 @@ def test_cutting_into_parts_imports_nothing_of_fmri(session, tmp_path):
     ("content", "edges", "said"),
     [
         ("run,start,length\na,10,short\nb,60,long", (10, 60), "under length"),
-        ("run,start,duration\na,10,short\nb,60,5", (10, 60), "under duration"),
-        ("run,start,to\na,10,4\nb,60,7", (10, 60), "under to"),
+        ("onset,duration,name\n10,0,a\n60,0,b", (10, 60), "under duration"),
+        ("run,start,until\na,10,bell\nb,60,end", (10, 60), "under until"),
+        ("run,start,stop,duration\na,10,20,?\nb,60,70,10", (10, 20), ""),
+        ("run,start,stop,dur (s),dur (min)\na,10,70,60,1", (10, 70), "neither is used"),
+        ("run,start,stop,t0\na,10,20,36.6\nb,60,70,warm", (10, 20), "under t0"),
+        ("run,zero,start time\na,900,10:16\nb,1000,41:00", (900, 1000), "under start time"),
+        ("run,Onset,dur,End (hh:mm)\na,10,10,14:05", (10, 20), ""),
+        ("run,start,stop\na,10,End", (10, 1600), ""),
         ("run,start,end,length\na,10,20,short", (10, 20), "under length is"),
         ("run,zero,start time\na,10,40:32\nb,60,41:00", (10, 60), "under start time"),
-        ("run,start,finish\na,10,9000\nb,60,9001", (10, 60), "under finish"),
         ("run,start,stop,End,end\na,10,20,1,2", (10, 20), ""),
         ("run,start,End,end\na,10,x,y\nb,60,x,y", (10, 60), "neither is used"),
         ("run,start,stop,filename\na,10,20,face.png", (10, 20), "filename names no input"),
@@ -313,9 +318,74 @@ def test_but_a_column_that_is_ours_or_needed_does(cut, content):
         cut(content)
 
 
-def test_nor_do_another_recordings_rows_become_everyones(session, tmp_path):
-    runs = table(session, "run,start,filename\na,1,P08.acq\n")
-    assert "No row" in convert(session, "csv", tmp_path, runs=runs)[0].error
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("run,start,duration\na,10,short\nb,60,5", "row 2: duration: 'short' is no time"),
+        ("run,start,End\na,10,?", "row 2: End: '?' is no time"),
+        ("run,start,End\na,10,2O", "If that column holds remarks, rename it"),
+        ("run,start,End\na,10,0\nb,60,end", "row 2: stop must come after"),
+        ("run,start,stop\na,10,0\nb,60,0", "row 2: stop must come after"),
+        ("run,start,to\na,10,4\nb,60,7", "Correct its stop"),
+        ("onset,duration,name\n10,5,a\n60,0,b", "Correct its duration"),
+        ("run,start,finish\na,10,9000\nb,60,9001", "row 2: 9000 s is past the end"),
+        ("run,start,End,End\na,10,20,30", "two columns End"),
+        ("run,start,End\nb,60,70\na,10,end", "row 3: its stop is 'end', but another row"),
+        ("run,start,t0\na,10,12\nb,60,?", "row 3: t0: '?' is no time"),
+        ("run,zero,onset\na,12,10\nb,62,600", "row 3: 600 s is outside"),
+        ("run,zero,onset\na,0:12,0:10\nb,1:02,10:00", "row 3: 600 s is outside"),
+        ("run,start,stop\na,0:10,25:30:00", "25.5 hours of a typed 25:30"),
+        ("run,start,stop\na,25:30:00,", "write 1530"),
+        ("run,start,filename\na,1,P08.acq", "No row"),
+        ("run,start,filename\na,1,P08", "If the column filename lists no recordings"),
+    ],
+)
+def test_an_error_in_a_row_is_final(session, tmp_path, content, words):
+    try:
+        error = convert(session, "csv", tmp_path / "out", runs=table(session, content))[0].error
+    except ValueError as refusal:
+        error = str(refusal)
+    assert words in error
+    assert list(tmp_path.glob("out/*")) == []
+
+
+def test_a_duration_counts_from_the_start(cut):
+    assert cut("run,start,zero,duration\na,10,15,20\n") == ({"a": (10, 30)}, "")
+    assert cut("run,zero,duration\na,15,20\n") == ({"a": (15, 35)}, "")
+
+
+@pytest.mark.parametrize(
+    ("top", "cells", "edges", "said"),
+    [
+        ([], [(time(0, 1), "h:mm"), (time(0, 3), "h:mm")], (1, 3), "would also fit"),
+        ([], [(time(0, 1), "h:mm"), (120, "0")], (1, 120), "would also fit"),
+        ([], [(time(0, 1), "h:mm"), (20, "0")], (1, 20), ""),
+        ([], [(time(0, 1), "h:mm"), (time(0, 30), "h:mm")], (1, 30), ""),
+        (["", "mm:ss", "mm:ss"], [(time(0, 1), "h:mm"), (time(0, 3), "h:mm")], (1, 3), ""),
+        (["", "hh:mm", "hh:mm"], [(time(0, 1), "h:mm"), (time(0, 3), "h:mm")], (60, 180), ""),
+        ([], [(time(0, 1), "h:mm AM/PM"), (time(0, 3), "h:mm AM/PM")], (60, 180), ""),
+    ],
+)
+def test_a_workbooks_hours_and_minutes(cut, tmp_path, top, cells, edges, said):
+    with needs("xlsxwriter").Workbook(path := tmp_path / "runs.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([["run", "start", "stop"], top, ["a"]]):
+            sheet.write_row(number, 0, row)
+        for place, (value, shown) in enumerate(cells, 1):
+            sheet.write(2, place, value, book.add_format({"num_format": shown}))
+    parts, warned = cut(path)
+    assert parts == {"a": edges}
+    assert said in warned
+    assert bool(warned) == bool(said)
+
+
+def test_what_excel_makes_of_a_typed_25_30(session, tmp_path):
+    with needs("xlsxwriter").Workbook(path := tmp_path / "runs.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["run", "start", "End"])
+        sheet.write_row(1, 0, ["a", 5])
+        sheet.write(1, 2, 25.5 / 24, book.add_format({"num_format": "[h]:mm:ss"}))
+    assert "25.5 hours of a typed 25:30" in convert(session, "csv", tmp_path, runs=path)[0].error
 
 
 @pytest.mark.parametrize(
@@ -323,6 +393,8 @@ def test_nor_do_another_recordings_rows_become_everyones(session, tmp_path):
     [
         ("run,start,stop\n,min,min\na,1,2", (60, 120), ""),
         ("run,start,stop\nunit,(mm:ss),[s]\na,1:00,70", (60, 70), ""),
+        ("run,start,stop\n,hh:mm,h:min\na,0:01,0:03", (60, 180), ""),
+        ("run,Start (hh:mm),End (hh:mm)\na,0:01,0:03", (60, 180), ""),
         ("run,Start (h),End (h)\na,0:05,0:10", (300, 600), ""),
         ("run,start (min),stop (min)\na,1:30,2", (90, 120), ""),
         ("run,start (min),duration\na,1,2", (60, 62), "2 under duration has no unit"),

@@ -88,3 +88,58 @@ def test_but_text_under_that_name_is_read(tmp_path):
 def test_merged_cells_beside_the_table_hold_nothing(book, tmp_path):
     fill(book.active, NAMES, ["a", 1, 2], ["b", 3, 4]).merge_cells("F2:F3")
     assert [row.run for row in read(book, tmp_path)] == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("second_row", "merged"),
+    [(2, ["A1:A2", "B1:B2", "C1:C2"]), (3, ["A2:A3"]), (3, ["A2:A3", "B2:B3", "C2:C3"])],
+)
+def test_a_row_that_only_continues_merged_cells_is_none(book, tmp_path, second_row, merged):
+    rows = [[*NAMES, "notes"], ["a", 1, 2, "calm"], ["b", 3, 4]]
+    rows.insert(second_row - 1, [None, None, None, "more"])
+    sheet = fill(book.active, *rows)
+    for cells in merged:
+        sheet.merge_cells(cells)
+    assert [(row.run, row.start) for row in read(book, tmp_path)] == [("a", 1), ("b", 3)]
+
+
+def test_but_one_with_times_of_its_own_is(book, tmp_path):
+    fill(book.active, NAMES, ["a", 1, 2], [None, 3, 4]).merge_cells("A2:A3")
+    assert [(row.run, row.start) for row in read(book, tmp_path)] == [("a", 1), ("a", 3)]
+
+
+def test_names_under_a_header_of_two_rows(book, tmp_path):
+    sheet = fill(book.active, ["file", "run", "Age"], [None, None, "years"], ["a.acq", 1, 30])
+    for cells in ("A1:A2", "B1:B2"):
+        sheet.merge_cells(cells)
+    assert [row.entities for row in read(book, tmp_path, read_name_table)] == [{"run": "1"}]
+
+
+def with_formulas(folder, *rows):
+    """XlsxWriter stores 0 for each formula, unless it is given the result."""
+    with needs("xlsxwriter").Workbook(folder / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            for place, cell in enumerate(row):
+                if isinstance(cell, tuple):
+                    sheet.write_formula(number, place, cell[0], value=cell[1])
+                else:
+                    sheet.write(number, place, cell)
+    return folder / "a.xlsx"
+
+
+@pytest.mark.parametrize("row", [["a", "=5", 9], ["a", 1, "=B2+1"], ["=D2", 1, 2]])
+def test_formulas_that_all_hold_0_were_never_worked_out(tmp_path, row):
+    with pytest.raises(ValueError, match=r"row 2: the formula under \w+ has no stored result"):
+        read_run_table(with_formulas(tmp_path, ["run", "start", "End"], row))
+
+
+def test_nor_do_they_name_a_subject(tmp_path):
+    with pytest.raises(ValueError, match="row 2: the formula under subject"):
+        read_name_table(with_formulas(tmp_path, ["file", "subject"], ["a.acq", "=LEFT(A2)"]))
+
+
+@pytest.mark.parametrize("row", [["a", 0, 2, "=C2-B2"], ["a", "=1-1", ("=B2+2", 2), 2]])
+def test_formulas_that_are_not_needed_or_were_worked_out(tmp_path, row):
+    (found,) = read_run_table(with_formulas(tmp_path, [*NAMES, "duration"], row)).rows
+    assert (found.start, found.stop) == (0, 2)
