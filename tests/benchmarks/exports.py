@@ -1,8 +1,10 @@
 """Text exports against pandas, which is given the same rows without the header."""
 
 import sys
+import warnings
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from neo_physio import BiopacExportIO
@@ -22,7 +24,26 @@ def load_signals(path):
 LOADS = {"MNE": load_raw, "Neo": load_signals}
 
 
+def table_with(word, folder):
+    """Write a table without a header, in which one value in a hundred is missing."""
+    rng = np.random.default_rng(0)
+    values = np.where(rng.random((1_000_000, 4)) < 0.01, np.nan, rng.normal(size=(1_000_000, 4)))
+    path = folder / f"with-{word}.csv"
+    frame = pd.DataFrame(values, columns=list("ABCD"))
+    frame.to_csv(path, na_rep=word, index=False, float_format="%.6g")
+    return path
+
+
+def load_table(path):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of the empty cells
+        return BiopacExportIO(path, sampling_rate=1000).read_segment()
+
+
 def run(workloads):
+    tables = (table_with(word, workloads.folder) for word in ("NaN", "NA"))
+    with_nan, with_na = best_times(*(partial(load_table, path) for path in tables))
+    report("load a table with NaN", with_nan / with_na, "x one with NA", at_most=1.2)
     for minutes, n_channels in SHAPES:
         path = workloads.export(minutes, n_channels)
         megabytes = path.stat().st_size / 1e6

@@ -15,11 +15,14 @@ from ..._bytes.source import OpenFile, Source
 from ..._bytes.threads import run_all
 from .floats import Columns, RowLayout, parse_floats
 from .layout import NO_VALUE, PADDING, TableLayout, cells
+from .thousands import SURE_DECIMALS
 
 # Each block has a fixed cost, and each thread needs about five times its size to parse it.
 BLOCK_BYTES = 1 << 20
 LONGEST_ROW = 1 << 16
 _FILLED_LINE = re.compile(rb"[^\r\n]+")
+# As MATLAB, NumPy and AcqKnowledge write it.
+_NAN = ("NaN", "nan", "NAN")
 _DIGIT = re.compile("[0-9]")
 _GROUPED = {
     ".": re.compile(r"-?[1-9]\d{,2}([, \xa0\u202f']\d{3})+(\.\d*)?"),
@@ -41,7 +44,7 @@ class Parsed(NamedTuple):
     """A block's columns by their number; and from a careful parse, what was odd in it."""
 
     columns: Columns
-    # For each row: its line, and which of its cells hold nothing.
+    # For each row: its line, and which of its cells hold nothing, if those are not just the NaNs.
     lines: list[int] | None = None
     blank: NDArray[np.bool_] | None = None
     problems: tuple[tuple[int, str], ...] = ()
@@ -54,6 +57,8 @@ class Rows:
     header: TableLayout
     # Empty until a number with a fraction has been seen.
     decimal: str = ""
+    # Whether the numbers that were seen rule out that it is a mark of thousands.
+    is_decimal_sure: bool = False
     # Whether even a line without numbers is a row.
     every_line: bool = False
 
@@ -76,11 +81,12 @@ class Rows:
         """Tell the decimal mark from some rows. A mark after a lone 0 is always a decimal one."""
         if self.header.separator == ",":
             in_quotes = re.search(rb'"-?(?:0,\d+|\d+,(?:\d\d?|\d{4,}))"', text)
-            return replace(self, decimal="," if in_quotes else ".")
-        for pattern in (rb"(?<![\d.,])0%b\d", rb"%b(?:\d\d?|\d{4,})(?![\d.,])", rb"\d%b\d"):
+            return replace(self, decimal="," if in_quotes else ".", is_decimal_sure=True)
+        for pattern in (*SURE_DECIMALS, rb"\d%b\d"):
             points, commas = (len(re.findall(pattern % m, text[:8192])) for m in (rb"\.", b","))
             if points or commas:
-                return replace(self, decimal="," if commas > points else ".")
+                decimal = "," if commas > points else "."
+                return replace(self, decimal=decimal, is_decimal_sure=pattern in SURE_DECIMALS)
         return self
 
     def counted(self, source: Source, n_threads: int) -> tuple["Rows", list[RowBlock]]:
@@ -168,10 +174,32 @@ class Rows:
             empty = sorted({*range(self.header.time_column, n_cells)} - {*live})
             decimal = self.decimal or "."
             layout = RowLayout(self.header.separator, decimal, n_cells, live, empty, no_value)
-            columns = parse_floats(text, layout)
-            if columns and len(columns[live[0]]) == block.n_rows:
-                return Parsed(columns)
+            parsed = self._parse_regular(text, layout)
+            if parsed and len(parsed.columns[live[0]]) == block.n_rows:
+                return parsed
         return self.parse_carefully(text, block)
+
+    def _parse_regular(self, text: bytes, layout: RowLayout) -> Parsed | None:
+        """Have pandas parse a block. It gives NaN for an empty cell too, which is no value."""
+        # One letter is far quicker to look for than a word.
+        words = [word for word in _NAN if word[:1].encode() in text and word.encode() in text]
+        if not words:
+            columns = parse_floats(text, layout)
+            return Parsed(columns) if columns else None
+        stated = [sign + word for word in words for sign in ("", "-")]
+        if columns := parse_floats(text, layout._replace(no_value=stated)):
+            n_rows = len(columns[layout.wanted[0]])
+            return Parsed(columns, blank=np.zeros((layout.n_cells, n_rows), bool))
+        if not layout.no_value:
+            return None
+        columns = parse_floats(text, layout._replace(no_value=[*stated, *layout.no_value]))
+        for word in words:
+            text = text.replace(word.encode(), b"0")
+        if not columns or not (without_nan := parse_floats(text, layout)):
+            return None
+        blank = np.zeros((layout.n_cells, len(columns[layout.wanted[0]])), bool)
+        blank[layout.wanted] = np.isnan(list(without_nan.values()))
+        return Parsed(columns, blank=blank)
 
     def parse_carefully(self, text: bytes, block: RowBlock) -> Parsed:
         """Parse whatever people and spreadsheets make of the rows. A bad cell is NaN."""

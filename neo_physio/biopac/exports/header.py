@@ -13,8 +13,9 @@ from ..._text.code_pages import choose_encoding
 from ..._text.decoding import unicode_encoding
 from ..._text.table.head import HEAD_BYTES, Head, is_date_or_time, quoted, warn_of_unused_text
 from ..._text.table.layout import TableLayout, cells
+from ..._text.table.rows import Rows
 from .columns import Columns, find_column_line, has_holes, time_unit, with_time_column
-from .counts import counts_in
+from .counts import are_nearly_equal, counts_in, fit_size, stand_out, unlike_samples
 from .plain_columns import find_plain_columns
 from .preamble import Preamble, read_preamble, stated_channels, stated_interval
 from .time_units import unit_of_time_column
@@ -64,9 +65,11 @@ def read_header(source: Source, encoding: str | None, sampling_rate: float | Non
     preamble = read_preamble(source, head, columns.top, len(columns.names), columns.separator)
     _report_unused(source, columns, preamble)
     is_export = columns.is_original or bool(preamble.names)
-    counts, first_row = _counts_and_first_row(head, columns, source.size if is_export else None)
+    # Anyone may call columns ch1 and ch2. But the program ends that line with a separator.
+    is_sure = bool(preamble.names) or (is_export and _ends_with_separator(head, columns))
+    counts, first_row = _counts_and_first_row(source, head, columns, is_sure=is_sure)
     is_plain = not preamble.names and counts is None
-    allows_empty = is_plain and (not columns.is_original or has_holes(head, columns))
+    allows_empty = is_plain and (not is_sure or has_holes(head, columns))
     if allows_empty:
         first_row = min(columns.below, first_row)  # even a row of empty cells has its time
     names = [name or f"Channel {index}" for index, name in enumerate(columns.names)]
@@ -137,16 +140,57 @@ def _report_unused(source: Source, columns: Columns, preamble: Preamble) -> None
         )
 
 
+def _ends_with_separator(head: Head, columns: Columns) -> bool:
+    line = head[columns.top]
+    return line.endswith(columns.separator) or not cells(line, columns.separator)[-1]
+
+
 def _counts_and_first_row(
-    head: Head, columns: Columns, file_size: int | None
+    source: Source, head: Head, columns: Columns, *, is_sure: bool
 ) -> tuple[list[int] | None, int]:
+    """Find any line of counts. ``is_sure`` says that the file is an export, which may have one."""
     line, last = head.next_filled(columns.below), len(head) - 1
-    later = (
+    later = [
         cells(head[index], columns.separator)
         for index in range(line + 1, min(line + _ROWS_AFTER_COUNTS, last))
-    )
+    ]
+
+    def could_be_counts(counts: list[int]) -> bool:
+        if not (is_sure or columns.is_original):
+            return unlike_samples(counts, later)
+        fits = fit_size(counts, source.size)
+        if is_sure:
+            return fits or unlike_samples(counts, later)
+        # It may be an export that a spreadsheet saved again, and whose rows were cut down.
+        if fits and max(counts) == _n_rows(source, head, columns, min(line + 1, last)):
+            return True
+        if are_nearly_equal(counts) and unlike_samples(counts, later):
+            return True
+        if stand_out(counts, later):
+            warn(
+                f"{source.path}: the line {head[line][:40]!r} is read as the first row. If it is "
+                "AcqKnowledge's count of samples, delete it."
+            )
+        return False
+
     has_time = columns.time_name is not None
     counts = counts_in(
-        head[line], later, columns.separator, len(columns.names), has_time, file_size
+        head[line], later, columns.separator, len(columns.names), has_time, could_be_counts
     )
     return counts, line if counts is None else min(line + 1, last)
+
+
+def _n_rows(source: Source, head: Head, columns: Columns, first: int) -> int:
+    """Count the rows of a table without a time column, from this line on."""
+    layout = TableLayout(
+        codec=head.codec,
+        newline=head.ending(columns.top),
+        separator=columns.separator,
+        data_offset=head.offset(first),
+        data_line=first + 1,
+        time_column=False,
+        names=columns.names,
+        counts=None,
+    )
+    _, blocks = Rows(layout).counted(source, 1)
+    return sum(block.n_rows for block in blocks)

@@ -47,6 +47,13 @@ def find_plain_columns(source: Source, head: Head) -> Columns | None:
         _doubt_first_row(source, head, row)
         return Columns(row.line, row.line, row.separator, blank, blank)
     labels = [_labels(head[line], row) for line in lines]
+    if _are_title_and_names(labels, row):
+        warn(
+            f"{source.path}: {quoted(labels[1])} is read as names, and the line above is not used: "
+            f"{quoted(labels[0])}. If the first line is a title, delete it. If the second has "
+            "units, put them in brackets."
+        )
+        del labels[0]
     _doubt_labels(source, labels, row)
     width = max(row.width, *map(len, labels))
     labels = [texts + [""] * (width - len(texts)) for texts in labels]
@@ -132,6 +139,17 @@ def _are_units(head: Head, above: list[int], row: FirstRow) -> bool:
         return False
     n_upper, n_lower = (len(cells(head[line], row.separator)) for line in above)
     return len(upper) >= len(lower) and (n_upper == n_lower or len(upper) == row.width)
+
+
+def _are_title_and_names(labels: list[list[str]], row: FirstRow) -> bool:
+    """Tell ``ECG,EDA`` below ``Subject,P07`` from unknown units, which repeat or begin small."""
+    if len(labels) < 2:
+        return False
+    lower = labels[1]
+    are_distinct = len(set(lower)) == len(lower) >= row.width
+    return are_distinct and all(
+        text[:1].isupper() and known_unit(text) == DIMENSIONLESS for text in lower
+    )
 
 
 def _has_known_unit(texts: list[str]) -> bool:

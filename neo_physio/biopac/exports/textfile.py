@@ -16,6 +16,7 @@ from ..._bytes.threads import run_all, thread_count
 from ..._errors import warn
 from ..._text.table.floats import Columns
 from ..._text.table.rows import Parsed, RowBlock, Rows
+from ..._text.table.thousands import doubtful_number
 from .clock import (
     Floats,
     TimeColumn,
@@ -61,6 +62,8 @@ class TextSamples(SampleReader):
         # The columns in which empty cells were seen, and those of them that the user knows of.
         self._with_empty: set[int] = set()
         self._empty_reported: set[int] = set()
+        # Cells whose mark could be one of thousands, by block, until one has been reported.
+        self._doubtful: dict[RowBlock, str] | None = None if rows.is_decimal_sure else {}
         self._cache: dict[RowBlock, Columns] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -109,7 +112,11 @@ class TextSamples(SampleReader):
         sizes = [n_times, *self.filled] if self.timed else self.filled
         live = [column for column, size in enumerate(sizes) if size > block.row]
         with self.source.open() as file:
-            return self.rows.parse(self.rows.read(file, block), block, live)
+            text = self.rows.read(file, block)
+        parsed, doubtful = self.rows.parse(text, block, live), self._doubtful
+        if doubtful is not None and (cell := doubtful_number(text, parsed.columns.values())):
+            doubtful[block] = cell
+        return parsed
 
     def _checked(self, parsed: Parsed, block: RowBlock, problems: Problems, keep: bool) -> Columns:
         """Note what is wrong in a block."""
@@ -158,6 +165,13 @@ class TextSamples(SampleReader):
             names = ["the time"] * self.timed + [repr(name) for name in self.rows.header.names]
             listed = ", ".join(names[column] for column in columns)
             warn(f"{self.source.path}: there are empty cells under {listed}. They are read as NaN.")
+        if doubtful := self._doubtful:
+            self._doubtful, cell = None, doubtful[min(doubtful)]
+            warn(
+                f"{self.source.path}: {cell} is read as a number with three decimals, although "
+                "whole numbers of hundreds stand beside such cells. If that is a mark of "
+                "thousands, save the table without it."
+            )
         for block, line, problem in sorted(problems):
             if line not in self._reported and len(self._reported) < _MAX_REPORTS:
                 outcome = "Values that cannot be read are NaN."

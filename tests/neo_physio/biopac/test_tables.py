@@ -1,6 +1,7 @@
 """Tables of numbers without AcqKnowledge's header. The reference is ``pandas.read_csv``."""
 
 import io
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from neo_physio import BiopacExportRawIO, FormatError, FormatWarning
+from neo_physio._text.table.rows import Rows
 
 from ...support import channel_data, format_warnings, needs, parsed, real
 
@@ -95,9 +97,6 @@ def random_table(seed, n_rows):
         ]
         frame[name] = np.where(kinds[rng.integers(5)], values, np.nan)
     frame.iloc[0, 0], frame.iloc[-1, 0] = 0.5, 1.5
-    if names[0] == "CH1":  # an export's channels can end early, but never pause
-        frame.iloc[1, :2] = np.nan, 1
-        frame.iloc[2, 0] = 2.5
     if rng.random() < 0.5:
         frame.insert(0, "Time (s)", rows / 200)
     separator = rng.choice([",", "\t", ";"])
@@ -164,6 +163,84 @@ def test_a_stated_nan_draws_no_warning(read):
     assert_array_equal(found, [[1.5, 2.5, np.nan], [np.nan, 3, 4]])
 
 
+@pytest.mark.parametrize("separator", [",", " "])
+@pytest.mark.parametrize("word", ["NaN", "nan", "-nan"])
+def test_nan_is_parsed_by_pandas(read, monkeypatch, word, separator):
+    text = f"A,B,C\n{NUMBERS}1.5,{word},2\n{word},{word},{word}\n{NUMBERS}".replace(",", separator)
+    parse_row, slowly = Rows._row, []
+    rawio = read(text, sampling_rate=1)
+    monkeypatch.setattr(Rows, "_row", lambda *a: slowly.append(a[1]) or parse_row(*a))
+    found = channel_data(pickle.loads(pickle.dumps(rawio)))  # which has kept no block
+    assert_array_equal(found, pd.read_csv(io.StringIO(text), sep=separator).to_numpy().T)
+    assert slowly == []
+
+
+@pytest.mark.parametrize("row", ["NaN,,2", "NaN,NA,nan", "1,,NaN"])
+def test_nan_does_not_hide_an_empty_cell_nor_count_as_one(read, row):
+    with pytest.warns(FormatWarning, match="empty cells under 'B'. They"):
+        found = channel_data(read(f"A,B,C\n{NUMBERS}{row}\n{NUMBERS}", sampling_rate=1))
+    assert_array_equal(np.array(found)[:, 40], np.genfromtxt([row], delimiter=","))
+
+
+def test_nor_a_short_row(read):
+    with pytest.warns(FormatWarning, match="empty cells under 'C'. They"):
+        read(f"A,B,C\n{NUMBERS}NaN,1\n{NUMBERS}", sampling_rate=1)
+
+
+def whole_numbers(n_rows):
+    return "".join(f"{512 + n % 9},{498 + n % 5}\n" for n in range(n_rows))
+
+
+@pytest.mark.parametrize("n_rows", [60, 600, 3000])
+def test_columns_that_are_only_called_as_an_exports_are(read, n_rows):
+    assert_as_pandas(read, "ch1,ch2\n" + whole_numbers(n_rows), ",")
+    assert_as_pandas(read, "ch1,ch2\n" + whole_numbers(n_rows) + "500,\n" * 30, ",")
+
+
+@pytest.mark.parametrize(
+    ("top", "n_rows", "said"),
+    [
+        ("CH1,CH2\n600,600", 600, None),
+        ("CH1,CH2\n600,300", 600, None),
+        ("CH1,CH2\n600 samples,600 samples", 600, None),
+        ("CH1,CH2,\n650,650,", 600, "the header counts 650"),
+        ("CH1,CH2\n90000,90000", 600, "the header counts 90000"),
+        ("CH1,CH2\n90000,45000", 601, "count of samples"),
+        ("CH1,CH2\n650,650", 601, "count of samples"),
+    ],
+)
+def test_an_export_that_was_saved_again_gains_no_row_in_silence(read, top, n_rows, said):
+    with format_warnings() as warned:
+        found = channel_data(read(f"{top}\n{whole_numbers(600)}", sampling_rate=1))
+    assert len(found[0]) == n_rows
+    assert [said in text for text in warned] == ([True] if said else [])
+
+
+@pytest.mark.parametrize("n_before", [3, 5000])
+@pytest.mark.parametrize(
+    ("cells", "is_doubted"),
+    [
+        (["995", "1,002"], True),
+        (["995", "1,000", "990"], True),
+        (["-995", "-1.002"], True),
+        (["995", "1,002", "1,5"], False),
+        (["995", "1002"], False),
+        (["995", "994,125"], False),
+        (["995", "7", "1002"], False),
+    ],
+)
+def test_a_mark_that_could_be_one_of_thousands(read, cells, is_doubted, n_before):
+    lines = "".join(f"{cell}\t7\n" for cell in ["990"] * n_before + cells)
+    with format_warnings() as warned:
+        channel_data(read(f"A\tB\n{lines}", sampling_rate=1))
+    assert ["mark of thousands" in text for text in warned] == [True] * is_doubted
+
+
+def test_numbers_that_all_have_three_decimals(read):
+    found = channel_data(read("A\tB\n995,000\t7\n1,002\t7\n2,500\t7\n", sampling_rate=1))
+    assert_array_equal(found[0], [995, 1.002, 2.5])
+
+
 def test_a_late_column_without_names(read):
     with pytest.warns(FormatWarning, match="empty cells under 'Channel 2'"):
         found = channel_data(read("1.5,2,\n" * 30 + "1.5,2,7\n", sampling_rate=1))
@@ -219,6 +296,11 @@ NONE = "dimensionless"
         ("A,B,C\nmV,a.u.,a.u.", "ABC", ["mV", NONE, NONE], None),
         ("A,B,C\na.u.,counts,", "ABC", [NONE] * 3, None),
         ("Anna,,\nA,B,C", "ABC", [NONE] * 3, "not used: 'Anna'"),
+        ("Subject,P07,Day\nECG,EDA,Resp", ["ECG", "EDA", "Resp"], [NONE] * 3, "is not used: 'Sub"),
+        ("A,B,C\nCounts,Counts,AU", "ABC", [NONE] * 3, None),
+        ("A,B,C\nCounts,Volts,AU", "ABC", [NONE, "V", NONE], None),
+        ("A,B,C\nCounts,,", "ABC", [NONE] * 3, None),
+        ("A,B,C\n(Counts),(Bits),(AU)", "ABC", [NONE] * 3, None),
         ("Anna,day,two\n\nA,B,C", "ABC", [NONE] * 3, "not used"),
         ("Anna,day,two\nA,B,C\nmV,x,y", "ABC", ["mV", NONE, NONE], "not used"),
         ("Rate,200,Hz\nA,B,C", "ABC", [NONE] * 3, "not used"),
