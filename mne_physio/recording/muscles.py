@@ -27,6 +27,16 @@ _LATER_WORDS = """
     ulnaris digitorum pollicis hallucis digiti minimi spinae dorsi maximus medius externus internus
     superficialis profundus muscle
 """.split()  # noqa: SIM905
+# Where on a muscle, and where on the body. These count only whole: a handgrip is no hand.
+_PLACES = frozenset(
+    """
+    long short head heads caput longum breve pars part middle mid inner outer deep superior inferior
+    proximal distal ascending descending transverse ascendens descendens transversus intermedius
+    clavicular sternal lumbar thoracic cervical side dominant non nondominant ipsi contra
+    ipsilateral contralateral leg thigh calf shin foot arm forearm hand wrist finger thumb shoulder
+    neck back jaw cheek brow forehead eye lip of the
+    """.split()  # noqa: SIM905
+)
 # BIOPAC's amplifiers for muscles, and the band of a filter.
 _OF_EMG = re.compile(r"\bers\d+\w*|\braw\b|\bfilt(?:er|ered)?\b|(?<![a-z])hz\b", re.IGNORECASE)
 _SHORTEST = 3
@@ -42,7 +52,11 @@ def names_muscle(name: str) -> bool:
     words = [word for word in re.findall(r"[^\W\d]+", text) if word.lower() not in _SIDES]
     if not words or not _is_muscle(words[0]):
         return False
-    return all(_is_muscle(word) or _begins_any(word.lower(), _LATER_WORDS) for word in words[1:])
+    return all(_is_muscle(word) or _tells_where(word.lower()) for word in words[1:])
+
+
+def _tells_where(word: str) -> bool:
+    return word in _PLACES or _begins_any(word, _LATER_WORDS)
 
 
 def _is_muscle(word: str) -> bool:

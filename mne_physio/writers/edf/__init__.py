@@ -18,11 +18,12 @@ from ...recording.reading import BLOCK_VALUES
 from ..native import aligned_edges, delays_by_rate, native_timelines, warn_of_pauses
 from ..parts import part_by_part
 from ..request import Request
+from .labels import labels_of, unit_of, warn_of_missing_units
 from .records import annotation_bytes, choose_records
 from .scales import FIELD, LARGEST, Scale
 from .signals import EdfChannel, read_on_time, survey
 
-_LABEL, _TRANSDUCER = 16, 80
+_TRANSDUCER = 80
 _YEARS = range(1985, 2085)
 # Where the header has the number of records; and its fields for the signals, by their distance
 # from the first, in bytes for each signal.
@@ -34,12 +35,13 @@ _PHYSICAL_MIN, _PHYSICAL_MAX, _SAMPLES_IN_RECORD = 104, 112, 216
 def plan(request: Request) -> Outputs:
     """One file, in which each channel keeps its rate and unit."""
     warn_of_pauses(request.recording, "EDF")
+    warn_of_missing_units(request.recording)
     return {request.path(".edf"): partial(_write, request.recording)}
 
 
 def _write(recording: Recording, path: Path) -> None:
     stored, delays = recording.stored_channels, delays_by_rate(recording)
-    labels = dict(zip((c.name for c in stored), _labels([c.name for c in stored]), strict=True))
+    labels = dict(zip((c.name for c in stored), labels_of([c.name for c in stored]), strict=True))
     seconds, rates = aligned_edges(recording)[-1], [channel.rate for channel in stored]
     record, n_records = choose_records(
         rates, seconds, _texts(native_timelines(recording)[1], labels)
@@ -102,7 +104,7 @@ def _header(
             transducer_type=one_line(to_ascii(f"{channel.ch_type.upper()} {channel.name}"))[
                 :_TRANSDUCER
             ],
-            physical_dimension=one_line(to_ascii(channel.unit_text))[:FIELD],
+            physical_dimension=unit_of(channel),
             digital_range=signals[channel.name].scale.digital,
         )
         for channel in channels
@@ -142,15 +144,3 @@ def _texts(marks: Sequence[Mark], labels: dict[str, str]) -> list[Mark]:
         texts = [f"{mark.description}@@{labels[name]}" for name in own] or [mark.description]
         found += [mark._replace(description=one_line(text)) for text in texts]
     return found
-
-
-def _labels(names: Sequence[str]) -> list[str]:
-    taken = ["EDF Annotations"]
-    for name in names:
-        text = plain = one_line(to_ascii(name))[:_LABEL].strip()
-        number = 0
-        while text in taken:
-            number += 1
-            text = f"{plain[: _LABEL - len(str(number)) - 1]}-{number}"
-        taken.append(text)
-    return taken[1:]

@@ -80,7 +80,8 @@ def test_it_reaches_the_outputs(table, tmp_path):
         (result,) = convert(table, to, tmp_path / to, **STATED)
         return next(path for path in result.outputs if path.name.endswith(ending))
 
-    signal = needs("edfio").read_edf(written("edf", ".edf")).signals[0]
+    with pytest.warns(RuntimeWarning, match="no unit is known for Cz,"):
+        signal = needs("edfio").read_edf(written("edf", ".edf")).signals[0]
     assert signal.physical_dimension == "uV"
     assert_allclose(signal.data, VALUES, atol=1e-3)
     assert_allclose(mne.io.read_raw_fif(written("fif", ".fif")).get_data()[0], VALUES * 1e-6)

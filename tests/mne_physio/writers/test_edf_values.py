@@ -1,5 +1,9 @@
 """What EDF keeps of a channel's values, as pyEDFlib and MNE read them."""
 
+import shutil
+import warnings
+from pathlib import Path
+
 import mne
 import numpy as np
 import pyedflib
@@ -7,6 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_physio import convert
+from neo_physio import sample_path
 
 from ...builders.acq import Acq, Channel
 
@@ -43,3 +48,23 @@ def test_floats_of_any_size(tmp_path, size):
 def test_a_ripple_that_the_header_cannot_frame(tmp_path):
     with pytest.warns(RuntimeWarning, match="varies by only 2e-09"):
         written(tmp_path, Channel(5 + 1e-9 * np.sin(np.arange(1000) / 9), "x", "Volts"))
+
+
+def edf_warnings(path, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        (result,) = convert(path, "edf", path.with_name("out"), overwrite=True, **options)
+    assert result.status == "converted"
+    return [str(warning) for warning in result.warnings]
+
+
+def test_a_channel_without_a_unit(tmp_path):
+    (path := tmp_path / "a.csv").write_text("Pulse,EDA (uS),Code\n" + "1.5,2,0\n2.5,3,1\n" * 20)
+    options = {"sampling_rate": 10, "ch_types": {"Code": "stim"}}
+    (warning,) = edf_warnings(path, **options)
+    assert "no unit is known for Pulse, and MNE" in warning
+    assert edf_warnings(path, ch_units={"Pulse": "mV"}, **options) == []
+
+
+def test_but_an_articulograph_has_such_channels_by_nature(tmp_path):
+    assert edf_warnings(Path(shutil.copy(sample_path("ag50x"), tmp_path))) == []
