@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from ..bids.dataset import Dataset
 from ..bids.images import Images
-from ..bids.names import bids_name
+from ..bids.names import Name, bids_name
 from ..bids.subjects import with_subject_of_folder
 from ..fmri.placement import Placement
 from ..fmri.sessions import Unmatched, find_session, place
@@ -11,7 +12,7 @@ from ..fmri.stated_runs import Stated, place_stated
 from ..recording.model import Recording
 from ..recording.timeline import require_samples
 from ..triggers.trains import require_pulses, trains_of
-from ..writers.bids.earlier import without_image
+from ..writers.bids.earlier import earlier_files, without_image
 from ..writers.request import Batch
 from .task import Task
 
@@ -29,10 +30,32 @@ def place_runs(tasks: list[Task], images: Images, batch: Batch) -> None:
         for name in task.placement.names if task.placement else ():
             batch.planned.add(name, name.entities)
     seen: set[Path] = set()
+    settings = tasks[0].settings
+    placed = {part.name.stem for one in placements.values() for part in one.parts}
     for task in tasks:
         if task.recording and task.placement:
             with task.step():
                 _warn_of_earlier_physiology(task.recording, task.placement, images, seen)
+                if settings.overwrite or settings.skip_existing:
+                    names = [
+                        one.name for one in task.placement.unplaced if one.name.stem not in placed
+                    ]
+                    _warn_of_tables_left(task.recording, names, images.dataset, seen)
+
+
+def _warn_of_tables_left(
+    recording: Recording, names: list[Name], dataset: Dataset, seen: set[Path]
+) -> None:
+    """Name the tables of runs that are not placed now. Those in ``seen`` were named already."""
+    found = (earlier_files(name, dataset) for name in names)
+    files = {path for one in found for path in one.unedited | one.unproven} - seen
+    seen.update(files)
+    if tables := sorted(path.name for path in files if path.name.endswith("_physio.tsv.gz")):
+        recording.warn(
+            f"{', '.join(tables)} from an earlier conversion is kept, although that run is not "
+            "placed now. It may be another person's. If it is wrong, delete it with its sidecar "
+            "and its events."
+        )
 
 
 def _warn_of_earlier_physiology(

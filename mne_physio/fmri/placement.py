@@ -65,6 +65,14 @@ class Message(NamedTuple):
     is_of_train: bool = False
 
 
+class Unplaced(NamedTuple):
+    """A run that a recording does not get, under the name that it would have."""
+
+    name: Name
+    # Whether the recording has a train that could be it.
+    has_train: bool
+
+
 @dataclass
 class Placement:
     """What can be written of a recording, a table of everything, and what the user must be told."""
@@ -75,6 +83,7 @@ class Placement:
     # The runs that are not placed, but for which the recording has a likely train.
     suspected: list[Name] = field(default_factory=list)
     trains: list[Train] = field(default_factory=list)
+    unplaced: list[Unplaced] = field(default_factory=list)
 
     @property
     def names(self) -> list[Name]:
@@ -105,10 +114,14 @@ def placement_of(
     is_explained = bool(mode_advice) and all(match.objection for match in matches)
     if is_explained:
         placement.messages.append(Message(f"{mode_advice}."))
+    label = only(name.entities, "recording")
+    with_train = {scan for match in matches if match.train for scan in (match.scan, *match.alike)}
     for match in matches:
         if match.objection:
             _add_unplaced(placement, match, match.objection, is_explained)
-            label = only(name.entities, "recording")
+            for image in match.scan.images if match.scan else ():
+                has_train = match.scan in with_train
+                placement.unplaced.append(Unplaced(image.name.having(**label), has_train))
             placement.suspected += [s.image.name.having(**label) for s in _likely_scans(match)]
         elif match.train and match.scan:
             _add_placed(placement, match, match.train, match.scan, name)

@@ -22,7 +22,7 @@ from ..triggers.trains import Trains, warn_of_other_mode
 from .explaining import matches_of
 from .findings import Finding, Kind, Match, train_note
 from .matching import RecordingTrains, pair_session
-from .placement import Message, Part, Placement, placement_of, row_without_train
+from .placement import Message, Part, Placement, Unplaced, placement_of, row_without_train
 from .recording_times import in_sequence
 
 
@@ -138,7 +138,10 @@ def _numbered(
 
 
 def _among_others(placements: Mapping[Path, Placement]) -> dict[Path, Placement]:
-    """Give up the runs that two recordings could have, and be silent on those placed elsewhere."""
+    """Give up the runs that two recordings could have, and be silent on those placed elsewhere.
+
+    A device that has a train for a run still says why it does not get it, if only another does.
+    """
     # By a run's path: each recording that has a train for it, and whether it would write it.
     wanting: dict[Path, list[tuple[Path, bool]]] = {}
     for source, placement in placements.items():
@@ -148,14 +151,20 @@ def _among_others(placements: Mapping[Path, Placement]) -> dict[Path, Placement]
             wanting.setdefault(name.path(), []).append((source, False))
     placed = {p.name.without("recording").stem for one in placements.values() for p in one.parts}
     settled = {}
+    by_same_device = {part.name.stem for one in placements.values() for part in one.parts}
     for source, placement in placements.items():
+        unplaced = [one for one in placement.unplaced if one.name.stem not in by_same_device]
+        missed = {one.name.without("recording").stem for one in unplaced if one.has_train}
+        own_runs = {row["run"] or "" for row in placement.rows}
         rivals = {
             part.run: other
             for part in placement.parts
             for other, would_write in wanting[part.name.path()]
             if other != source and (would_write or not part.is_proven)
         }
-        settled[source] = _settled(placement, rivals, placed)
+        settled[source] = _settled(placement, rivals, (own_runs & placed) - missed)
+        contested = (Unplaced(part.name, True) for part in placement.parts if part.run in rivals)
+        settled[source].unplaced = [*unplaced, *contested]
     return settled
 
 

@@ -3,7 +3,7 @@
 import itertools
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -33,8 +33,15 @@ class FileSet(NamedTuple):
     earlier: frozenset[Path] = frozenset()
     # The tables that one wrote, and that no longer agree with the checksums in their sidecars.
     altered: frozenset[Path] = frozenset()
+    # Given its main file as it exists, this names what is different there, as "other values".
+    difference: Callable[[Path], str] | None = None
     # The fMRI run that it is of.
     run: str = ""
+
+    @property
+    def main(self) -> Path:
+        """The file by which users would judge it to be there."""
+        return next(reversed(self.outputs))
 
 
 class Written(NamedTuple):
@@ -78,6 +85,12 @@ def write_sets(
         unless_there=dataset_files,
     )
     return Written("converted", tuple(dict.fromkeys([*planned, *written])), kept)
+
+
+def existing_runs(sets: Sequence[FileSet], out: Path) -> tuple[str, ...]:
+    """Return the fMRI runs of which every set is there."""
+    missing = {one.run for one in sets if not os.path.lexists(out / one.main)}
+    return tuple(sorted({one.run for one in sets if one.run} - missing))
 
 
 def _check_folders(folders: set[Path]) -> None:
@@ -129,13 +142,18 @@ def _is_skipped(files: FileSet, planned: set[Path], recording: Recording, out: P
 
     A set of ours whose main file was deleted is written again.
     """
-    *_, main = files.outputs
+    main = files.main
     existing = [name for name in files.outputs if os.path.lexists(out / name)]
     in_the_way = [name for name in existing if name == main or name not in files.earlier]
     in_the_way += sorted(name for name in files.earlier if name not in planned)
     if in_the_way and len(existing) < len(files.outputs):
         missing = [name.name for name in files.outputs if name not in existing]
         recording.warn(f"{in_the_way[0].name} exists, so {', '.join(missing)} is skipped with it.")
+    if main in existing and files.difference and (what := files.difference(out / main)):
+        recording.warn(
+            f"{main.name} is kept, but it has {what} than would be written now. Find out which is "
+            "right. If the kept file is wrong, convert only this recording again with --overwrite."
+        )
     for table in sorted(files.altered.intersection(existing)):
         recording.warn(
             f"{table.name} is kept, but it and its sidecar are not as they were written together. "

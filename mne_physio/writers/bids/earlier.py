@@ -12,7 +12,7 @@ from ...bids.dataset import Dataset, EntityIndex
 from ...bids.images import Images
 from ...bids.names import Name, entities_in
 from .events import EVENTS_CHECKSUM, HEADER, OWN_COLUMNS, PHYSIOEVENTS_ABOUT
-from .files import CHECKSUMS_KEY, checksums, json_text, sidecar_of
+from .files import CHECKSUMS_KEY, checksums, is_readable, json_text, sidecar_of
 
 SIDECAR_KEYS = (
     "SamplingFrequency",
@@ -50,7 +50,7 @@ def earlier_files(name: Name, dataset: Dataset) -> Earlier:
     altered: set[Path] = set()
     out = dataset.root
     for sidecar in _sidecars(name, dataset):
-        table, about = table_of(sidecar), _read(sidecar)
+        table, about = table_of(sidecar), read_sidecar(sidecar)
         files = {path.relative_to(out) for path in (sidecar, table) if os.path.lexists(path)}
         if isinstance(stored := about.get(CHECKSUMS_KEY), dict):
             is_for_name = stored.get("Name") == checksums(name.stem, about, table)["Name"]
@@ -93,7 +93,8 @@ def _has_our_label(sidecar: Path, name: Name) -> bool:
     return bool(re.fullmatch(rf"{re.escape(own)}(\d+(p\d+)?Hz)?", label))
 
 
-def _read(sidecar: Path) -> dict[str, Any]:
+def read_sidecar(sidecar: Path) -> dict[str, Any]:
+    """Return what a sidecar says, or nothing if it cannot be read."""
     with contextlib.suppress(OSError, ValueError):
         if isinstance(about := json.loads(sidecar.read_bytes()), dict):
             return about
@@ -103,16 +104,21 @@ def _read(sidecar: Path) -> dict[str, Any]:
 def is_unedited(table: Path) -> bool:
     """Tell whether a table and its sidecar are ours and unchanged. The table may be absent."""
     sidecar = sidecar_of(table)
-    about, exists = _read(sidecar), os.path.lexists(table)
+    about, is_at_hand = read_sidecar(sidecar), is_readable(table)
     if isinstance(stored := about.get(CHECKSUMS_KEY), dict):
         found = checksums("", about, table)
-        keys = ["Sidecar", "Table"] if exists else ["Sidecar"]
+        keys = ["Sidecar", "Table"] if is_at_hand else ["Sidecar"]
         return all(stored.get(key) == found.get(key) for key in keys)
     with contextlib.suppress(OSError, ValueError):
         return _is_of_version_0_2(sidecar, about) and (
-            not exists or _is_table_of_version_0_2(table, about)
+            not is_at_hand or _is_table_of_version_0_2(table, about)
         )
     return False
+
+
+def is_our_table(table: Path) -> bool:
+    """Tell whether we wrote a table of samples, edited or not."""
+    return CHECKSUMS_KEY in read_sidecar(sidecar_of(table)) or is_unedited(table)
 
 
 def _is_of_version_0_2(sidecar: Path, about: dict[str, Any]) -> bool:
@@ -158,11 +164,11 @@ def without_image(folder: Path, images: Images) -> list[Path]:
         entities = entities_in(table.name)
         entities.pop("recording", None)
         is_alone = table.name.endswith("_physio.tsv.gz") and not index.having(entities)
-        if is_alone and (CHECKSUMS_KEY in _read(sidecar_of(table)) or is_unedited(table)):
+        if is_alone and is_our_table(table):
             found.append(table)
     return found
 
 
 def is_ours(events: Path) -> bool:
     """Tell whether a table of events, or its sidecar, began as ours, edited or not."""
-    return "marker_type" in _read(sidecar_of(events))
+    return "marker_type" in read_sidecar(sidecar_of(events))

@@ -19,6 +19,8 @@ except ImportError:
 
 CHECKSUMS_KEY = "MnePhysioChecksums"
 _GZIP_TRAILER = 8
+# How the files begin that git-annex and Git LFS leave in place of a content.
+_STAND_INS = (b"/annex/objects/", b"version https://git-lfs")
 
 
 def with_sidecar(
@@ -39,9 +41,18 @@ def checksums(stem: str, about: dict[str, Any], table: Path) -> dict[str, str]:
     sums = {"Name": _digest(stem.encode()), "Sidecar": _digest(json.dumps(content).encode())}
     with contextlib.suppress(OSError), table.open("rb") as file:
         if table.suffix == ".gz":  # it ends with a checksum of its content, and its size
-            file.seek(-_GZIP_TRAILER, os.SEEK_END)
+            file.seek(max(file.seek(0, os.SEEK_END) - _GZIP_TRAILER, 0))
         sums["Table"] = _digest(file.read())
     return sums
+
+
+def is_readable(table: Path) -> bool:
+    """Tell whether a table's content is at hand, as it is not until DataLad has fetched it."""
+    try:
+        with table.open("rb") as file:
+            return not file.read(64).startswith(_STAND_INS)
+    except OSError:
+        return False
 
 
 def _digest(data: bytes) -> str:

@@ -14,7 +14,7 @@ from pathlib import Path
 from ...bids.dataset import Dataset
 from ...bids.names import Name, as_label, entities_in, is_within
 from .earlier import earlier_files, is_unedited, table_of
-from .files import sidecar_of
+from .files import is_readable, sidecar_of
 
 
 class Neighbours:
@@ -84,8 +84,9 @@ class Neighbours:
 
     @cached_property
     def removable(self) -> frozenset[Path]:
-        """Our earlier files, but for those whose sidecar another's table depends on."""
-        kept: set[Path] = set()
+        """Our earlier files, but for those that cannot be checked or that another table needs."""
+        unread = [path for path in self.earlier.unedited if not is_readable(self.out / path)]
+        kept = {*unread, *map(sidecar_of, unread)}
         for table in self._physio:
             sidecars = self.inherited(table, sidecar_of(table).name.rpartition("_")[2])
             if (own := {path.relative_to(self.out) for path in sidecars}) <= self.earlier.unedited:

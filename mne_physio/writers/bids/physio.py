@@ -21,6 +21,7 @@ from .columns import TIMESTAMP, Onsets, Standard, table_columns
 from .earlier import SIDECAR_KEYS, is_ours
 from .events import events_files, physioevents_files
 from .files import CHECKSUMS_KEY, gzipped, with_sidecar
+from .kept import difference
 from .neighbours import Neighbours
 
 
@@ -78,7 +79,8 @@ def physio_sets(
             table.path("_physio.tsv.gz"), about | described, write, neighbours.name.stem
         )
         outputs = (events if table is tables[0] else {}) | outputs
-        found.append(FileSet(outputs, neighbours.removable, neighbours.earlier.altered))
+        compare = partial(difference, about, timeline)
+        found.append(FileSet(outputs, neighbours.removable, neighbours.earlier.altered, compare))
         for general in neighbours.general_sidecars(table, "physio.json"):
             recording.warn(
                 f"{general} applies to {table.stem} as well, and pybids may prefer it to that "
