@@ -126,6 +126,11 @@ def progress_of(staging: Path, folder: Path) -> Literal["finished", "unfinished"
     return "finished" if is_finished else "unfinished"
 
 
+def names_of_moves(staging: Path) -> list[str]:
+    """List the paths below the output folder that a journal is about."""
+    return [move.name for move in _journal(staging) if not move.is_optional]
+
+
 def _journal(staging: Path) -> list[Move]:
     try:
         moves = [Move(*entry) for entry in json.loads((staging / JOURNAL).read_bytes())]

@@ -11,7 +11,7 @@ import warnings
 from pathlib import Path
 from typing import BinaryIO
 
-from .moves import JOURNAL, progress_of, undo
+from .moves import JOURNAL, names_of_moves, progress_of, undo
 from .staging import LOCK, PREFIX, remove, try_lock
 
 # A file in the hidden folder: a later conversion has gone on without taking back its moves.
@@ -51,8 +51,9 @@ def _clear_up(staging: Path, folder: Path) -> str:
         if _has_journal(staging, waits=not is_dead):
             if not _settle_moves(staging, folder, is_dead=is_dead):
                 return (
-                    "Some of its files may be in place and others not, and nothing was changed. "
-                    "Convert that recording again with --overwrite, and then delete the folder."
+                    "Some of its files may be in place and others not, and nothing was changed: "
+                    f"{', '.join(names_of_moves(staging))}. Convert their recording again with "
+                    "--overwrite, and then delete the folder."
                 )
         elif not is_dead and (silence := _silence(staging)) < _LONGEST_WRITING_SECONDS:
             is_suspect = silence > _LONGEST_MOVES_SECONDS

@@ -12,6 +12,7 @@ from typing import BinaryIO
 from .moves import JOURNAL, NEW, OLD
 
 PREFIX, LOCK = ".mne-physio-", "lock"
+_ATTEMPTS = 20
 
 
 @contextlib.contextmanager
@@ -28,7 +29,7 @@ def staging_in(folder: Path) -> Iterator[Path]:
 
 
 def _new_staging(folder: Path) -> tuple[Path, BinaryIO]:
-    while True:
+    for _ in range(_ATTEMPTS):
         staging = folder / f"{PREFIX}{secrets.token_hex(6)}"
         staging.mkdir(parents=True)
         # Until it is locked, another conversion may take it for abandoned and remove it.
@@ -37,7 +38,8 @@ def _new_staging(folder: Path) -> tuple[Path, BinaryIO]:
             if try_lock(lock) is not False and (staging / LOCK).exists():
                 lock.write(platform.node().encode())
                 return staging, lock
-            lock.close()
+            remove(staging, lock)
+    raise OSError(f"No file can be locked in {folder}. Write to a folder on another drive.")
 
 
 def try_lock(file: BinaryIO) -> bool | None:
@@ -51,8 +53,11 @@ def try_lock(file: BinaryIO) -> bool | None:
             import fcntl
 
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
+    except BlockingIOError:
         return False
+    except PermissionError:
+        # So Windows says that it is locked, and some network drives that they have no locks.
+        return False if sys.platform == "win32" else None
     except OSError:
         return None
     return True

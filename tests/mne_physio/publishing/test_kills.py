@@ -119,7 +119,9 @@ def convert_later(seconds, where, source, out, **options):
         if where == "no locks":
             patch.setattr(recovery, "try_lock", lambda file: None)
         (result,) = convert(source, "bids", out, **options)
-    return result.status, any(str(out / ".mne-physio-") in str(one.message) for one in caught)
+    said = [str(one.message) for one in caught if str(out / ".mne-physio-") in str(one.message)]
+    assert all("_physio.tsv.gz" in one for one in said if "in place" in one)
+    return result.status, bool(said)
 
 
 PLACES = pytest.mark.parametrize("where", ["same name", "other name", "no locks"])

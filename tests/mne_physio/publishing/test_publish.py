@@ -1,7 +1,10 @@
 """The guards that keep a user's files."""
 
+import contextlib
+import errno
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -94,3 +97,15 @@ def test_a_datasets_description_is_kept(tmp_path):
     (description := tmp_path / "dataset_description.json").write_text("{}")
     assert convert(sample_path("atc"), "bids", tmp_path, overwrite=True)[0].status == "converted"
     assert description.read_text() == "{}"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no flock")
+@pytest.mark.parametrize(("code", "is_written"), [(errno.EACCES, True), (errno.EAGAIN, False)])
+def test_a_drive_that_never_grants_a_lock(tmp_path, monkeypatch, code, is_written):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    with contextlib.nullcontext() if is_written else pytest.raises(OSError, match="be locked"):
+        publish({Path("a"): Path.touch}, tmp_path, overwrite=False)
+    assert [path.name for path in tmp_path.iterdir()] == ["a"] * is_written
