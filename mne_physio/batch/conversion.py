@@ -1,4 +1,4 @@
-"""What became of one recording."""
+"""What became of one recording, and of a batch that was interrupted."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -38,7 +38,8 @@ class Conversion(_Outcome):
     columns : dict
         With ``datatype="func"``, the channel behind ``cardiac``, ``respiratory`` and ``trigger``.
     kept : tuple of str
-        With ``datatype="func"``, the runs whose files ``skip_existing`` left as they were.
+        With ``datatype="func"``, the runs whose files ``skip_existing`` left as they were. If the
+        conversion failed because files exist, the runs that have theirs.
     parts : tuple of tuple
         With ``runs=`` and without ``datatype="func"``, each part's label, start and stop, in
         seconds of the recording.
@@ -51,3 +52,22 @@ class Conversion(_Outcome):
     kept: tuple[str, ...] = ()
     parts: tuple[tuple[str, float, float], ...] = ()
     notes: tuple[str, ...] = ()
+
+
+class Unfinished(NamedTuple):
+    """How far a batch had come at Ctrl-C.
+
+    It travels on the interrupt itself, since Python would not exit for a subclass as it should.
+    """
+
+    results: list[Conversion]
+    n_not_reached: int
+
+    def attach_to(self, interrupt: KeyboardInterrupt) -> None:
+        """Let an interrupt carry it."""
+        vars(interrupt)["_unfinished"] = self
+
+    @staticmethod
+    def of(interrupt: KeyboardInterrupt) -> "Unfinished | None":
+        """Return what an interrupt carries. One that came before any work has nothing."""
+        return vars(interrupt).get("_unfinished")

@@ -23,16 +23,17 @@ from ..triggers.trigger import Trigger
 from ..writers import WRITERS, Output
 from ..writers.request import RunOptions, Settings, Split
 from .checks import check_settings
-from .conversion import Conversion
+from .conversion import Conversion, Unfinished
 from .inputs import (
+    Input,
     find_inputs,
     told_apart,
     unrecognized,
-    with_checked_spelling,
     with_names,
     with_rows_of_runs,
 )
 from .progress import bar
+from .spelling import with_checked_spelling
 from .workers import processes, run_batch
 
 _LOGGER = logging.getLogger("mne_physio")
@@ -179,28 +180,49 @@ def convert(
         items = with_names(items, name_table, labels)
     if datatype != "func":
         items = told_apart(items, lambda b: bids_name(b, labels).path() if to == "bids" else b)
-    if to == "bids" and datatype != "func":
-        items = with_checked_spelling(items, labels, Dataset(settings.out))
     if run_options.runs:
         items = with_rows_of_runs(items, run_options.runs)
         # Each job carries only its own rows.
         settings = replace(settings, run_options=replace(run_options, runs=None))
+    if to == "bids":
+        items = with_checked_spelling(items, labels, Dataset(settings.out))
     if not dry_run:
         with contextlib.suppress(OSError):  # each job reports it
             settings.out.mkdir(parents=True, exist_ok=True)
         recover(settings.out)
-    with contextlib.ExitStack() as stack:
-        if jobs > 1 and len(items) > 1:
-            executor = stack.enter_context(processes(min(jobs, len(items))))
-        finished = stack.enter_context(
-            contextlib.closing(run_batch(items, settings, executor, progress))
-        )
-        shown = bar(progress, 10, iterable=finished, total=len(items), unit="file")
-        by_source = {result.source: result for result in stack.enter_context(shown)}
+    return _run(items, settings, jobs, executor, progress)
+
+
+def _run(
+    items: list[Input], settings: Settings, jobs: int, executor: Executor | None, progress: bool
+) -> list[Conversion]:
+    """Convert the inputs, and pass on their warnings and failures, also after Ctrl-C."""
+    by_source: dict[Path, Conversion] = {}
+    try:
+        with contextlib.ExitStack() as stack:
+            if jobs > 1 and len(items) > 1:
+                executor = stack.enter_context(processes(min(jobs, len(items))))
+            shown = stack.enter_context(bar(progress, 10, total=len(items), unit="file"))
+
+            def report(result: Conversion) -> None:
+                by_source[result.source] = result
+                shown.update()
+
+            run_batch(items, settings, executor, progress, report)
+    except KeyboardInterrupt as interrupt:
+        results = [by_source[item.path] for item in items if item.path in by_source]
+        Unfinished(results, len(items) - len(results)).attach_to(interrupt)
+        with contextlib.suppress(Warning):  # if warnings are errors, it stays an interrupt
+            _pass_on(results)
+        raise
     results = [by_source[item.path] for item in items]
+    _pass_on(results)
+    return results
+
+
+def _pass_on(results: list[Conversion]) -> None:
     for result in results:
         for warning in result.warnings:
-            warnings.warn(warning, stacklevel=2)
+            warnings.warn(warning, stacklevel=4)
         if result.status == "failed":
             _LOGGER.error("%s", one_line(naming(result.source, result.error)))
-    return results

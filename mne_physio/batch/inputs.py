@@ -5,17 +5,15 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ..bids.dataset import Dataset
 from ..bids.names import Labels, bids_name
-from ..bids.subjects import check_spelling
 from ..formats.opening import Format
 from ..formats.table import recognize, recordings_among, stem_of
 from ..sheets.name_table import NameTable
 from ..sheets.run_table import RunTable
+from .links import warn_of_links
 
 # What writers add to a stem: "a_events.acq" must not take the events file of "a.acq".
 _ADDED = re.compile(r"(_events|_sweep-\d+)+$")
@@ -50,15 +48,19 @@ class Input(NamedTuple):
         )
 
 
-def find_inputs(paths: Sequence[Path]) -> list[Input]:
-    """List each recording once, in an order that is the same on every system."""
+def find_inputs(paths: Sequence[Path], elsewhere: Sequence[Path] = ()) -> list[Input]:
+    """List each recording once, in an order that is the same on every system.
+
+    The caller reads the paths in ``elsewhere`` itself, so a link to those loses nothing.
+    """
     paths = [Path(os.path.abspath(path)) for path in paths]  # noqa: PTH100 (links keep their names)
     folders = [path for path in paths if path.is_dir()]
     files = [path for path in paths if not path.is_dir()]
-    found = []
+    found: list[Input] = []
+    links: list[Path] = []
     for folder, relative in zip(folders, _below_common_folder(folders), strict=True):
         nothing = Input(folder, Path(), "There is no recording in it.")
-        found += list(_walk(folder, relative)) or [nothing]
+        found += list(_walk(folder, relative, links)) or [nothing]
     # Files that were named go in the output folder itself, unless only folders tell them apart.
     formats = {path: recognize(path) for path in files}
     stems = {(path.parent, stem_of(path, formats[path]).casefold()) for path in files}
@@ -66,6 +68,8 @@ def find_inputs(paths: Sequence[Path]) -> list[Input]:
     parents = _below_common_folder([p.parent for p in files]) if apart else [Path()] * len(files)
     for path, parent in zip(files, parents, strict=True):
         found.append(Input(path, parent / stem_of(path, formats[path]), known=formats[path]))
+
+    warn_of_links(links, [*(item.path for item in found), *elsewhere], [*folders, *elsewhere])
 
     unique: dict[tuple[str, str], Input] = {}
     for item in found:
@@ -90,7 +94,8 @@ def _below_common_folder(folders: list[Path]) -> list[Path]:
     return [folder.relative_to(common) for folder in folders]
 
 
-def _walk(top: Path, relative: Path) -> Iterator[Input]:
+def _walk(top: Path, relative: Path, links: list[Path]) -> Iterator[Input]:
+    """Yield the recordings below a folder, and add to ``links`` those that give none."""
     errors: list[OSError] = []
     for name, subfolders, files in os.walk(top, onerror=errors.append):
         subfolders[:] = sorted(folder for folder in subfolders if not folder.startswith("."))
@@ -100,6 +105,8 @@ def _walk(top: Path, relative: Path) -> Iterator[Input]:
         except OSError as error:
             yield Input(folder, Path(), str(error))
             continue
+        entries = (folder / one for one in sorted([*subfolders, *files]) if one[0] != ".")
+        links += [path for path in entries if path not in found and os.path.islink(path)]  # noqa: PTH114
         stems = {
             (known, stem_of(path, known).casefold())
             for path, known in found.items()
@@ -193,19 +200,5 @@ def with_names(inputs: list[Input], table: NameTable, labels: Labels) -> list[In
             item = item._replace(
                 base=own.base, name_row=own.row, doubts=own.doubts, error=own.error
             )
-        result.append(item)
-    return result
-
-
-def with_checked_spelling(inputs: list[Input], labels: Labels, dataset: Dataset) -> list[Input]:
-    """Refuse the inputs that would put ``sub-7`` beside a ``sub-07`` that is there already."""
-    result = []
-    for item in inputs:
-        try:
-            if item.is_usable:
-                own = replace(labels, row=item.name_row)
-                check_spelling(bids_name(item.base, labels), own, dataset)
-        except (ValueError, OSError) as error:
-            item = item._replace(error=str(error))
         result.append(item)
     return result

@@ -10,7 +10,7 @@ from ..bids.dataset import Dataset, EntityIndex
 from ..bids.images import Images
 from ..bids.names import Name
 from ..formats.table import open_recording
-from ..publishing.file_sets import write_sets
+from ..publishing.file_sets import existing_runs, write_sets
 from ..recording.timeline import require_samples
 from ..sheets.run_stretches import checked_table
 from ..writers import WRITERS
@@ -83,7 +83,11 @@ def _converted(task: Task, batch: Batch, progress: bool) -> Conversion:
             plan = import_module(f"..writers.{writer.module}", __package__).plan(request)
             if plan.error:
                 raise ValueError(plan.error)
-            status, paths, kept = write_sets(plan.sets, plan.dataset_files, settings, recording)
+            try:
+                status, paths, kept = write_sets(plan.sets, plan.dataset_files, settings, recording)
+            except FileExistsError:
+                kept = existing_runs(plan.sets, settings.out)
+                raise
             result = Conversion(item.path, status, paths)
     if task.error:
         result = Conversion(item.path, "failed", error=task.error)

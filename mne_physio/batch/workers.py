@@ -1,13 +1,16 @@
 """Dividing a batch into jobs, and the processes that run them."""
 
 import concurrent.futures
+import contextlib
 import math
 import multiprocessing
+import multiprocessing.connection
 import os
 import signal
 import threading
-from collections.abc import Generator, Iterator
-from concurrent.futures import Executor, as_completed
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, as_completed
+from multiprocessing.connection import Connection
 
 from .._text import describe_error
 from ..bids.names import Name, bids_name, entities_in
@@ -66,43 +69,75 @@ def _with_planned_names(jobs: list[Job], settings: Settings) -> Iterator[Job]:
         yield job._replace(planned=[name for subject in own for name in by_subject[subject]])
 
 
-def processes(count: int) -> Executor:
-    """Start workers that leave Ctrl-C to us, and that end if we are killed."""
+@contextlib.contextmanager
+def processes(count: int) -> Iterator[Executor]:
+    """Start workers that leave Ctrl-C to us, and that end at once if we fail or are killed."""
     context = multiprocessing.get_context("spawn")
-    return concurrent.futures.ProcessPoolExecutor(count, context, _prepare_worker)
+    their_end, our_end = context.Pipe(duplex=False)
+    pool = concurrent.futures.ProcessPoolExecutor(count, context, _prepare_worker, (their_end,))
+    with their_end, our_end, pool:
+        try:
+            yield pool
+        except BaseException:
+            our_end.close()
+            raise
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with_parent, args=(pipe,), daemon=True).start()
 
 
-def _end_with_parent() -> None:
+def _end_with_parent(pipe: Connection) -> None:
+    """Wait until the parent ends, or closes its end of the pipe."""
     if parent := multiprocessing.parent_process():
-        parent.join()
+        multiprocessing.connection.wait([parent.sentinel, pipe])
         # The next conversion takes back whatever this one leaves half done.
         os._exit(1)
 
 
 def run_batch(
-    items: list[Input], settings: Settings, executor: Executor | None, progress: bool
-) -> Generator[Conversion, None, None]:
-    """Yield what became of each input, as soon as its job is done."""
+    items: list[Input],
+    settings: Settings,
+    executor: Executor | None,
+    progress: bool,
+    report: Callable[[Conversion], None],
+) -> None:
+    """Report what became of each input, as soon as its job is done.
+
+    After Ctrl-C, the jobs that have begun are waited for and reported too, until the next Ctrl-C.
+    """
     jobs = _jobs_of(items, settings, has_workers=executor is not None)
     if executor is None:
         for job in jobs:
-            yield from run_job(job, settings, progress)
+            for result in run_job(job, settings, progress):
+                report(result)
         return
-    futures = {}
+    waiting: dict[Future[list[Conversion]], Job] = {}
     try:
         for job in jobs:
-            futures[executor.submit(run_whole_job, job, settings)] = job
-        for future in as_completed(futures):
-            try:
-                yield from future.result()
-            except Exception as error:  # a worker died
-                lost = (item for group in futures[future].groups for item in group)
-                yield from (Conversion(i.path, "failed", error=describe_error(error)) for i in lost)
+            waiting[executor.submit(run_whole_job, job, settings)] = job
+        _collect(waiting, report)
+    except KeyboardInterrupt:
+        _collect({future: job for future, job in waiting.items() if not future.cancel()}, report)
+        raise
     finally:
-        for future in futures:
+        for future in waiting:
             future.cancel()
+
+
+def _collect(
+    waiting: dict[Future[list[Conversion]], Job], report: Callable[[Conversion], None]
+) -> None:
+    """Report each job's results, and take it out of ``waiting``."""
+    for future in as_completed(waiting):
+        try:
+            results = future.result()
+        except Exception as error:  # a worker died
+            lost = (item for group in waiting[future].groups for item in group)
+            results = [
+                Conversion(item.path, "failed", error=describe_error(error)) for item in lost
+            ]
+        for result in results:
+            report(result)
+        del waiting[future]

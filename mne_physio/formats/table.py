@@ -5,6 +5,7 @@ import functools
 import os
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -61,9 +62,14 @@ def recordings_among(folder: Path, names: list[str]) -> dict[Path, Format | None
         if shown := by_content(path, _ONE_FILE):
             if not shown.rawio.is_template(path):
                 found[path] = shown
-        elif any(extension_of(path) in k.rawio.extensions for k in _ONE_FILE) and path.is_file():
+        elif has_our_extension(path, _ONE_FILE) and path.is_file():
             found[path] = None
     return {path: known for path, known in found.items() if not path.name.startswith(".")}
+
+
+def has_our_extension(path: Path, among: Sequence[Format] = FORMATS) -> bool:
+    """Tell whether a file's name ends as only a recording's does."""
+    return any(extension_of(path) in known.rawio.extensions for known in among)
 
 
 def identify(fname: File) -> Format:
