@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import functools
 import io
 import json
 import logging
@@ -11,7 +12,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
@@ -33,6 +34,9 @@ from .output import (
     print_parts,
     run_cells,
 )
+
+if TYPE_CHECKING:
+    from ..batch.conversion import Conversion
 
 _PATH = click.Path(path_type=Path, readable=False)
 _EXIT_INTERRUPTED = 130
@@ -157,7 +161,7 @@ def _searched(paths: Sequence[Path]) -> tuple[list[Path], bool]:
             continue
         from ..batch.inputs import find_inputs
 
-        for item in find_inputs([path]):
+        for item in find_inputs([path], elsewhere=paths):
             if item.error:
                 _complain_about(item.path, item.error)
                 failed = True
@@ -419,13 +423,34 @@ def convert(
     A folder is searched for recordings, and its subfolders are repeated in the output. A file
     that fails does not stop the others.
     """
+    from ..batch.conversion import Unfinished
     from .ending import print_ending, sessions_without_physio
 
-    with contextlib.ExitStack() as stack:
-        if scheduler:
-            client = stack.enter_context(require("distributed", "dask").Client(scheduler))
-            settings["executor"] = client.get_executor(pure=False)
-        results = mne_physio.convert(inputs, progress=True, **settings, **options)
+    out, datatype = settings["out"].absolute(), settings["datatype"]
+    end = functools.partial(
+        print_ending,
+        said=click.get_current_context().obj,
+        is_dry_run=settings["dry_run"],
+        has_runs=datatype == "func",
+    )
+    try:
+        with contextlib.ExitStack() as stack:
+            if scheduler:
+                client = stack.enter_context(require("distributed", "dask").Client(scheduler))
+                settings["executor"] = client.get_executor(pure=False)
+            results = mne_physio.convert(inputs, progress=True, **settings, **options)
+    except KeyboardInterrupt as interrupt:
+        if unfinished := Unfinished.of(interrupt):
+            _print_details(unfinished.results)
+            end(unfinished.results, n_not_reached=unfinished.n_not_reached)
+        raise
+    _print_details(results)
+    bare = sessions_without_physio(results, out, datatype) if settings["names"] else []
+    end(results, bare_sessions=bare)
+    sys.exit(int(any(result.status == "failed" for result in results)))
+
+
+def _print_details(results: Sequence["Conversion"]) -> None:
     for result in results:
         if result.matches:
             print_matches(result.source, result.matches, result.columns)
@@ -437,11 +462,6 @@ def convert(
             click.echo(f"would write {one_line(str(path))}")
     for note in dict.fromkeys(note for result in results for note in result.notes):
         click.echo(f"note: {in_flags(note)}")
-    out, datatype = settings["out"].absolute(), settings["datatype"]
-    bare = sessions_without_physio(results, out, datatype) if settings["names"] else []
-    said = click.get_current_context().obj
-    print_ending(results, said, bare, is_dry_run=settings["dry_run"], has_runs=datatype == "func")
-    sys.exit(int(any(result.status == "failed" for result in results)))
 
 
 @main.command(epilog=help_text.DEMO_EXAMPLES)

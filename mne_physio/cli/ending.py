@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -15,20 +14,20 @@ from ..batch.conversion import Conversion
 from ..bids.dataset import Dataset
 from ..bids.images import Images
 from ..sheets.file_column import RowsWithoutFile
-from ..sheets.run_sheet import NO_IMAGES, NOT_MATCHED
+from ..sheets.run_sheet import NO_IMAGES
 from .options import in_flags
 
-# With these, 200 subjects fit a screen.
-_MOST_CAUSES, _LONGEST_NAMES, _LONGEST_CAUSE = 6, 400, 140
-_FOLDERS = re.compile(r"(?<![\w.-])(?:[A-Za-z]:)?[/\\]\S*[/\\]")
-_SENTENCE_END = re.compile(r"\.(?: [A-Z].*)?$")
+# With this, 200 subjects fit a screen.
+_LONGEST_NAMES = 120
+_PUNCTUATION = ".,:;!?()[]'\""
 
 
 class _Item(NamedTuple):
     """Something that needs attention."""
 
     name: str
-    cause: str
+    message: str = ""
+    source: Path | None = None
 
 
 class _Runs(NamedTuple):
@@ -36,23 +35,26 @@ class _Runs(NamedTuple):
 
     placed: set[str]
     kept: set[str]
+    # Those whose files exist, so that their recording failed.
+    existing: set[str]
     numbered: set[str]
-    # With the cause.
+    # With the cause, unless a warning or an error gives it.
     unplaced: dict[str, str]
 
 
 def print_ending(
     results: Sequence[Conversion],
-    said: Sequence[Warning],
-    bare_sessions: Sequence[str],
     *,
+    said: Sequence[Warning],
     is_dry_run: bool,
     has_runs: bool,
+    bare_sessions: Sequence[str] = (),
+    n_not_reached: int = 0,
 ) -> None:
     """Print the last screen. ``said`` has every warning, also those about no one input."""
     runs = _runs_of(results)
     _print_attention(results, said, runs, bare_sessions)
-    _print_count_of_inputs(results, is_dry_run=is_dry_run)
+    _print_count_of_inputs(results, n_not_reached, is_dry_run=is_dry_run)
     if has_runs:
         _print_count_of_runs(runs)
 
@@ -68,32 +70,35 @@ def _print_attention(
     for result in results:
         name = names[result.source]
         if result.status == "failed":
-            failed.append(_Item(name, _cause(result.error, result.source)))
-        warned += [_Item(name, _cause(str(one), result.source)) for one in result.warnings]
+            failed.append(_Item(name, result.error, result.source))
+        warned += [_Item(name, str(one), result.source) for one in result.warnings]
     of_inputs = {id(one) for result in results for one in result.warnings}
-    rows = []
+    rows: list[_Item] = []
     for warning in (one for one in said if id(one) not in of_inputs):
         if isinstance(warning, RowsWithoutFile):
-            rows += [_Item(file, "") for file in warning.files]
+            rows += map(_Item, warning.files)
         else:
-            warned.append(_Item("", _cause(str(warning))))
-    unplaced = [_Item(run, _cause(note)) for run, note in runs.unplaced.items()]
+            warned.append(_Item("", str(warning)))
+    # The warnings come last, because only they tell of a wrong file that was written.
     kinds = {
         "failed": failed,
-        "warning": warned,
-        "not placed": unplaced,
+        "not placed": [_Item(run, note) for run, note in runs.unplaced.items()],
         "row without a file": rows,
-        "BOLD runs but no physiology": [_Item(session, "") for session in bare_sessions],
+        "BOLD runs but no physiology": list(map(_Item, bare_sessions)),
+        "warning": warned,
     }
     if lines := [f"  {kind}: {line}" for kind, items in kinds.items() for line in _lines(items)]:
         click.echo("\nNeeds attention (the details are above):")
         click.echo("\n".join(map(one_line, lines)))
 
 
-def _print_count_of_inputs(results: Sequence[Conversion], *, is_dry_run: bool) -> None:
+def _print_count_of_inputs(
+    results: Sequence[Conversion], n_not_reached: int, *, is_dry_run: bool
+) -> None:
     counts: Counter[str] = Counter(result.status for result in results)
     done = "planned" if is_dry_run else "converted"
-    click.echo(f"{counts[done]} {done}, {counts['skipped']} skipped, {counts['failed']} failed")
+    line = f"{counts[done]} {done}, {counts['skipped']} skipped, {counts['failed']} failed"
+    click.echo(f"{line}, {n_not_reached} not reached" if n_not_reached else line)
     if exports := sum(result.status == "skipped" and not result.outputs for result in results):
         click.echo(f"Exports passed over because they lie beside their original: {exports}")
 
@@ -104,6 +109,11 @@ def _print_count_of_runs(runs: _Runs) -> None:
         line += f", {len(runs.kept)} kept from before"
     if runs.numbered:
         line += f", {_counted(runs.numbered, 'train')} only numbered"
+    if runs.existing:
+        line += (
+            f", {len(runs.existing)} there already. Pass --skip-existing to keep them, or "
+            "--overwrite to replace them."
+        )
     click.echo(line)
 
 
@@ -122,21 +132,25 @@ def _counted(things: set[str], noun: str) -> str:
 
 
 def _runs_of(results: Sequence[Conversion]) -> _Runs:
-    placed, kept, numbered, unplaced = runs = _Runs(set(), set(), set(), {})
+    placed, kept, existing, numbered, unplaced = runs = _Runs(set(), set(), set(), set(), {})
     for result in results:
         own_kept = set(result.kept)
+        messages = " ".join([result.error, *map(str, result.warnings)])
         for row in result.matches:
             if not (run := row["run"]):
                 continue
             is_numbered = row["note"] == NO_IMAGES
             if row["zero"] is None:
-                unplaced[run] = row["note"].removeprefix(f"{NOT_MATCHED}: ")
+                unplaced[run] = "" if row["note"] in messages else row["note"]
+            elif run in own_kept:
+                (existing if result.status == "failed" else kept).add(run)
             elif result.status != "failed":
-                (kept if run in own_kept else numbered if is_numbered else placed).add(run)
+                (numbered if is_numbered else placed).add(run)
             elif not is_numbered:
                 unplaced[run] = "its recording failed"
     kept -= placed
-    for run in placed | kept:
+    existing -= placed
+    for run in placed | kept | existing:
         unplaced.pop(run, None)
     return runs
 
@@ -156,41 +170,28 @@ def _short_names(paths: list[Path]) -> dict[Path, str]:
     return names
 
 
-def _cause(message: str, source: Path | None = None) -> str:
-    """Return a message's first sentence, without the input's name and without folders."""
-    if f"{NOT_MATCHED}: " in message and not message.startswith("No run"):
-        return "not every run and train is matched"
-    if source:
-        message = message.removeprefix(f"{source}: ").replace(str(source), "it")
-        message = re.sub(rf"(?<!\S){re.escape(source.name)}(?![\w-])", "it", message)
-    return _SENTENCE_END.sub("", _FOLDERS.sub("", in_flags(one_line(message))))
-
-
 def _lines(items: list[_Item]) -> Iterator[str]:
-    """Give a line to each cause, the rarest last. Causes that differ only in numbers are one."""
-    groups: dict[tuple[str, ...], list[_Item]] = {}
+    """Give a line to each cause, the rarest last, with one of its messages whole."""
+    groups: dict[frozenset[str], list[_Item]] = {}
     for item in dict.fromkeys(items):
-        words = tuple("#" if _has_digit(word) else word for word in _words(item.cause))
-        groups.setdefault(words, []).append(item)
-    ordered = sorted(groups.values(), key=len, reverse=True)
-    for group in ordered[:_MOST_CAUSES]:
-        columns = zip(*(_words(item.cause) for item in group), strict=True)
-        cause = " ".join(words[0] if len(set(words)) == 1 else "*" for words in columns)
-        if len(cause) > _LONGEST_CAUSE:
-            cause = cause[:_LONGEST_CAUSE].rpartition(" ")[0] + " [...]"
-        yield ": ".join(filter(None, [_listed(group), cause]))
-    if others := [item for group in ordered[_MOST_CAUSES:] for item in group]:
-        yield ": ".join(filter(None, [_listed(others), "other causes"]))
+        groups.setdefault(_words(item), []).append(item)
+    for group in sorted(groups.values(), key=len, reverse=True):
+        message = in_flags(group[0].message)
+        if any(item.message != group[0].message for item in group):
+            message = f"for example: {message}"
+        yield ": ".join(filter(None, [_listed(group), message]))
 
 
-def _has_digit(word: str) -> bool:
-    return any(map(str.isdigit, word))
-
-
-def _words(cause: str) -> list[str]:
-    """Split a cause into words. A list of numbers or of names with numbers is one word."""
-    runs = itertools.groupby(cause.split(), _has_digit)
-    return [word for is_list, run in runs for word in ([" ".join(run)] if is_list else run)]
+def _words(item: _Item) -> frozenset[str]:
+    """Return a message's words of letters alone. Numbers, paths and the input's name are none."""
+    text = item.message
+    if item.source:
+        text = text.replace(str(item.source), " ")
+        # The outputs are named after the input, whose name may have several words.
+        for path in (item.source, *item.source.parents):
+            text = text.replace(path.stem, "0") if " " in path.stem else text
+    words = {word.strip(_PUNCTUATION) for word in text.split()}
+    return frozenset(filter(str.isalpha, words - {item.name}))
 
 
 def _listed(items: list[_Item]) -> str:

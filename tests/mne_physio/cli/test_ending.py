@@ -3,8 +3,18 @@
 import json
 import re
 import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
 
 import pytest
+
+from mne_physio import convert
+from mne_physio.batch.conversion import Conversion
+from mne_physio.cli.ending import print_ending
+from mne_physio.writers import tables
 
 from ...builders.acq import Acq, Channel, noise
 from ...builders.sessions import train, write_bold, write_session
@@ -55,13 +65,16 @@ def test_slips_in_the_table_of_names_are_all_on_the_last_screen(tmp_path, flags)
     result = convert_study(tmp_path, rows, *flags)
     done = "planned" if "--dry-run" in flags else "converted"
     assert result.exit_code == 1
-    failed, warned, *unplaced, row, bare, inputs, runs = ending(result)
-    assert failed == "failed: p1.acq, p2.acq: No run is placed"
-    assert warned.startswith("warning: p7.acq: ")
-    assert warned.endswith("but none of sub-70, so the trains are only numbered")
-    assert sorted(line.split(": ")[1] for line in unplaced) == [
-        f"sub-0{n}_task-a_run-1, sub-0{n}_task-a_run-2" for n in (1, 2)
+    *failed, unplaced, row, bare, warned, inputs, runs = ending(result)
+    assert [line[:33] for line in failed] == [
+        f"failed: p{n}.acq: No run is placed." for n in (1, 2)
     ]
+    assert unplaced == "not placed: " + ", ".join(
+        f"sub-0{n}_task-a_run-{run}" for n in (2, 1) for run in (1, 2)
+    )
+    assert warned.startswith("warning: p7.acq: ")
+    assert warned.removeprefix("warning: p7.acq: ") in result.stderr
+    assert "but none of sub-70, so the trains are only numbered. Check" in warned
     assert row == "row without a file: p8.acq"
     assert bare == "BOLD runs but no physiology: sub-01, sub-02, sub-07, sub-08"
     assert inputs == f"5 {done}, 0 skipped, 2 failed"
@@ -144,3 +157,133 @@ def test_physiology_from_before_the_images_is_named_later(tmp_path):
     result = command(*words)
     assert "sub-01_task-physio_run-01_physio.tsv.gz from an earlier conversion" in result.stderr
     assert result.stdout.endswith("1 run placed, 0 not placed\n")
+
+
+def printed(capsys, results):
+    print_ending(results, said=[], is_dry_run=False, has_runs=False)
+    return [line.strip() for line in capsys.readouterr().out.partition(HEADING)[2].splitlines()]
+
+
+def test_a_message_is_never_cut(tmp_path):
+    for name in ("Anna van Roth", "b"):
+        (tmp_path / "St. Mary").mkdir(exist_ok=True)
+        Acq([Channel(noise(99))]).write(tmp_path / f"St. Mary/{name}.acq")
+    words = "convert", tmp_path / "St. Mary", "--to", "fif", "--out", tmp_path / "St. Mary"
+    command(*words)
+    first = tmp_path / "St. Mary/Anna van Roth_raw.fif"
+    assert ending(command(*words))[0] == (
+        f"failed: Anna van Roth.acq, b.acq: for example: {first} exists. Pass --overwrite to replace it."
+    )
+
+
+def test_no_cause_is_hidden_and_the_rarest_is_last(capsys):
+    causes = ["rare", *(letter * 3 for letter in "abcdefghi" for _ in range(11))]
+    results = [
+        Conversion(Path(f"p{n}.acq"), "converted", warnings=(RuntimeWarning(f"{cause} at {n} s"),))
+        for n, cause in enumerate(causes)
+    ]
+    *lines, _ = printed(capsys, [*results, Conversion(Path("z.acq"), "failed", error="bad")])
+    assert len(lines) == 11
+    assert lines[0] == "failed: z.acq: bad"
+    assert lines[1].endswith("p11.acq: for example: aaa at 1 s")
+    assert lines[-1] == "warning: p0.acq: rare at 0 s"
+
+
+def test_a_finished_command_that_is_repeated(tmp_path):
+    rows = study(tmp_path, 2)
+    convert_study(tmp_path, rows)
+    for path in tmp_path.glob("data/sub-02/func/*run-2_physio.*"):
+        path.unlink()
+    *_, unplaced, _, runs = ending(convert_study(tmp_path, rows))
+    assert unplaced == "not placed: sub-02_task-a_run-2: its recording failed"
+    assert runs.startswith("0 runs placed, 1 not placed, 3 there already. Pass --skip-existing")
+
+
+def test_the_runs_of_a_recording_that_fails_are_not_placed(tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise OSError("The disk is full.")
+
+    monkeypatch.setattr("mne_physio.writers.bids.physio.write_samples", fail)
+    assert ending(convert_study(tmp_path, study(tmp_path, 1)))[-1] == "0 runs placed, 2 not placed"
+
+
+def test_a_run_that_is_kept_is_not_also_missing(capsys):
+    row = {"run": "sub-01_task-a", "zero": 5.0, "note": ""}
+    kept, other = (
+        Conversion(Path("a.acq"), "skipped", (Path("a"),)),
+        Conversion(Path("b"), "failed"),
+    )
+    kept.matches, kept.kept, other.matches = (row,), (row["run"],), (row | {"zero": None},)
+    print_ending([kept, other], said=[], is_dry_run=False, has_runs=True)
+    out = capsys.readouterr().out
+    assert out.endswith("0 runs placed, 0 not placed, 1 kept from before\n")
+    assert "not placed:" not in out
+
+
+def test_after_ctrl_c_it_tells_of_what_was_finished(tmp_path, monkeypatch):
+    rows = study(tmp_path, 3)
+    cut(tmp_path / "raw/p1.acq", 200)
+
+    def interrupt_the_third(file, *_, **__):
+        if "p3" in file.name:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(tables, "write_samples", interrupt_the_third)
+    result = command("convert", tmp_path / "raw", "--to", "csv", "--out", tmp_path / "out")
+    assert result.exit_code == 130
+    failed, counts = ending(result)
+    assert failed.startswith("failed: p1.acq: ")
+    assert counts == "1 converted, 0 skipped, 1 failed, 1 not reached"
+    with pytest.raises(KeyboardInterrupt) as raised:
+        convert(tmp_path / "raw", "csv", tmp_path / "again")
+    assert raised.type is KeyboardInterrupt
+
+    monkeypatch.setattr(
+        "mne_physio.batch.job.write_sets", lambda *_: signal.default_int_handler(2, None)
+    )
+    assert "no physiology" not in convert_study(tmp_path, rows).stdout
+
+
+# Its jobs wait until a file "go" exists. Workers import the main module too.
+HELD_CONVERSION = """
+import pathlib, signal, time
+from mne_physio.cli import main
+from mne_physio.writers import tables
+
+def wait(*_, **__):
+    while not pathlib.Path("go").exists():
+        time.sleep(0.02)
+
+tables.write_samples = wait
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    main("convert raw --to csv --out out --jobs 2".split())
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send this signal to a process")
+@pytest.mark.parametrize("is_twice", [False, True])
+def test_ctrl_c_waits_for_the_jobs_in_hand_and_a_second_does_not(tmp_path, is_twice):
+    (tmp_path / "raw").mkdir()
+    for number in range(12):
+        Acq([Channel(noise(99))]).write(tmp_path / f"raw/{number}.acq")
+    (tmp_path / "held.py").write_text(HELD_CONVERSION)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "held.py"], cwd=tmp_path, **pipes) as process:
+        try:
+            while process.poll() is None and len(list(tmp_path.glob("out/.*/new"))) < 2:
+                time.sleep(0.02)
+            process.send_signal(signal.SIGINT)
+            time.sleep(1)
+            if is_twice:
+                process.send_signal(signal.SIGINT)
+            else:
+                (tmp_path / "go").touch()
+            out, errors = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    n_written = len(list(tmp_path.glob("out/*_events.csv")))
+    assert n_written == 0 if is_twice else 2 <= n_written < 12
+    assert out == f"{n_written} converted, 0 skipped, 0 failed, {12 - n_written} not reached\n"
+    assert process.returncode == 130
+    assert "Traceback" not in errors

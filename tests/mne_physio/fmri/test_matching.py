@@ -290,7 +290,7 @@ def test_the_command_gives_each_reason_once_and_counts_the_runs(tmp_path):
         "TTL",
     ]
     output = CliRunner().invoke(main, list(map(str, words))).output
-    assert output.count("--align first") == 1
+    assert [part.count("--align first") for part in output.split("Needs attention")] == [1, 1]
     assert output.splitlines()[-1] == "1 run placed, 1 not placed"
     assert "cardiac = PPG, respiratory = Respiration belt, trigger = TTL" in output
 
