@@ -32,8 +32,11 @@ def _row(counts, left, zero, system, n_leads):
     points = [(left + STEP * i, zero + COUNT * value) for i, value in enumerate(counts)]
     if system == "android":
         return [f"{_path(points[i : i + 2])} S" for i in range(len(points) - 1)]
-    first = points[0] if n_leads == 1 else (left, 2 * zero - points[0][1])
-    points = [first] * (1 + (n_leads == 1)) + points[1:]
+    mirrored = left, 2 * zero - points[0][1]
+    if system == "2015":
+        points = [mirrored, *points]
+    else:
+        points = [points[0], *points] if n_leads == 1 else [mirrored, *points[1:]]
     return [f"{_path(points[i : i + 128])} S" for i in range(0, len(points) - 1, 127)]
 
 
@@ -70,6 +73,9 @@ def pages(
                 ]
             ),
         ]
+        if system == "2015":
+            for heights in (zeros[:3] - pitch / 2, zeros[:4]):
+                drawn.append(" ".join(_path([(22, y), (589, y)]) for y in heights) + " S")
         if system == "ios":
             drawn.append(" ".join(_path([(22, y), (589, y)]) for y in zeros) + " S")
         for row, (start, stop) in enumerate(spans[first : first + per_page]):

@@ -1,5 +1,6 @@
 """Traces, calibration pulses, zero lines and beat ticks, told by their shapes alone."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ class LeadRow(NamedTuple):
 
     x: Floats
     y: Floats
-    # Whether its first point is drawn twice.
+    # Whether another point, or the same, is drawn at the time of its first.
     is_doubled: bool
 
 
@@ -57,19 +58,35 @@ def find_calibrations(lines: Floats) -> list[tuple[float, float]]:
 
 
 def find_zero_lines(lines: Floats) -> list[float]:
-    """Return the heights of three or more long level lines, drawn in turn and a row apart."""
+    """Return the heights of three or more long level lines, drawn in turn and a row apart.
+
+    The app of 2015 first draws such lines between the rows. The zero lines begin above those.
+    """
     is_level = (np.abs(lines[:, 3] - lines[:, 1]) < _SAME) & (lines[:, 2] - lines[:, 0] > 100)
     drops = -np.diff(lines[:, 1])
     follows = is_level[:-1] & is_level[1:] & (drops > 15 * POINTS_A_MM)
+    found: list[float] = []
     for first in np.flatnonzero(follows)[:100].tolist():
         alike = follows[first:] & (np.abs(drops[first:] - drops[first]) < 5 * _SAME)
-        if (count := int(np.argmin(np.append(alike, False)))) > 1:
-            return list(lines[first : first + count + 1, 1].tolist())
-    return []
+        count = int(np.argmin(np.append(alike, False)))
+        heights = lines[first : first + count + 1, 1].tolist()
+        if count > 1 and (not found or _lie_between(found, heights)):
+            found = heights
+    return found
+
+
+def _lie_between(inner: list[float], outer: list[float]) -> bool:
+    pairs = zip(inner, itertools.pairwise(outer), strict=False)
+    return len(outer) > len(inner) and all(above > y > below for y, (above, below) in pairs)
 
 
 def find_ticks(lines: Floats, points_a_mm: float) -> Floats:
-    """Return x and y of the middle of each upright line of 1 or 2 mm."""
-    mm = np.abs(lines[:, 3] - lines[:, 1]) / points_a_mm
-    is_tick = (np.abs(lines[:, 2] - lines[:, 0]) < _SAME) & (np.abs(np.abs(mm - 1.5) - 0.5) < 0.1)
+    """Return x and y of the middle of each upright line of 1 or 2 mm that no trace goes on from.
+
+    In reports of 2015 each row begins with an upright stroke, which may be just so long.
+    """
+    steps, mm = lines[:, 2] - lines[:, 0], np.abs(lines[:, 3] - lines[:, 1]) / points_a_mm
+    is_tick = (np.abs(steps) < _SAME) & (np.abs(np.abs(mm - 1.5) - 0.5) < 0.1)
+    is_joined = np.abs(lines[1:, :2] - lines[:-1, 2:]).max(axis=1, initial=0) < _SAME
+    is_tick[:-1] &= ~(is_joined & (steps[1:] > _SAME) & (steps[1:] < _LONGEST_STEP))
     return (lines[is_tick, :2] + lines[is_tick, 2:]) / 2

@@ -21,7 +21,9 @@ _DOTTED_CLOCK = re.compile(
 _RECORDED = re.compile(r"Recorded(?: on)?:\s*(.*)")
 _FIGURES = re.compile(r"(?<!\d)(\d{1,4})[-/.] ?(\d\d?)[-/.] ?(\d{1,4})(?!\d)")
 _WORDED = r"(?:(\d\d?)\w{,2}\.? (?:de )?([^\W\d]+)|([^\W\d]+)\.? (\d\d?))\.?,? (?:de )?(\d{4})"
-_FINDING_LABEL = re.compile(r"(?:Determination|Instant Analysis|Finding(?: by \w+)?)\b\*?(:?) *")
+_FINDING_LABEL = re.compile(
+    r"(?:Determination|Instant Analysis|Finding(?:\s+by\s+\w+)?)\b\*?(:?) *"
+)
 # As in "*Kardia Determination is done on Lead I.", which has the label's words.
 _FOOTNOTE = re.compile(r"\* ?[A-Z].*")
 # Two spaces, a star or another label end a field before its line does.
