@@ -16,6 +16,8 @@ from ..recording.timeline import Timeline
 from .code import DIGITAL_THRESHOLD, Code
 from .pulses import SEVERAL_LEVELS, SPIKES, States, find_pulses, find_states
 
+_LARGEST_CODE = 1 << 53
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Pulses(Channel):
@@ -106,17 +108,38 @@ def _warn_of_resting_high(recording: Recording, names: list[str]) -> None:
     )
 
 
+def _warn_of_other_rest(recording: Recording, channel: Channel, states: States) -> None:
+    """Warn of lines that rest high, or else of a code that changes and is never 0."""
+    lines = channel.lines if isinstance(channel, Code) else ()
+    codes = states.values.clip(-_LARGEST_CODE, _LARGEST_CODE).astype(np.int64)
+    plain = (line for line in lines if not line.active_low)
+    if names := [x.channel.name for x in plain if states.rests_high(codes >> x.bit & 1 > 0)]:
+        _warn_of_resting_high(recording, names)
+        return
+    if len(codes) < 2 or not codes.all():
+        return
+    always_on = int(np.bitwise_and.reduce(codes))
+    if stuck := [line.channel.name for line in lines if always_on >> line.bit & 1]:
+        advice = f"If the lines that never change are unused, name them in exclude=: {stuck}."
+    elif always_on > 0:
+        advice = (
+            f"To take that off, call mne.find_events(raw, mask={always_on}, mask_type='not_and')."
+        )
+    else:
+        advice = "Check which value is its rest, and leave out the events that have it."
+    part = f", and each code includes {always_on}" if always_on > 0 else ""
+    recording.warn(
+        f"{channel.name!r} changes but is never 0, so its rest counts as an event{part}. {advice}"
+    )
+
+
 def states_by_segment(recording: Recording, channel: Channel) -> Iterator[tuple[int, States]]:
     """Yield the states of a stim channel in each segment, counted from that segment's start."""
     timeline = Timeline(recording, [channel])
     if not timeline.n_times:
         return
     states = channel.states if isinstance(channel, Pulses) else find_states(timeline)
-    if isinstance(channel, Code):
-        codes = states.values.astype(int)
-        plain = (line for line in channel.lines if not line.active_low)
-        if names := [x.channel.name for x in plain if states.rests_high(codes >> x.bit & 1 > 0)]:
-            _warn_of_resting_high(recording, names)
+    _warn_of_other_rest(recording, channel, states)
     for position, segment in enumerate(timeline.segments):
         start, stop = timeline.starts[position : position + 2]
         yield segment, States(states.edges.clip(start, stop) - start, states.values).without_empty()

@@ -18,7 +18,7 @@ from ...recording.reading import BLOCK_VALUES
 from ..native import aligned_edges, delays_by_rate, native_timelines, warn_of_pauses
 from ..parts import part_by_part
 from ..request import Request
-from .labels import labels_of, unit_of, warn_of_missing_units
+from .labels import labels_of, unit_of, warn_of_lost_text, warn_of_missing_units
 from .records import annotation_bytes, choose_records
 from .scales import FIELD, LARGEST, Scale
 from .signals import EdfChannel, read_on_time, survey
@@ -36,6 +36,7 @@ def plan(request: Request) -> Outputs:
     """One file, in which each channel keeps its rate and unit."""
     warn_of_pauses(request.recording, "EDF")
     warn_of_missing_units(request.recording)
+    warn_of_lost_text(request.recording)
     return {request.path(".edf"): partial(_write, request.recording)}
 
 

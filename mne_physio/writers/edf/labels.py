@@ -38,3 +38,24 @@ def warn_of_missing_units(recording: Recording) -> None:
             f"no unit is known for {', '.join(bare)}, and MNE reads such a channel of EDF as volts "
             f'of EEG. State the unit, as in ch_units={{"{bare[0]}": "uV"}}.'
         )
+
+
+def warn_of_lost_text(recording: Recording) -> None:
+    """Warn of letters that ASCII lacks, and of units that are cut. A short name is still clear."""
+    lost = []
+    channels = recording.stored_channels
+    for channel, label in zip(channels, labels_of([c.name for c in channels]), strict=True):
+        unit = channel.unit_text
+        if _loses_letters(channel.name):
+            lost.append(f"the name {channel.name!r} as {label!r}")
+        if _loses_letters(unit) or len(one_line(to_ascii(unit))) > FIELD:
+            lost.append(f"the unit {unit!r} as {unit_of(channel)!r}")
+    if lost:
+        recording.warn(
+            f"EDF has only plain Latin letters, and {FIELD} characters for a unit, so it gets "
+            f"{', '.join(dict.fromkeys(lost))}. Give others in rename= or ch_units=."
+        )
+
+
+def _loses_letters(text: str) -> bool:
+    return any(letter.isalpha() and "_" in to_ascii(letter) for letter in text)

@@ -214,3 +214,32 @@ def test_typing_converted_codes_as_stim_warns(tmp_path):
 def test_brief_codes_are_not_lost_in_silence(tmp_path, codes, width):
     with pytest.warns(RuntimeWarning, match="ch_types"):
         read_raw(coded(tmp_path, codes, width, "Volts"), stim_channel="Code")
+
+
+def codes_on(rest):
+    codes = np.full(1000, rest)
+    codes[100:150], codes[400:450] = rest + 1, rest + 3
+    return codes
+
+
+@pytest.mark.parametrize("query", [file_info, lambda path: read_raw(path, stim_events=True)])
+def test_lines_that_are_always_on(path, query):
+    port(path, codes_on(4))
+    with pytest.warns(RuntimeWarning, match=r"never 0.*includes 4.*exclude=: \['bit 2'\]") as said:
+        query(path)
+    assert len(said) == 1
+    assert file_info(path, exclude=["bit 2"])["stim_codes"] == {"STI 014/1": 1, "STI 014/3": 1}
+
+
+def test_a_channel_of_codes_that_rests_at_240(path):
+    Acq([Channel(codes_on(240).astype(float), "Code", "Volts")]).write(path)
+    with pytest.warns(RuntimeWarning, match="mask=240, mask_type='not_and'"):
+        raw = read_raw(path, ch_types="stim", stim_events=True)
+    assert mne.find_events(raw, mask=240, mask_type="not_and")[:, 2].tolist() == [1, 3]
+
+
+def test_no_second_warning_for_a_line_that_rests_high_and_none_for_a_constant(path):
+    with pytest.warns(RuntimeWarning, match="rests high") as said:
+        file_info(port(path, 11 - codes_on(4)))
+    assert len(said) == 1
+    assert file_info(port(path, np.full(100, 4)))["stim_codes"] == {"STI 014/4": 1}

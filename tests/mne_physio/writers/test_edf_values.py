@@ -68,3 +68,17 @@ def test_a_channel_without_a_unit(tmp_path):
 
 def test_but_an_articulograph_has_such_channels_by_nature(tmp_path):
     assert edf_warnings(Path(shutil.copy(sample_path("ag50x"), tmp_path))) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "words"),
+    [
+        ("心跳率", "BPM", "the name '心跳率' as '___'"),
+        ("VO2", "ml/min/kg", "the unit 'ml/min/kg' as 'ml/min/k'"),
+        ("Z", "kΩ*s", "the unit 'kΩ*s' as 'k_*s'"),
+        ("Débit → a very long name", "µV*s/min", None),
+    ],
+)
+def test_text_that_edf_cannot_hold(tmp_path, name, unit, words):
+    path = Acq([Channel(np.arange(2000, dtype="int16"), name, unit)]).write(tmp_path / "a.acq")
+    assert [words in one for one in edf_warnings(path)] == ([True] if words else [])
