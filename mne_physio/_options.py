@@ -33,7 +33,7 @@ class ChannelOptions(TypedDict, total=False):
     rename: Renames
     upsample: Upsample
     infer_types: bool
-    conditions: bool
+    conditions: bool | Names
 
 
 class LevelOptions(TypedDict, total=False):

@@ -11,7 +11,7 @@ def check_settings(settings: Settings, *, has_names: bool) -> None:
     """Raise before any work is done."""
     to, run_options, labels = settings.to, settings.run_options, settings.labels
     check_choice("to", to, tuple(WRITERS))
-    check_choice("split", run_options.split, ("triggers", "appends", None))
+    check_choice("split", run_options.split, ("triggers", "appends", "conditions", None))
     check_choice("units", settings.units, ("mne", "file", None))
     check_choice("align", run_options.align, ("first", "last", None))
     _check_arguments_of_output(settings, has_names)
@@ -32,11 +32,12 @@ def check_settings(settings: Settings, *, has_names: bool) -> None:
         raise ValueError("padding must be a number of seconds, and not negative.")
     if run_options.padding and not (by_trains or run_options.runs):
         raise ValueError('padding needs split="triggers", datatype="func" or runs=.')
-    if run_options.runs and run_options.split == "appends":
-        raise ValueError('Choose one of runs= and split="appends".')
+    by_labels = run_options.split in ("appends", "conditions")
+    if run_options.runs and by_labels:
+        raise ValueError(f'Choose one of runs= and split="{run_options.split}".')
     if run_options.align and not is_func:
         raise ValueError('align needs datatype="func".')
-    if is_func and run_options.split == "appends":
+    if is_func and by_labels:
         raise ValueError('datatype="func" splits at the triggers.')
 
 

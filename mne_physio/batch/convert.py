@@ -100,9 +100,10 @@ def convert(
     names : path-like or None
         For BIDS, a table with the column ``file`` and any of ``subject``, ``session``, ``task``,
         ``run`` and ``recording``, which stand in for those parts of each file's name.
-    split : {"triggers", "appends"} or None
+    split : {"triggers", "appends", "conditions"} or None
         Write a recording for each train of pulses, or for each acquisition, as ``run-01``.
-        With ``conditions=True``, acquisitions are named by their labels.
+        With ``conditions=True``, acquisitions are named by their labels. "conditions" writes what
+        :meth:`RawPhysio.crop_by_conditions` cuts out, under its labels.
     padding : float
         The seconds to keep before and after a train, as far as its acquisition goes.
     units : {"mne", "file"} or None

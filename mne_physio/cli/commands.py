@@ -373,9 +373,9 @@ def plot(file: Path, out: Path | None, options: ReaderOptions, **settings: Any) 
 )
 @click.option(
     "--split",
-    type=click.Choice(["triggers", "appends"]),
-    help="Write a file for each train of pulses (triggers), or for each stretch between pauses "
-    "(appends).  [default: one file]",
+    type=click.Choice(["triggers", "appends", "conditions"]),
+    help="Write a file for each train of pulses (triggers), each stretch between pauses "
+    "(appends), or each condition (conditions).  [default: one file]",
 )
 @click.option(
     "--padding",

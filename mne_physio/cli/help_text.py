@@ -6,7 +6,7 @@ _OWN = "Options"
 # In the order of showing. A flag that is not listed here is among its command's own.
 _GROUPS = {
     "Channels": "--include --exclude --rename --ch-type --ch-unit --infer-types --upsample",
-    "Events": "--conditions --stim-events",
+    "Events": "--conditions --condition --stim-events",
     "For some output formats only": "--units --clock --no-extras --combine",
     "Many files": "--skip-existing --jobs --scheduler",
     "Cutting into parts": "--split --runs --padding",
@@ -77,7 +77,7 @@ CONVERT_EXAMPLES = _examples(
     ("A folder to Excel workbooks", "convert study --to xlsx --out workbooks"),
     (
         "A CSV file for each condition of a lesson",
-        "convert Name-L05 --to csv --out tables --split appends --conditions",
+        "convert Name-L05 --to csv --out tables --split conditions",
     ),
     (
         "Each fMRI run's physiology beside its images",

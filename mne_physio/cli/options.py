@@ -34,7 +34,8 @@ def _pairs(key_type: Callable[[str], Any]) -> Callable[..., Any]:
 
 
 _REPEATED: dict[str, Any] = {"multiple": True, "metavar": "NAME", "callback": _names}
-# By the key of ReaderOptions: the flag, its help, and what else click needs.
+# By the key of ReaderOptions: the flag, its help, and what else click needs. Two flags share the
+# key conditions, so one has another here.
 _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "include": (
         "--include",
@@ -70,6 +71,12 @@ _OPTIONS: dict[str, tuple[str, str, dict[str, Any]]] = {
         "--conditions",
         "Treat each stretch between pauses as a condition, named by its label.",
         {"is_flag": True, "default": None},
+    ),
+    "condition_labels": (
+        "--condition",
+        "Begin a condition at each marker with this label. Repeat it for more, or give one "
+        "regular expression.",
+        _REPEATED | {"metavar": "LABEL"},
     ),
     "extras": (
         "--no-extras",
@@ -226,6 +233,10 @@ def reader_options(command: Command) -> Command:
     def with_options(**arguments: Any) -> None:
         values = {name: arguments.pop(name) for name in _OPTIONS}
         values |= {name: value for name in _VALUES if (value := arguments.pop(f"{name}_value"))}
+        if labels := values.pop("condition_labels"):
+            if values["conditions"]:
+                raise click.UsageError("Choose one of --conditions and --condition.")
+            values["conditions"] = labels
         given = {name: value for name, value in values.items() if value not in (None, ())}
         command(**arguments, options=cast(ReaderOptions, given))
 
@@ -249,5 +260,5 @@ def in_flags(message: str) -> str:
     }
     message = message.replace("extras=False", "--no-extras")
     message = re.sub(r'ch_(type|unit)s=\{"(.*?)": "(\w+)"\}', r'--ch-\1 "\2=\3"', message)
-    pattern = rf'(?<![\w-])({"|".join(flags)})=(?:"(\w+)"|(?=[ .,]|$))'
+    pattern = rf'(?<![\w-])({"|".join(flags)})=(?:"(\w+)"|(?=[ .,:]|$))'
     return re.sub(pattern, lambda m: f"{flags[m[1]]} {m[2] or ''}".strip(), message)

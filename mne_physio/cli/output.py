@@ -57,7 +57,10 @@ def print_info(info: "FileInfo", *, with_journal: bool) -> None:
         facts.append(f"{info['segments']} segments")
     if info["start"]:
         facts.append(f"started {info['start']}")
-    click.echo(f"  {', '.join(facts)}\n")
+    click.echo(f"  {', '.join(facts)}")
+    if info["finding"]:
+        click.echo(f"  the app's finding: {one_line(info['finding'])}")
+    click.echo()
     _print_table(
         ["channel", "type", "unit", "rate (Hz)", "samples"],
         [

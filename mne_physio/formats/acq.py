@@ -49,7 +49,7 @@ def read_raw_acq(
     ch_units: ChannelUnits = None,
     rename: Renames = None,
     infer_types: bool = False,
-    conditions: bool = False,
+    conditions: bool | Names = False,
     stim_channel: Names = None,
     stim_threshold: float | None = None,
     active_low: bool | Names = False,
@@ -82,9 +82,11 @@ def read_raw_acq(
     infer_types : bool
         Also tell types from the names of ECG leads, muscles and scalp electrodes, from words in
         other languages, and from a lesson's number.
-    conditions : bool
-        Let the annotation that begins each acquisition last until its last sample. To cut out
-        the conditions of a lesson, call :meth:`RawPhysio.crop_by_conditions`, with or without this.
+    conditions : bool, list of str or str
+        What :meth:`RawPhysio.crop_by_conditions` cuts out. With True or False, the conditions are
+        the acquisitions. Otherwise they begin at the annotations with these labels, and last for
+        their own duration or until the next one. A single string is a label or a regular
+        expression. Unless it is False, each condition's annotation lasts until its last sample.
     stim_channel : list of str or str
         Analog triggers to turn into stim channels of 0 and 1.
     stim_threshold : float or None

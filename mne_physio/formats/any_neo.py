@@ -42,7 +42,7 @@ def read_raw_neo(
     ch_units: ChannelUnits = None,
     rename: Renames = None,
     infer_types: bool = False,
-    conditions: bool = False,
+    conditions: bool | Names = False,
     stim_channel: Names = None,
     stim_threshold: float | None = None,
     active_low: bool | Names = False,
@@ -68,7 +68,7 @@ def read_raw_neo(
     include, exclude, ch_types, ch_units, rename, upsample, extras, preload, verbose
         As in :func:`read_raw_acq`.
     infer_types, conditions
-        As in :func:`read_raw_acq`. Each segment is a condition.
+        As in :func:`read_raw_acq`. Unless labels are given, each segment is a condition.
     stim_channel, stim_threshold, active_low, stim_events
         As in :func:`read_raw_acq`.
 

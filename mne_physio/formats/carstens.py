@@ -45,7 +45,7 @@ def read_raw_ag100(
     ch_types: ChannelTypes = None,
     ch_units: ChannelUnits = None,
     rename: Renames = None,
-    conditions: bool = False,
+    conditions: bool | Names = False,
     upsample: Upsample = "linear",
     sampling_rate: float | None = None,
     n_sensors: int | None = None,
@@ -79,9 +79,8 @@ def read_raw_ag100(
         As in :func:`read_raw_acq`.
     rename : dict
         New names by old ones. Options such as ``include`` then accept either name.
-    conditions : bool
-        Let each sweep's annotation end at its last sample. To cut out the sweeps, call
-        :meth:`RawPhysio.crop_by_conditions`, with or without this.
+    conditions : bool, list of str or str
+        As in :func:`read_raw_acq`. Unless labels are given, each sweep is a condition.
     upsample : {"linear", "hold"}
         How positions are filled between their samples when there is audio.
     sampling_rate, n_sensors, sensor_names, audio_codec, encoding, on_damage

@@ -1,11 +1,12 @@
 """What every format does alike, from its options to a Recording and from that to a Raw."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._options import ChannelOptions, File, Preload, ReaderOptions, StimOptions, Verbose
+from ..recording.chosen_conditions import with_chosen_conditions
 from ..recording.conditions import with_conditions
 from ..recording.model import Recording
 from ..recording.rawio import OwnRawIO
@@ -77,8 +78,11 @@ def selected(
 ) -> Recording:
     """Apply the options that all formats share, and those of stim channels if it has any."""
     recording = with_stim(select(recording, options), stim or {})
-    if options.get("conditions") and recording.channels:
-        recording = with_conditions(recording)
+    if (wanted := options.get("conditions")) and recording.channels:
+        if isinstance(wanted, Collection):
+            recording = with_chosen_conditions(recording, wanted)
+        else:
+            recording = with_conditions(recording)
     if options.get("ch_types") is not None:
         from ..raw.info import check_types
 

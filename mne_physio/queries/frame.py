@@ -30,8 +30,8 @@ def read_dataframe(
     -------
     pandas.DataFrame
         A column for each channel, indexed by ``time`` in seconds. ``attrs`` has the
-        ``sampling_rate`` in Hz, and ``units``, a dict by column. With ``conditions=True``
-        the last column, ``condition``, has the label of each row's acquisition.
+        ``sampling_rate`` in Hz, and ``units``, a dict by column. With ``conditions``, the last
+        column, ``condition``, has the label of each row's condition, or NaN if it is in none.
     """
     table = table_of(open_recording(fname, options), units, with_clock=clock)
     return make_frame(table, 0, table.timeline.read())

@@ -6,6 +6,7 @@ from typing import TypedDict, Unpack
 
 from .._options import File, ReaderOptions
 from ..formats.table import open_recording
+from ..recording.acquisitions import acquisitions
 from ..recording.conditions import with_conditions
 from ..recording.electrodes import inferred_types
 from ..recording.events import EventRow, event_row, placed_marks
@@ -25,7 +26,7 @@ class ChannelRow(TypedDict):
 
 
 class ConditionRow(TypedDict):
-    """An acquisition or sweep, as ``file_info`` gives it."""
+    """A condition, as ``file_info`` gives it."""
 
     label: str
     onset: float
@@ -49,6 +50,7 @@ class FileInfo(TypedDict):
     events: list[EventRow]
     stim_codes: dict[str, int]
     journal: str
+    finding: str | None
 
 
 def file_info(fname: File, **options: Unpack[ReaderOptions]) -> FileInfo:
@@ -70,7 +72,8 @@ def file_info(fname: File, **options: Unpack[ReaderOptions]) -> FileInfo:
         ``onset``, ``duration``), ``lost_samples`` (how many damage has cost),
         ``events`` as from :func:`list_events`,
         ``stim_codes`` with the count of each, ``program`` and ``program_version`` where they are
-        known, and ``journal``, which for the AG100 is the protocol.
+        known, ``journal``, which for the AG100 is the protocol, and the ``finding`` of a Kardia
+        report.
     """
     recording = open_recording(fname, {"audio": None, **options})
     # Sweeps are joined as the Raw joins them, where audio counts only on request.
@@ -103,6 +106,7 @@ def file_info(fname: File, **options: Unpack[ReaderOptions]) -> FileInfo:
         "events": _events(joined),
         "stim_codes": dict(sorted(codes.items(), key=lambda item: (len(item[0]), item[0]))),
         "journal": recording.journal,
+        "finding": str(finding) if (finding := recording.details.get("finding")) else None,
     }
 
 
@@ -127,9 +131,12 @@ def list_events(fname: File, **options: Unpack[ReaderOptions]) -> list[EventRow]
 def _conditions(recording: Recording) -> list[ConditionRow]:
     if not recording.channels:
         return []
-    marks = [mark for mark in with_conditions(recording).marks if mark.is_condition]
-    if len(marks) == 1 and not any(mark.begins_acquisition for mark in recording.marks):
-        return []
+    if not recording.has_chosen_conditions:
+        has_labels = any(mark.begins_acquisition for mark in recording.marks)
+        if not has_labels and len(acquisitions(recording)) == 1:
+            return []
+        recording = with_conditions(recording)
+    marks = [mark for mark in recording.marks if mark.is_condition]
     placed = placed_marks(recording, segment_edges(recording), marks)
     return [{"label": m.description, "onset": m.onset, "duration": m.duration} for m in placed]
 

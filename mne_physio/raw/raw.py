@@ -169,9 +169,10 @@ class RawPhysio(BaseRaw):
         }
 
     def crop_by_conditions(self) -> dict[str, Self]:
-        """Cut out each condition: each acquisition of a lesson, or each sweep of a study.
+        """Cut out each condition, and leave this Raw as it is.
 
-        It does not need ``conditions=True``, and leaves this Raw as it is.
+        The conditions are those whose labels were passed in ``conditions``. Without labels, they
+        are the acquisitions of a lesson, or the sweeps of a study.
 
         Returns
         -------

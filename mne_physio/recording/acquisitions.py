@@ -1,5 +1,6 @@
 """The stretches of a recording that were acquired without a pause."""
 
+import bisect
 import itertools
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -46,6 +47,21 @@ def acquisitions(recording: Recording) -> list[Acquisition]:
             )
         ended = began + end - origin
     return found
+
+
+class AcquisitionFinder:
+    """Finds the acquisition in which an event is."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._by_segment: dict[int, list[Acquisition]] = {}
+        for one in acquisitions(recording):
+            self._by_segment.setdefault(one.segment, []).append(one)
+
+    def at(self, segment: int, time: float) -> Acquisition:
+        """Return the last of a segment's that has begun by then, or else its first."""
+        own = self._by_segment[segment]
+        place = bisect.bisect(own, round(time, 9), key=lambda one: round(one.start, 9))
+        return own[max(place - 1, 0)]
 
 
 def _date_after(before: Acquisition, pause: float | None) -> datetime | None:

@@ -79,6 +79,10 @@ class Channel(ABC):
         """Return how many samples there are to interpolate between."""
         return self.sizes[segment]
 
+    def as_on_clock(self, rate: float) -> tuple["Channel", int]:
+        """Return the channel that gives its values on a clock, and from which of its ticks on."""
+        return self, 0
+
     def delay(self, segment: int) -> float:
         """Return the time of its first sample within a segment."""
         return self.delays[segment] if self.delays else 0.0

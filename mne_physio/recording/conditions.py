@@ -1,17 +1,17 @@
-"""Conditions: the acquisitions of a recording, each under the label that begins it."""
+"""Conditions: stretches under their labels. Unless the user chooses, they are the acquisitions."""
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from .acquisitions import Acquisition, acquisitions
+from .acquisitions import Acquisition, AcquisitionFinder, Stretch, acquisitions
 from .model import Mark, Recording
 from .upsample import first_sample
 
 
 class Condition(NamedTuple):
-    """An acquisition's label, and its seconds among the joined segments."""
+    """A label, and its seconds among the joined segments."""
 
     label: str
     start: float
@@ -38,11 +38,25 @@ def _labelling_marks(recording: Recording) -> Iterator[tuple[Acquisition, int | 
             yield acquisition, place, recording.marks[place]
 
 
+def labelled_stretches(recording: Recording) -> list[tuple[str, Stretch]]:
+    """List each condition's label and stretch, in order."""
+    if not recording.has_chosen_conditions:
+        return [
+            (mark.description, Stretch(one, one.start, one.stop, None))
+            for one, _, mark in _labelling_marks(recording)
+        ]
+    finder, marks = AcquisitionFinder(recording), (m for m in recording.marks if m.is_condition)
+    return [
+        (m.description, Stretch(finder.at(m.segment, m.onset), m.onset, m.onset + m.duration, None))
+        for m in sorted(marks, key=lambda mark: (mark.segment, mark.onset))
+    ]
+
+
 def conditions_of(recording: Recording) -> list[Condition]:
     """List a recording's conditions."""
     return [
-        Condition(mark.description, one.origin + one.start, one.origin + one.stop)
-        for one, _, mark in _labelling_marks(recording)
+        Condition(label, acquisition.origin + start, acquisition.origin + stop)
+        for label, (acquisition, start, stop, _) in labelled_stretches(recording)
     ]
 
 

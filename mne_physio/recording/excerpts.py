@@ -28,6 +28,10 @@ class Excerpt(Channel):
     source: Channel
     first: int
     cut_lines: tuple[Channel, ...]
+    # On a faster clock of this rate it has the source's values from this tick on. It then needs no
+    # padding before its own first sample.
+    clock: float = 0.0
+    tick: int = 0
 
     @classmethod
     def of(cls, source: Channel, segment: int, start: float, stop: float) -> Self:
@@ -60,6 +64,19 @@ class Excerpt(Channel):
         """Scale the source."""
         return replace(self, unit=unit, source=self.source.scaled(unit, factor, shift))
 
+    def as_on_clock(self, rate: float) -> tuple[Channel, int]:
+        """Leave that clock to the source."""
+        return (self.source, self.tick) if rate == self.clock else (self, 0)
+
+    def gaps(self, segment: int, rate: float, length: int) -> Iterator[tuple[float, float]]:
+        """Yield, on that clock, those of the source."""
+        if rate != self.clock:
+            yield from super().gaps(segment, rate, length)
+            return
+        for begin, end in self.source.gaps(segment, rate, self.tick + length):
+            if end > self.tick and begin < self.tick + length:
+                yield max(begin - self.tick, 0), min(end - self.tick, length)
+
 
 class Cutter:
     """Cuts many stretches out of one recording, each at the cost of its own events."""
@@ -84,15 +101,31 @@ class Cutter:
 
         It begins early enough for every channel to have a sample then, if the acquisition allows.
         """
-        recording, acquisition = self._recording, stretch.acquisition
-        rates = {channel.rate for channel in recording.channels}
-        fastest, segment = max(rates), acquisition.segment
+        acquisition, rates = stretch.acquisition, {c.rate for c in self._recording.channels}
+        fastest = max(rates)
         common = math.lcm(*(rate_ratio(rate, fastest).denominator for rate in rates))
         tick = math.floor(round((stretch.start - padding) * fastest, 6))
         tick -= tick % common if common <= 2 * fastest else 0
         begin = max(tick / fastest, acquisition.start)
-        start = first_sample(begin, fastest) / fastest
-        stop = min(stretch.stop + padding, acquisition.stop)
+        return self._between(stretch, begin, min(stretch.stop + padding, acquisition.stop))
+
+    def cut_exactly(self, stretch: Stretch) -> Recording:
+        """Return a stretch that, on one clock, has just the rows that the whole has there."""
+        stop = min(stretch.stop, stretch.acquisition.stop)  # which rounding can put it past
+        return self._between(stretch, stretch.start, stop, is_exact=True)
+
+    def _between(
+        self, stretch: Stretch, begin: float, stop: float, *, is_exact: bool = False
+    ) -> Recording:
+        recording, acquisition = self._recording, stretch.acquisition
+        fastest, segment = max(channel.rate for channel in recording.channels), acquisition.segment
+        tick = first_sample(begin, fastest)
+        start = tick / fastest
+        channels = [Excerpt.of(channel, segment, start, stop) for channel in recording.channels]
+        if is_exact:
+            channels = [
+                replace(c, clock=fastest, tick=tick) if c.rate < fastest else c for c in channels
+            ]
 
         breaks = recording.breaks if segment == recording.segments[0] else ()
         first = bisect.bisect_right(breaks, start, key=lambda one: one.onset)
@@ -100,7 +133,7 @@ class Cutter:
         date = acquisition.date
         return replace(
             recording,
-            channels=tuple(Excerpt.of(c, segment, start, stop) for c in recording.channels),
+            channels=tuple(channels),
             all_channels=(),
             marks=tuple(self._marks(stretch, begin, start, stop)),
             segments=(segment,),

@@ -54,7 +54,7 @@ class Mark(NamedTuple):
     kind: Literal["marker", "append", "sweep", "beat", "code", "label"] = "marker"
     # For the formats of Neo's own readers.
     event_channel: str = ""
-    # Whether it was made to last as long as the acquisition that it labels.
+    # Whether it was made to last as long as the condition that it begins.
     is_condition: bool = False
     # False where only its place suggests its kind.
     is_sure: bool = True
@@ -112,6 +112,8 @@ class Recording:
     # Who made the recorder, if that is known.
     manufacturer: str = ""
     picture: Picture = field(default_factory=Picture)
+    # Whether its conditions are those of labels that the user chose, and not its acquisitions.
+    has_chosen_conditions: bool = False
 
     @classmethod
     def of(cls, rawio: OwnRawIO, channels: Sequence[Channel]) -> Self:

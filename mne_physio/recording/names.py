@@ -32,9 +32,9 @@ def matching(
     found: set[str] = set()
     for item in [wanted] if isinstance(wanted, str) else wanted if wanted is not None else []:
         # A name that the file repeats stands for all its channels.
-        hits = [item] if item in called else _matches(rf"{re.escape(item)}-\d+$", list(called))
+        hits = [item] if item in called else matches(rf"{re.escape(item)}-\d+$", list(called))
         if not hits and isinstance(wanted, str):
-            hits = _matches(item, list(called))
+            hits = matches(item, list(called))
         if not hits:
             message = f"{argument}: no channel matches {item!r}. The channels are {names}."
             if strict:
@@ -44,7 +44,8 @@ def matching(
     return found
 
 
-def _matches(pattern: str, names: list[str]) -> list[str]:
+def matches(pattern: str, names: Sequence[str]) -> list[str]:
+    """Return the names that begin as a regular expression says."""
     try:
         return [name for name in names if re.match(pattern, name)]
     except re.error:

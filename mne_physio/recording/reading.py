@@ -32,6 +32,7 @@ class Fillable(Protocol):
     def repeats_samples(self) -> bool: ...
     def lead(self, segment: int, rate: float) -> int: ...
     def reach(self, segment: int) -> int: ...
+    def as_on_clock(self, rate: float) -> tuple["Fillable", int]: ...
     def fill(self, reading: "Reading", first: int, out: Floats) -> None: ...
 
 
@@ -70,6 +71,8 @@ class Reading:
         return Reading(self.samples, self.segment).fill(channels, rate, start, out, hold=True)
 
     def _place(self, channel: Fillable, rate: float, start: int, row: Floats, hold: bool) -> None:
+        channel, shift = channel.as_on_clock(rate)
+        start += shift
         size, ratio = channel.sizes[self.segment], rate_ratio(channel.rate, rate)
         start -= channel.lead(self.segment, rate)
         if not size:

@@ -1,7 +1,7 @@
 """A recording as a table: its channels on one clock, and the columns that can follow them."""
 
 import bisect
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, tzinfo
 from typing import Any, NamedTuple
 
@@ -17,23 +17,26 @@ from .units import mne_timeline
 from .upsample import first_sample
 
 CLOCK, CONDITION = "clock", "condition"
+# The code of a row in no condition, as pandas has it.
+NO_CONDITION = -1
 
 
 def _stretches(firsts: list[int], start: int, stop: int) -> Iterator[tuple[int, int, int]]:
-    """Yield the index of each acquisition within a range of rows, and its own rows."""
+    """Yield the index of each stretch within a range of rows, and its own rows."""
     for index in range(bisect.bisect_right(firsts, start) - 1, bisect.bisect_left(firsts, stop)):
         end = firsts[index + 1] if index + 1 < len(firsts) else stop
         yield index, max(firsts[index], start), min(end, stop)
 
 
 class ConditionColumn:
-    """The label of each row's acquisition."""
+    """The label of each row's condition."""
 
-    def __init__(self, firsts: list[int], labels: list[str]) -> None:
+    def __init__(self, firsts: list[int], labels: Sequence[str | None]) -> None:
+        """Take the first row of each stretch, and its label. None is for rows in no condition."""
         self._firsts = firsts
-        self.labels = list(dict.fromkeys(labels))
+        self.labels = [label for label in dict.fromkeys(labels) if label is not None]
         code_of = {label: code for code, label in enumerate(self.labels)}
-        self._codes = [code_of[label] for label in labels]
+        self._codes = [NO_CONDITION if label is None else code_of[label] for label in labels]
 
     def codes(self, start: int, count: int) -> NDArray[np.int32]:
         """Return, for so many rows, the place of each one's label in ``labels``."""
@@ -46,7 +49,7 @@ class ConditionColumn:
         """Return the labels of so many rows, as categories in the order of the recording."""
         import pandas as pd
 
-        return pd.Categorical.from_codes(self.codes(start, count), self.labels)
+        return pd.Categorical.from_codes(self.codes(start, count), pd.Index(self.labels, dtype=str))
 
 
 class ClockColumn(NamedTuple):
@@ -123,11 +126,18 @@ def table_of(recording: Recording, units: Units, *, with_clock: bool) -> Table:
 
 
 def _condition_column(recording: Recording, timeline: Timeline) -> ConditionColumn | None:
-    if not any(mark.is_condition for mark in recording.marks):
+    if not recording.has_chosen_conditions and not any(m.is_condition for m in recording.marks):
         return None
     marks = [mark for mark in annotation_marks(recording, timeline) if mark.is_condition]
     firsts = [first_sample(mark.onset, timeline.rate) for mark in marks]
-    return ConditionColumn([0, *firsts[1:]], [mark.description for mark in marks])
+    if not recording.has_chosen_conditions:
+        return ConditionColumn([0, *firsts[1:]], [mark.description for mark in marks])
+    # Where one condition ends and the next begins, the next one's label wins.
+    labels: dict[int, str | None] = {0: None}
+    for first, mark in zip(firsts, marks, strict=True):
+        labels[first] = mark.description
+        labels[first_sample(mark.onset + mark.duration, timeline.rate)] = None
+    return ConditionColumn(list(labels), list(labels.values()))
 
 
 def _clock_column(recording: Recording, rate: float) -> ClockColumn:

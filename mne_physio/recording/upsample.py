@@ -15,7 +15,8 @@ _FEW_PHASES = 8
 
 def first_sample(time: float, rate: float) -> int:
     """Return the first sample at or after a time, which may be a rounding error late."""
-    return math.ceil(round(time * rate, 6))
+    # Times are kept to the nanosecond, which at a high rate is over a millionth of a sample.
+    return math.ceil(round(time * rate, 6) - min(2e-9 * rate, 1e-3))
 
 
 @functools.lru_cache(maxsize=4096)

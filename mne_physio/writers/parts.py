@@ -1,5 +1,6 @@
 """Cutting a recording into the parts that are each written on their own."""
 
+import bisect
 import re
 import unicodedata
 from collections.abc import Callable
@@ -9,13 +10,13 @@ from ..bids.names import as_label, loosely
 from ..publishing.file_sets import FileSet
 from ..publishing.publish import Outputs
 from ..recording.acquisitions import Stretch, acquisitions
-from ..recording.conditions import conditions_of, numbered
+from ..recording.conditions import labelled_stretches, numbered
 from ..recording.excerpts import Cutter
 from ..recording.model import Recording
 from ..recording.timeline import require_samples
 from ..sheets.run_rows import StatedRun
 from ..sheets.run_stretches import StatedStretches
-from ..triggers.trains import require_pulses, trains_of, warn_of_other_mode
+from ..triggers.trains import Trains, require_pulses, trains_of, warn_of_other_mode
 from .request import Plan, Request, RunOptions
 
 _LONGEST_LABEL, _LONGEST_LABEL_BYTES = 60, 180
@@ -37,14 +38,20 @@ def parts_of(request: Request) -> list[Request]:
             zeros = ((s.acquisition.segment, s.zero) for s in stretches if s.zero is not None)
             return [replace(request, recording=replace(recording, zero=next(zeros, None)))]
         labels = [f"run-{number:02}" for number in range(1, len(stretches) + 1)]
-        if run_options.split == "appends" and request.settings.options.get("conditions"):
-            labels = _condition_labels(recording, labels, is_bids=is_bids)
+        has_labels = (
+            request.settings.options.get("conditions") and not recording.has_chosen_conditions
+        )
+        if run_options.split == "conditions" or (run_options.split == "appends" and has_labels):
+            labels = _condition_labels(recording, is_bids=is_bids)
     # No file system and no BIDS name must confuse two labels.
     labels = numbered(labels, _bids_key, "_") if is_bids else numbered(labels, str.casefold)
     cutter, parts = Cutter(recording), []
     for label, stretch in zip(labels, stretches, strict=True):
         start, stop = map(stretch.acquisition.in_recording, (stretch.start, stretch.stop))
-        excerpt = cutter.cut(stretch, run_options.padding)
+        if run_options.split == "conditions":
+            excerpt = cutter.cut_exactly(stretch)
+        else:
+            excerpt = cutter.cut(stretch, run_options.padding)
         stated = (start, stop) if run_options.runs else None
         parts.append(replace(request, recording=excerpt, part=label, stated=stated))
     return parts
@@ -56,23 +63,32 @@ def stated_parts(parts: list[Request]) -> tuple[tuple[str, float, float], ...]:
 
 
 def _stretches(recording: Recording, run_options: RunOptions) -> list[Stretch]:
-    """Return the trigger's trains, or else the acquisitions."""
-    firsts = {}
-    if run_options.trigger:
-        found = trains_of(recording, run_options.trigger)
-        require_pulses(found, run_options.trigger)
-        if run_options.split == "triggers":
-            warn_of_other_mode(recording, found, are_written=True)
-            return [train.stretch for train in found.trains]
-        firsts = {one: float(times[0]) for one, times in found.pulses.items() if len(times)}
-    return [Stretch(one, one.start, one.stop, firsts.get(one)) for one in acquisitions(recording)]
+    """Return the trigger's trains, or else the conditions or the acquisitions."""
+    if run_options.split == "conditions":
+        stretches = [stretch for _, stretch in labelled_stretches(recording)]
+    else:
+        stretches = [Stretch(one, one.start, one.stop, None) for one in acquisitions(recording)]
+    if not run_options.trigger:
+        return stretches
+    found = trains_of(recording, run_options.trigger)
+    require_pulses(found, run_options.trigger)
+    if run_options.split == "triggers":
+        warn_of_other_mode(recording, found, are_written=True)
+        return [train.stretch for train in found.trains]
+    return [one._replace(zero=_first_pulse(one, found)) for one in stretches]
 
 
-def _condition_labels(recording: Recording, numbers: list[str], *, is_bids: bool) -> list[str]:
+def _first_pulse(stretch: Stretch, found: Trains) -> float | None:
+    times = found.pulses.get(stretch.acquisition, ())
+    place = bisect.bisect_left(times, round(stretch.start, 9), key=lambda time: round(time, 9))
+    return float(times[place]) if place < len(times) and times[place] < stretch.stop else None
+
+
+def _condition_labels(recording: Recording, *, is_bids: bool) -> list[str]:
     """Name parts by their conditions, or else by their numbers."""
-    texts = (condition.label for condition in conditions_of(recording))
+    texts = (label for label, _ in labelled_stretches(recording))
     labels = (_safe_label(as_label(text) if is_bids else text.replace("_", " ")) for text in texts)
-    return [label or number for label, number in zip(labels, numbers, strict=True)]
+    return [label or f"run-{number:02}" for number, label in enumerate(labels, 1)]
 
 
 def _bids_key(label: str) -> str:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ..fmri.placement import MatchRow, Placement
 
 
-Split = Literal["triggers", "appends"] | None
+Split = Literal["triggers", "appends", "conditions"] | None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._text import cell
-from ..recording.table import Table
+from ..recording.table import NO_CONDITION, Table
 
 try:
     import orjson
@@ -69,7 +69,9 @@ def _with_added_columns(text: memoryview, table: Table, start: int, delimiter: s
         columns.append(b"" if one == b"NaT" else one + zone for one in texts)
     if table.conditions:
         codes, labels = table.conditions.codes(start, len(lines)).tolist(), table.conditions.labels
-        cells = {code: word_rows([[cell(labels[code])]], delimiter)[:-1] for code in set(codes)}
+        present = set(codes) - {NO_CONDITION}
+        cells = {code: word_rows([[cell(labels[code])]], delimiter)[:-1] for code in present}
+        cells[NO_CONDITION] = b""
         columns.append(cells[code] for code in codes)
     rows = map(delimiter.encode().join, zip(*columns, strict=True))
     return memoryview(b"\n".join(rows) + b"\n")
@@ -84,21 +86,29 @@ def write_samples(
     first_time: float = 0.0,
     not_finite: str | None = None,
 ) -> None:
-    """Write a row for each sample. A block is stored while the next is formatted."""
+    """Write a row for each sample."""
     timeline = table.timeline
-    with ThreadPoolExecutor(1) as pool:
-        previous: Future[object] | None = None
+
+    def texts() -> Iterator[memoryview]:
         for start, block in timeline.blocks(_BLOCK_VALUES):
             if time_column is not None:
                 times = timeline.times(start, block.shape[1])
                 times = (times + first_time).round(9) if first_time else times
                 block = np.insert(block, time_column, times, axis=0)
             text = number_rows(block.T, delimiter, not_finite)
-            if table.added:
-                text = _with_added_columns(text, table, start, delimiter)
+            yield _with_added_columns(text, table, start, delimiter) if table.added else text
+
+    write_overlapped(file, texts())
+
+
+def write_overlapped(file: _Writable, texts: Iterator[bytes | memoryview]) -> None:
+    """Store each text while the next is made. The first needs no thread, and is often the only."""
+    file.write(next(texts, b""))
+    with ThreadPoolExecutor(1) as pool:
+        previous: Future[object] | None = None
+        for text in texts:
             if previous:
                 previous.result()
-            if start + block.shape[1] < timeline.n_times:
-                previous = pool.submit(file.write, text)
-            else:
-                file.write(text)
+            previous = pool.submit(file.write, text)
+        if previous:
+            previous.result()

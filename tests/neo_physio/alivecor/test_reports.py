@@ -29,7 +29,7 @@ import mne_physio
 from neo_physio import AliveCorReportIO, AliveCorReportRawIO, FormatError, FormatWarning
 
 from ...builders import report
-from ...support import channel_data, check_compliance, no_format_warnings, parsed, real
+from ...support import channel_data, check_compliance, command, no_format_warnings, parsed, real
 from ...test_properties import folder
 
 REAL = {
@@ -84,7 +84,7 @@ def test_real_reports(name):
 
 @settings(max_examples=25)
 @given(
-    st.sampled_from([("ios", 1), ("ios", 6), ("android", 6)]),
+    st.sampled_from([("ios", 1), ("ios", 6), ("android", 6), ("2015", 1)]),
     st.integers(1200, 12_500),
     st.sampled_from(["1 0 0 1 0 0", ".97 0 0 .97 3 40"]),
     st.data(),
@@ -384,3 +384,21 @@ def test_a_row_that_is_cut_short(tmp_path):
     del lines[ends[1]]
     with pytest.raises(FormatError, match="shorter than the others"):
         read(report.write(tmp_path / "a.pdf", [cover, "\n".join(lines), *others]))
+
+
+@pytest.mark.parametrize("first", [100, -200, 0, 468])
+def test_a_report_of_2015_whose_rows_begin_with_a_stroke_like_a_beats(tmp_path, first):
+    counts = signal(1, 12_000)
+    counts[0, [0, 2250, 4650, 9450]] = first  # 100 counts up and down are 1 mm
+    words = [
+        "Recorded: 15 January 2015 10:00:00",
+        "Duration: 40s",
+        "Finding by",
+        "AliveCor:",
+        "Normal",
+    ]
+    path = report.write(tmp_path / "a.pdf", report.pages(counts, [700], "2015", words=words))
+    assert_array_equal(read(path), counts)
+    assert [event["onset"] for event in mne_physio.list_events(path)] == [700 / 300]
+    assert mne_physio.file_info(path)["finding"] == "Normal"
+    assert "the app's finding: Normal\n" in command("info", path).stdout
