@@ -25,7 +25,7 @@ WRITERS = {
     "edf": Writer("edf", "edfio"),
     "csv": Writer("tables", arguments=_TABLE),
     "tsv": Writer("tables", arguments=_TABLE),
-    "xlsx": Writer("xlsx", "xlsxwriter", _TABLE, values_for_a_bar=1 << 16),
+    "xlsx": Writer("xlsx", "xlsxwriter", _TABLE, values_for_a_bar=1 << 19),
     "parquet": Writer("parquet", "pyarrow", _TABLE),
     "mat": Writer("mat"),
     "nix": Writer("nix", "nixio"),

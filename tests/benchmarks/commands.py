@@ -90,8 +90,8 @@ def _workbooks(workloads):
     def by_pandas():
         read_dataframe(path).to_excel(workloads.folder / "a.xlsx", engine="xlsxwriter")
 
-    ours, theirs = best_times(partial(converted, "xlsx", path), by_pandas, repeats=2)
-    report("convert --to xlsx", theirs / ours, "x to_excel", at_least=1.5, detail=f"{ours:.1f} s")
+    ours, theirs = best_times(partial(converted, "xlsx", path), by_pandas, repeats=3)
+    report("convert --to xlsx", theirs / ours, "x to_excel", at_least=12, detail=f"{ours:.2f} s")
     if sys.platform == "linux":
         used = peak(partial(converted, "xlsx"), workloads.acq((1,) * 4, 20))[0]
         report("memory, xlsx of 2.4 million rows", used / 1e6, "MB", at_most=100)
