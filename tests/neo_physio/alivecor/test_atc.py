@@ -236,3 +236,11 @@ def test_zero_tick_rate_and_other_formats(path):
     path.write_bytes(b"RIFF" * 9)
     with pytest.raises(FormatError, match="not an ATC file"):
         AliveCorIO(path)
+
+
+def test_acceleration_is_sorted_with_its_times(tmp_path):
+    ticks = [3, 1, 4, 0, 2]
+    block = atc.acceleration(ticks, [(n, 10 * n, -n) for n in ticks], tick_rate=1)
+    times, values = parsed(AliveCorRawIO, atc.write(tmp_path / "a.atc", [block])).get_acceleration()
+    assert times.tolist() == [0, 1, 2, 3, 4]
+    assert values.tolist() == [[n, 10 * n, -n] for n in range(5)]

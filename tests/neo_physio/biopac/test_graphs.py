@@ -288,3 +288,17 @@ def test_bad_paths_and_arguments(tmp_path, path):
         BiopacIO(path, on_damage="ignore")
     with pytest.raises(LookupError):
         BiopacIO(path, encoding="klingon")
+
+
+@pytest.mark.parametrize("tick", [8, 9, 11])
+def test_a_slow_channels_segment_begins_with_its_first_sample_after_the_append(path, tick):
+    ticks = np.arange(40.0)
+    channels = [Channel(ticks, "fast"), Channel(ticks[::4], "slow", divider=4)]
+    markers = [Marker(0, "a", "apnd"), Marker(tick, "b", "apnd")]
+    block = BiopacIO(Acq(channels, markers).write(path), split_segments=True).read_block()
+    for segment, own in zip(block.segments, (ticks[:tick], ticks[tick:]), strict=True):
+        fast, slow = segment.analogsignals
+        assert fast.magnitude[:, 0].tolist() == own.tolist()
+        assert slow.magnitude[:, 0].tolist() == own[own % 4 == 0].tolist()
+        for signal in (fast, slow):  # each sample holds its own time, in ms
+            np.testing.assert_allclose(1000 * signal.times.magnitude, signal.magnitude[:, 0])
