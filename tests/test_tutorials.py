@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import scipy.signal
 
+from mne_physio import read_raw
 from neo_physio import sample_path
 
 from .builders import atc
@@ -80,6 +81,38 @@ def test_conditions(tmp_path):
     assert len(run_tutorial(20, path=str(real("lessons/eog-conditions-L10")))["parts"]) == 7
 
 
+def test_the_samples_beats_vary_less_as_they_quicken():
+    assert list(run_tutorial(20)["rmssd"].values()) == pytest.approx([46, 23, 6], abs=3)
+
+
+def test_a_real_ecg_that_points_down_under_labels_with_dates():
+    name = "acq/student-lab-spanish-r137.acq"
+    found = run_tutorial(20, path=str(real(name)), folder=(str(real(name).parent), "student*"))
+    assert found["study"]["condition"].tolist() == ["Segmento 1", "Segmento 2"]
+    ecg = found["parts"]["Segmento 1"].get_data(found["channel"])[0]
+    assert all(
+        ecg[peak] < np.median(ecg[peak : peak + 200]) for peak in found["peaks"]["Segmento 1"]
+    )
+
+
+@pytest.mark.parametrize("number", [10, 20])
+def test_a_channel_that_is_called_as_its_type(tmp_path, number):
+    values = read_raw(sample_path("lesson")).get_data()[0, :3000] * 1000
+    path = Acq([Channel(values, "ecg", "mV")], tick_ms=5).write(tmp_path / "a-L05")
+    assert run_tutorial(number, path=str(path))["name"] == "ecg"
+
+
+@pytest.mark.parametrize("number", [20, 40])
+def test_an_ecg_that_is_turned_over_gives_the_same(tmp_path, number):
+    counts = np.round(read_raw(real("atc/1_lead.atc")).get_data()[0] * 2e6)
+    paths = (
+        atc.write(tmp_path / f"{sign}.atc", [atc.info(), atc.fmt(), atc.lead("I", sign * counts)])
+        for sign in (1, -1)
+    )
+    upright, over = (run_tutorial(number, path=str(path))["rmssd"] for path in paths)
+    assert over == pytest.approx(upright)
+
+
 def test_a_folder_of_lessons_gives_one_table(tmp_path):
     found = run_tutorial(20, path=str(real("lessons/heart-rate-L05")), out=str(tmp_path))
     study = pd.read_csv(tmp_path / "study.csv")
@@ -96,7 +129,11 @@ def test_each_half_of_event_related_runs_alone(pair):
 
 
 def test_event_related():
-    peaks = run_tutorial(30)["peaks"]
+    found = run_tutorial(30)
+    peaks, (_, skin) = found["peaks"], found["axes"][0]
+    assert skin.get_ylabel() == "Change (µS)"
+    assert skin.lines[1].get_ydata().max() == pytest.approx(peaks["EDA", "Unpleasant"])
+    assert "µV" in [ax.get_title() for ax in found["figures"][0].axes]
     assert peaks["EDA", "Unpleasant"] / peaks["EDA", "Neutral"] == pytest.approx(2, abs=0.2)
     mean_of_rectified_noise = 25 / 2
     assert peaks["Corrugator", "Unpleasant"] == pytest.approx(mean_of_rectified_noise, rel=0.15)

@@ -45,18 +45,15 @@ plt.axis("off")
 # %%
 # Filter it in MNE
 # ----------------
-# MNE holds a recording as a *Raw*, with all channels at one rate and voltages in volts. Name the
-# channels to filter in ``picks``, because MNE by itself filters only brain signals.
+# MNE holds a recording as a *Raw*, with all channels at one rate and voltages in volts.
 
 raw = mne_physio.read_raw(path, preload=True)
 name = raw.ch_names[0]
-smooth = raw.copy().filter(None, min(35, raw.info["sfreq"] / 4), picks=[name])
+smooth = raw.copy().filter(None, min(35, raw.info["sfreq"] / 4), picks=0)
 
 _, ax = plt.subplots(figsize=(9, 3), layout="constrained")
 for version, label in [(raw, "as stored"), (smooth, "filtered")]:
-    ax.plot(
-        version.times, version.get_data([name])[0], label=label, linewidth=1
-    )
+    ax.plot(version.times, version.get_data(0)[0], label=label, linewidth=1)
 ax.set(xlim=(0, 3), xlabel="Time (s)", ylabel=f"{name} ({raw.ch_units[name]})")
 ax.legend()
 plt.show()

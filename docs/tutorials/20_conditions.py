@@ -30,22 +30,25 @@ out = tempfile.mkdtemp()
 # %%
 # Find the conditions
 # -------------------
-# With ``infer_types=True``, a channel called "Lead II" is known to be an ECG.
+# With ``infer_types=True``, a channel called "Lead II" is known to be an ECG. ``anonymize`` takes
+# the dates out of the labels, so that everyone's labels are the same.
 
-raw = mne_physio.read_raw(path, infer_types=True, preload=True)
+raw = mne_physio.read_raw(path, infer_types=True, preload=True).anonymize()
 parts = raw.crop_by_conditions()
 for label, part in parts.items():
     print(f"{label}: {part.duration:g} s")
 
 has_ecg = "ecg" in raw
-name = raw.copy().pick("ecg").ch_names[0] if has_ecg else raw.ch_names[0]
+channel = raw.get_channel_types().index("ecg") if has_ecg else 0
+name = raw.ch_names[channel]
 
 # %%
 # Find the beats, and correct them
 # --------------------------------
-# NeuroKit2 finds the *R waves*, the sharp peaks of an ECG. Each condition is searched on its own,
-# because the signal jumps where two are joined. The lesson's own channel ``Heart Rate`` is no
-# substitute: it is 0 at the start of each condition, so its mean is too low.
+# NeuroKit2 finds the *R waves*, the sharp peaks of an ECG. ``ecg_invert`` turns the ECG over
+# if they point down. Each condition is searched on its own, because the signal jumps where two are
+# joined. The lesson's own channel ``Heart Rate`` is no substitute: it is 0 at the start of each
+# condition, so its mean is too low.
 #
 # One false or missed beat can make the variability several times too large. So NeuroKit2 also
 # corrects beats that do not fit the rhythm. A beat that it moves counts as taken out and put in.
@@ -59,7 +62,9 @@ false_beats = {}
 def find_beats(part, file, label):
     """Return the samples of the beats as they were found, and as corrected."""
     rate = part.info["sfreq"]
-    clean = nk.ecg_clean(part.get_data("ecg")[0], sampling_rate=rate)
+    ecg = part.get_data(part.get_channel_types().index("ecg"))[0]
+    upright, _ = nk.ecg_invert(ecg, sampling_rate=rate)
+    clean = nk.ecg_clean(upright, sampling_rate=rate)
     found = nk.ecg_peaks(clean, sampling_rate=rate)[1]["ECG_R_Peaks"]
     kept = found
     for second in false_beats.get((Path(file).name, label), []):
@@ -81,7 +86,7 @@ if has_ecg:
 # %%
 # Check them
 # ----------
-# Every R wave should have a dot, and nothing else should. A red cross is a beat that was taken out.
+# Every beat should have one dot, and nothing else should. A red cross is a beat that was taken out.
 
 _, axes = plt.subplots(
     len(parts),
@@ -91,7 +96,7 @@ _, axes = plt.subplots(
     layout="constrained",
 )
 for ax, (label, part) in zip(axes[:, 0], parts.items(), strict=True):
-    values = part.get_data([name])[0]
+    values = part.get_data(channel)[0]
     ax.plot(part.times, values, linewidth=0.7)
     if has_ecg:
         ax.plot(part.times[peaks[label]], values[peaks[label]], ".")
@@ -145,7 +150,7 @@ folder, pattern = Path(path).parent, "*-L05"
 
 rows = []
 for file in sorted(Path(folder).glob(pattern)):
-    lesson = mne_physio.read_raw(file, infer_types=True)
+    lesson = mne_physio.read_raw(file, infer_types=True).anonymize()
     if "ecg" not in lesson:
         print(f"{file.name} has no ECG")
         continue

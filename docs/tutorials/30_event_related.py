@@ -28,10 +28,16 @@ labels = ["Neutral", "Unpleasant"]
 before, after = 1, 7
 
 names = [name for name in (muscle, skin) if name]
-raw = mne_physio.read_raw(
-    path, include=names, infer_types=True, stim_events=True, preload=True
+original = mne_physio.read_raw(
+    path, include=names, stim_events=True, preload=True
 )
-print(dict(zip(raw.ch_names, raw.get_channel_types(), strict=True)))
+print(original.ch_units)
+
+# %%
+# Most of MNE's plots of trials fail on types such as skin conductance, but all work on the type
+# *misc*. So go on with a copy of that type.
+
+raw = original.copy().set_channel_types(dict.fromkeys(names, "misc"))
 
 # %%
 # Prepare the EMG
@@ -65,26 +71,37 @@ print({label: len(epochs[label]) for label in labels})
 # %%
 # Average them
 # ------------
-# The *baseline* is the time before the marker. It is subtracted by hand here, because MNE's own
-# baseline correction skips skin conductance.
+# The *baseline* is the time before the marker, whose mean is subtracted. This plot cannot be told a
+# unit, so scale the values from V and S to µV and µS, and label the axis yourself.
+
+averages = {}
+for label in labels:
+    averages[label] = epochs[label].average("misc").apply_baseline((None, 0))
+    averages[label].data *= 1e6
 
 _, axes = plt.subplots(
     1, len(names), figsize=(9, 3.5), squeeze=False, layout="constrained"
 )
 peaks = {}
 for ax, name in zip(axes[0], names, strict=True):
-    for label in labels:
-        mean = epochs[label].get_data([name]).mean(axis=0)[0] * 1e6
-        change = mean - mean[epochs.times < 0].mean()
-        peaks[name, label] = change.max()
-        ax.plot(epochs.times, change, label=label)
-        print(
-            f"{name}, {label}: a rise of {change.max():.2f} µ{raw.ch_units[name]}"
-        )
-    ax.set(
-        title=name,
-        xlabel="Time from marker (s)",
-        ylabel=f"Change (µ{raw.ch_units[name]})",
+    unit = f"µ{raw.ch_units[name]}"
+    mne.viz.plot_compare_evokeds(
+        averages, picks=name, axes=ax, legend="lower right", show=False
     )
-ax.legend()
+    ax.set(ylabel=f"Change ({unit})")
+    for label, average in averages.items():
+        peaks[name, label] = average.get_data(name).max()
+        print(f"{name}, {label}: a rise of {peaks[name, label]:.2f} {unit}")
 plt.show()
+
+# %%
+# Look at each trial
+# ------------------
+# Each row is a trial, with its baseline left in. This plot takes a unit and a scaling.
+
+figures = epochs.plot_image(
+    picks=names[0],
+    units={"misc": f"µ{raw.ch_units[names[0]]}"},
+    scalings={"misc": 1e6},
+    evoked=False,
+)

@@ -14,7 +14,6 @@ import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-import neo
 import neurokit2 as nk
 import numpy as np
 
@@ -34,18 +33,19 @@ raw = mne_physio.read_raw(path, preload=True)
 print(
     f"leads {raw.ch_names}, {raw.duration:g} s, recorded {raw.info['meas_date']}"
 )
-details = neo.io.get_io(path).read_block(lazy=True).annotations
-print(f"the app's finding: {details.get('finding', 'none')}")
+print(f"the app's finding: {mne_physio.file_info(path)['finding']}")
 
 # %%
 # Find the beats
 # --------------
-# NeuroKit2 finds the *R waves*, the sharp peaks of an ECG. Do not take the app's own marks, which
-# are the annotations. They come up to 37 ms late, by varying amounts, and can fall on another wave.
+# NeuroKit2 finds the *R waves*, the sharp peaks of an ECG. ``ecg_invert`` turns the ECG over
+# if they point down. Do not take the app's own marks, which are the annotations. They come 3 to
+# 37 ms late, and can fall on another wave.
 
 rate = raw.info["sfreq"]
 ecg = raw.get_data(["I"], units="mV")[0]
-clean = nk.ecg_clean(ecg, sampling_rate=rate)
+upright, _ = nk.ecg_invert(ecg, sampling_rate=rate)
+clean = nk.ecg_clean(upright, sampling_rate=rate)
 found = nk.ecg_peaks(clean, sampling_rate=rate)[1]["ECG_R_Peaks"]
 
 # %%
@@ -74,7 +74,7 @@ intervals = np.diff(beats)
 # %%
 # Check them
 # ----------
-# Every R wave should have a dot, and nothing else should. A red cross is a beat that was taken out.
+# Every beat should have one dot, and nothing else should. A red cross is a beat that was taken out.
 # A wrong beat that is left shows as a spike in the rate.
 
 _, (top, bottom) = plt.subplots(

@@ -61,7 +61,6 @@ for word in words:
 # %%
 # Smooth them
 # -----------
-# Name the channels in ``picks``. MNE filters only brain signals by itself, and there are none here.
 
 tongue = [f"tongue_{axis}" for axis in axes]
 raw.filter(None, 20, picks=tongue)

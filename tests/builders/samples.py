@@ -130,8 +130,10 @@ def make_lesson(path):
     for number, (label, rate) in enumerate(
         [("Supine", 60), ("Seated", 72), ("After exercise", 96)]
     ):
+        # The beats quicken with each breath, the less so the faster they are.
+        steady = np.arange(0.4, 14.7, 60 / rate)
         parts.append(
-            ecg(times, np.arange(0.4, 14.7, 60 / rate))
+            ecg(times, steady + (0.04, 0.025, 0.012)[number] * np.sin(1.4 * steady))
             + 0.05 * np.sin(times + number)
             + 0.02 * hiss(3000, number)
         )

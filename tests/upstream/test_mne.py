@@ -173,3 +173,29 @@ def test_the_browser_shows_a_small_channel_beside_a_large_one_of_its_type():
     raw.apply_function(lambda values: values / 1e4, picks="small")
     traces = raw.plot(show=False, scalings="auto").mne.traces
     assert np.ptp(traces[1].get_ydata()) > 0.01
+
+
+DRAWINGS = {
+    "Evoked.plot": lambda epochs: epochs.average("all").plot(picks=[0], show=False),
+    "plot_compare_evokeds": lambda epochs: mne.viz.plot_compare_evokeds(
+        epochs.average("all"), picks=[0], show=False
+    )[0],
+    "Epochs.plot_image": lambda epochs: epochs.plot_image(picks=[0], show=False)[0],
+}
+
+
+def drawings_by_type():
+    not_drawn = fault(
+        "the guide and the tutorial, which draw misc",
+        (AssertionError, KeyError, RuntimeError, ValueError),
+    )
+    for kind in ("misc", "emg", "ecg", "eog", "resp", "gsr", "temperature"):
+        for name in DRAWINGS:
+            works = kind in ("misc", "emg") or (kind in ("ecg", "eog") and name == "Evoked.plot")
+            yield pytest.param(kind, name, marks=() if works else not_drawn)
+
+
+@pytest.mark.parametrize(("kind", "drawing"), list(drawings_by_type()))
+def test_trials_of_every_type_are_drawn(kind, drawing):
+    epochs = mne.make_fixed_length_epochs(raw_of(kind, names=["a"]), preload=True)
+    assert any(ax.lines for ax in DRAWINGS[drawing](epochs).axes)
