@@ -18,10 +18,12 @@ import mne_physio
 import neo_physio
 from mne_physio.cli import main
 
+from .builders.acq import Acq, Channel
 from .support import ROOT, needs
 
 pytestmark = pytest.mark.filterwarnings("ignore:FigureCanvasAgg")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDE = [f"guide/{p.name}" for p in PAGES if p.parent.name == "guide" and p.stem != "index"]
 SAMPLES = neo_physio.sample_path("acq").parent
 
 
@@ -62,33 +64,64 @@ def test_each_kind_of_evidence_has_its_function():
         assert callable(getattr(import_module(f"mne_physio.{module}"), function))
 
 
-@pytest.mark.parametrize(
-    "page", ["guide/look.md", "guide/parts.md", "guide/fmri.md", "reference/triggers.md"]
-)
-def test_commands_print_what_is_shown(page, tmp_path, monkeypatch):
-    needs("nibabel")
-    monkeypatch.chdir(shutil.copytree(SAMPLES, tmp_path / "samples"))
-    text = (ROOT / "docs" / page).read_text("utf-8")
-    if table := re.search(r"```text\n(run,.*?)```", text, re.S):
-        Path("runs.csv").write_text(table[1])
-    examples = re.findall(r"```console\n\$ mne-physio (.*?)\n(.*?)```", text, re.S)
-    assert examples
-    for command, shown in examples:
-        printed = CliRunner().invoke(main, shlex.split(command)).stdout
-        relative = printed.replace(f"{Path.cwd()}{os.sep}", "").replace(os.sep, "/")
-        assert relative.split() == shown.split()
+def follow(page, monkeypatch):
+    """Do what a page says, in its order: save its tables, and type its commands."""
+    blocks = re.findall(r"(?:`([\w.]+)`:\s+)?```(\w+)\n(.*?)```", page.read_text("utf-8"), re.S)
+    for name, kind, content in blocks:
+        if kind == "text" and name:
+            Path(name).write_text(content)
+        elif kind == "console":
+            line, _, shown = content.removeprefix("$ ").partition("\n")
+            printed = typed(line, monkeypatch).replace(f"{Path.cwd()}/", "")
+            assert printed.split() == shown.split()
+        elif kind == "sh":
+            for line in content.splitlines():
+                typed(line, monkeypatch)
+
+
+def typed(line, monkeypatch):
+    """Run a command, ours within this process, and return what it prints."""
+    line, _, target = line.partition(" > ")
+    program, *words = shlex.split(line)
+    if program == "cd":
+        monkeypatch.chdir(*words)
+        return ""
+    if program != "mne-physio":
+        return subprocess.check_output(line, shell=True, text=True)
+    result = CliRunner().invoke(main, words)
+    assert result.exit_code == 0, result.output
+    assert "warning" not in result.stderr
+    if target:
+        Path(target).write_text(result.stdout)
+    return result.stdout
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="they are for a POSIX shell")
+@pytest.mark.parametrize("page", [*GUIDE, "reference/triggers.md"])
+def test_a_pages_commands_work_in_order(page, tmp_path, monkeypatch):
+    for library in ("nibabel", "xlsxwriter", "edfio"):
+        needs(library)
+    monkeypatch.setattr("mne_physio.raw.browser.has_screen", lambda: True)
+    monkeypatch.chdir(tmp_path)
+    bundled = shutil.copytree(SAMPLES, tmp_path / "neo_physio/samples")
+    before = sorted(bundled.rglob("*"))
+    Path(".venv/bin").mkdir(parents=True)
+    Path(".venv/bin/activate").touch()
+    follow(ROOT / "docs/guide/index.md", monkeypatch)
+    if page == "guide/codes.md":  # no sample has an analog trigger
+        flashes = (np.arange(4000) % 1000 > 900).astype("int16") * 9000
+        Acq([Channel(flashes, "Photodiode", "Volts", gain=1 / 3000)]).write(Path("P07.acq"))
+    follow(ROOT / "docs" / page, monkeypatch)
+    assert sorted(bundled.rglob("*")) == before
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="they are for a POSIX shell")
 def test_the_readmes_commands_work_in_order(tmp_path):
     """The environment is a stand-in for this one. ``.ci/run`` installs, tests and builds for real."""
-    needs("nibabel")
-    shutil.copytree(SAMPLES, tmp_path / "neo_physio/samples")
     scripts = {
         "outside/python3": 'test "$*" = "-m venv .venv"',
         ".venv/bin/python": 'case "$1 $2" in "-m pip" | "-m pytest" | "-m sphinx") ;; *) exit 1 ;; esac',
         ".venv/bin/mne-physio": f'"{sys.executable}" -P -m mne_physio "$@"',
-        ".venv/bin/activate": f'PATH="{tmp_path}/.venv/bin:$PATH"',
     }
     for name, script in scripts.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
@@ -104,7 +137,7 @@ def test_the_readmes_commands_work_in_order(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert "warning" not in done.stderr, done.stderr
-    assert "3 runs placed, 0 not placed" in done.stdout
+    assert (tmp_path / "mne-physio-demo.png").exists()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
@@ -114,3 +147,12 @@ def test_code_runs_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.S)), {})
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / target).exists(), target
+
+
+def test_the_guides_average_is_drawn_in_its_unit():
+    text, found = (ROOT / "docs/guide/mne.md").read_text("utf-8"), {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.S)), found)
+    ax = found["figure"].axes[0]
+    assert ax.get_ylabel() == "µS"
+    # The sample's response to a loud tone peaks at 0.9 µS.
+    assert ax.lines[0].get_ydata().max() == pytest.approx(0.85, abs=0.1)

@@ -4,7 +4,6 @@ import json
 import shutil
 import subprocess
 import sys
-import tempfile
 import warnings
 from pathlib import Path
 
@@ -13,7 +12,7 @@ import pytest
 
 import mne_physio
 
-from ..support import ROOT, needs
+from ..support import needs
 from .acq import Acq, Channel, line
 
 
@@ -94,33 +93,3 @@ def validator_report(root):
     return [issue for issue in report["issues"]["issues"] if issue["severity"] == "error"], report[
         "summary"
     ]
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name:
-        for number, (run, volumes, tr) in enumerate(
-            [("rest", 120, 2), ("nback_run-1", 200, 1), ("nback_run-2", 200, 1)], 1
-        ):
-            write_bold(name, f"sub-07_task-{run}", volumes, tr, SeriesNumber=number)
-        pulses = (
-            train(20, 120, 2)
-            + train(300, 12, 1)
-            + train(350, 50, 1)
-            + train(401, 149, 1)
-            + train(600, 200, 1)
-        )
-        seconds = np.arange(83_000) / 100
-        breath = np.sin(seconds * 0.9) * (1 + 0.4 * np.sin(seconds / 23))
-        channels = [
-            Channel(breath, "Respiration", "Volts"),
-            line(28, np.multiply(pulses, 100), "TTL", len(seconds)),
-        ]
-        path = Acq(channels, tick_ms=10).write(Path(name, "synthetic.acq"))
-        mne_physio.plot(
-            path,
-            ROOT / "docs/session.png",
-            trigger="TTL",
-            dataset=name,
-            subject="07",
-            overwrite=True,
-        )
