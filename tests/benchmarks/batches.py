@@ -30,11 +30,12 @@ def _convert(inputs, to, out, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         results = convert(inputs, to, out, **options)
-    assert {result.status for result in results} == {"converted"}, results[0].error
+    done = {"converted", "skipped"} if options.get("skip_existing") else {"converted"}
+    assert {result.status for result in results} <= done, results[0].error
     if options.get("datatype") == "func":
         for path in out.rglob("*_physio*"):
             path.unlink()
-    elif not options.get("overwrite"):
+    elif not options.get("overwrite") and not options.get("skip_existing"):
         shutil.rmtree(out)
 
 
@@ -44,7 +45,7 @@ def files(folder, count, name="sweep{}", **options):
             folder / "raw" / f"{name.format(number)}.acq", 2, markers=[Marker(3, "a", "flag")]
         )
     job = partial(_convert, folder / "raw", "bids", folder / "out", **options)
-    if options.get("overwrite"):
+    if options.get("overwrite") or options.get("skip_existing"):
         job()
     return job
 
@@ -71,6 +72,12 @@ def rows(folder, count, to):
     )
     (folder / "runs.csv").write_text("run,start\n" + "".join(f"p{n},{n}\n" for n in range(count)))
     return partial(_convert, path, to, folder / "out", runs=folder / "runs.csv")
+
+
+def marked_conditions(folder, count):
+    markers = [Marker(n * RATE, "a", "flag") for n in range(count)]
+    path = _recording(folder / "a.acq", count, markers=markers)
+    return partial(_convert, path, "csv", folder / "out", split="conditions", conditions="a")
 
 
 def trains(folder, count):
@@ -153,12 +160,14 @@ JOBS = [
     ("files of one subject, BIDS", partial(files, subject="01"), 100),
     ("the same, --jobs 2", partial(files, subject="01", jobs=2), 100),
     ("the same, --overwrite", partial(files, subject="01", overwrite=True), 100),
+    ("the same, --skip-existing", partial(files, subject="01", skip_existing=True), 100),
     ("subjects, BIDS", files, 100),
     ("files in --names", named_files, 100),
     ("appends, CSV", partial(appends, to="csv"), 200),
     ("appends, BIDS", partial(appends, to="bids"), 200),
     ("the same, --overwrite", partial(appends, to="bids", overwrite=True), 200),
     ("conditions, CSV", partial(appends, to="csv", conditions=True), 200),
+    ("conditions from markers, CSV", marked_conditions, 200),
     ("conditions, listed", conditions, 1000),
     ("trains, CSV", trains, 200),
     ("rows in --runs, CSV", partial(rows, to="csv"), 1000),
