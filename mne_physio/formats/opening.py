@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from .._options import ChannelOptions, File, Preload, ReaderOptions, StimOptions, Verbose
+from .._options import ChannelOptions, File, Names, Preload, ReaderOptions, StimOptions, Verbose
 from ..recording.chosen_conditions import with_chosen_conditions
 from ..recording.conditions import with_conditions
 from ..recording.model import Recording
@@ -78,17 +78,20 @@ def selected(
 ) -> Recording:
     """Apply the options that all formats share, and those of stim channels if it has any."""
     recording = with_stim(select(recording, options), stim or {})
-    if (wanted := options.get("conditions")) and recording.channels:
-        if isinstance(wanted, Collection):
-            recording = with_chosen_conditions(recording, wanted)
-        else:
-            recording = with_conditions(recording)
+    if recording.channels:
+        recording = _with_conditions(recording, options.get("conditions"))
     if options.get("ch_types") is not None:
         from ..raw.info import check_types
 
         check_types(recording.all_channels)
         warn_of_types_without_unit(recording)
     return recording
+
+
+def _with_conditions(recording: Recording, wanted: bool | Names) -> Recording:
+    if isinstance(wanted, Collection):
+        return with_chosen_conditions(recording, wanted) if len(wanted) else recording
+    return with_conditions(recording) if wanted else recording
 
 
 def to_raw(

@@ -130,7 +130,7 @@ class StatedStretches:
                     f"{row.where}: {time:g} s is outside the recording, which lasts {end:g} s. "
                     f"Write the time since the recording began.{row.hint}"
                 )
-        if row.lasts_to_the_end and not row.stop and row.begins < self._beginnings[-1]:
+        if row.lasts_to_the_end and not row.stop and later_time < self._beginnings[-1]:
             raise ValueError(
                 f"{row.where}: its stop is 'end', but another row begins later. Write a time there."
             )

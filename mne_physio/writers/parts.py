@@ -17,7 +17,7 @@ from ..recording.timeline import require_samples
 from ..sheets.run_rows import StatedRun
 from ..sheets.run_stretches import StatedStretches
 from ..triggers.trains import Trains, require_pulses, trains_of, warn_of_other_mode
-from .request import Plan, Request, RunOptions
+from .request import Plan, Request, RunOptions, Split
 
 _LONGEST_LABEL, _LONGEST_LABEL_BYTES = 60, 180
 
@@ -38,10 +38,7 @@ def parts_of(request: Request) -> list[Request]:
             zeros = ((s.acquisition.segment, s.zero) for s in stretches if s.zero is not None)
             return [replace(request, recording=replace(recording, zero=next(zeros, None)))]
         labels = [f"run-{number:02}" for number in range(1, len(stretches) + 1)]
-        has_labels = (
-            request.settings.options.get("conditions") and not recording.has_chosen_conditions
-        )
-        if run_options.split == "conditions" or (run_options.split == "appends" and has_labels):
+        if _is_named_by_conditions(recording, run_options.split):
             labels = _condition_labels(recording, is_bids=is_bids)
     # No file system and no BIDS name must confuse two labels.
     labels = numbered(labels, _bids_key, "_") if is_bids else numbered(labels, str.casefold)
@@ -82,6 +79,13 @@ def _first_pulse(stretch: Stretch, found: Trains) -> float | None:
     times = found.pulses.get(stretch.acquisition, ())
     place = bisect.bisect_left(times, round(stretch.start, 9), key=lambda time: round(time, 9))
     return float(times[place]) if place < len(times) and times[place] < stretch.stop else None
+
+
+def _is_named_by_conditions(recording: Recording, split: Split) -> bool:
+    """Acquisitions are named so too, if they were marked as the conditions."""
+    if split == "appends" and not recording.has_chosen_conditions:
+        return any(mark.is_condition for mark in recording.marks)
+    return split == "conditions"
 
 
 def _condition_labels(recording: Recording, *, is_bids: bool) -> list[str]:

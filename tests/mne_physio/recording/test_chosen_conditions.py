@@ -49,7 +49,7 @@ def edges(path, **options):
         ("rest", {"rest": (103, 600), "rest-2": (700, 1000)}),
         ("task", {"task 1": (301, 307), "task 2": (307, 600)}),
         (["task 2", "rest"], {"rest": (103, 307), "task 2": (307, 600), "rest-2": (700, 1000)}),
-        (["Second", "cough"], {"cough": (250, 600), "Second": (600, 1000)}),
+        (np.array(["Second", "cough"]), {"cough": (250, 600), "Second": (600, 1000)}),
         (True, {"First": (0, 600), "Second": (600, 1000)}),
     ],
 )
@@ -173,6 +173,11 @@ def test_rows_in_no_condition_are_empty_in_tables(tmp_path, to):
     before, across = (read(one)["condition"] for one in result.outputs if "events" not in one.name)
     assert before.isna().all()
     assert (80 + np.flatnonzero(across.notna())).tolist() == [*range(103, 600), *range(700, 800)]
+
+
+def test_acquisitions_are_not_named_after_chosen_labels(tmp_path):
+    (result,) = convert(written(tmp_path), "fif", tmp_path, split="appends", conditions="task")
+    assert [path.name for path in result.outputs] == ["a_run-01_raw.fif", "a_run-02_raw.fif"]
 
 
 def test_the_flags(tmp_path):
