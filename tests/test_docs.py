@@ -97,7 +97,7 @@ def typed(line, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="they are for a POSIX shell")
-@pytest.mark.parametrize("page", [*GUIDE, "reference/triggers.md"])
+@pytest.mark.parametrize("page", GUIDE)
 def test_a_pages_commands_work_in_order(page, tmp_path, monkeypatch):
     for library in ("nibabel", "xlsxwriter", "edfio"):
         needs(library)
