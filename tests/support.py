@@ -23,6 +23,7 @@ NOT_DOWNLOADED = "not downloaded"
 
 # Set where everything should be there. Any code host sets CI, also where the recordings are absent.
 IS_COMPLETE = os.environ.get("MNE_PHYSIO_REQUIRE_ALL") == "1"
+needs_links = pytest.mark.skipif(sys.platform == "win32", reason="links need privileges")
 
 
 def real(name):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..bids.dataset import Dataset
 from ..bids.images import Images
-from ..bids.names import Name, bids_name
+from ..bids.names import bids_name
 from ..bids.subjects import with_subject_of_folder
 from ..fmri.placement import Placement
 from ..fmri.sessions import Unmatched, find_session, place
@@ -31,23 +31,19 @@ def place_runs(tasks: list[Task], images: Images, batch: Batch) -> None:
             batch.planned.add(name, name.entities)
     seen: set[Path] = set()
     settings = tasks[0].settings
-    placed = {part.name.stem for one in placements.values() for part in one.parts}
     for task in tasks:
         if task.recording and task.placement:
             with task.step():
                 _warn_of_earlier_physiology(task.recording, task.placement, images, seen)
                 if settings.overwrite or settings.skip_existing:
-                    names = [
-                        one.name for one in task.placement.unplaced if one.name.stem not in placed
-                    ]
-                    _warn_of_tables_left(task.recording, names, images.dataset, seen)
+                    _warn_of_tables_left(task.recording, task.placement, images.dataset, seen)
 
 
 def _warn_of_tables_left(
-    recording: Recording, names: list[Name], dataset: Dataset, seen: set[Path]
+    recording: Recording, placement: Placement, dataset: Dataset, seen: set[Path]
 ) -> None:
     """Name the tables of runs that are not placed now. Those in ``seen`` were named already."""
-    found = (earlier_files(name, dataset) for name in names)
+    found = (earlier_files(run.name, dataset) for run in placement.unplaced)
     files = {path for one in found for path in one.unedited | one.unproven} - seen
     seen.update(files)
     if tables := sorted(path.name for path in files if path.name.endswith("_physio.tsv.gz")):

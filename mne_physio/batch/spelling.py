@@ -17,11 +17,12 @@ def with_checked_spelling(inputs: list[Input], labels: Labels, dataset: Dataset)
     errors: dict[Path, str] = {}
     own_labels = {item.path: replace(labels, row=item.name_row) for item in inputs}
     # In "func", a folder or a table of runs can still change them, so they are checked later.
-    for path, name in names.items() if labels.datatype == "beh" else ():
-        try:
-            check_spelling(name, own_labels[path], dataset)
-        except (ValueError, OSError) as error:
-            errors[path] = str(error)
+    if labels.datatype == "beh":
+        for path, name in names.items():
+            try:
+                check_spelling(name, own_labels[path], dataset)
+            except (ValueError, OSError) as error:
+                errors[path] = str(error)
     for key, argument in [("sub", "subject"), ("ses", "session")]:
         left = {path: name for path, name in names.items() if path not in errors}
         for path, usual in _unusual(left, key, dataset):

@@ -7,7 +7,6 @@ from dataclasses import replace
 from .acquisitions import AcquisitionFinder
 from .model import Mark, Recording
 from .names import matches
-from .timeline import segment_edges
 from .upsample import first_sample
 
 # A briefer stimulus code is only a pulse, whose length says nothing of what it begins.
@@ -26,11 +25,12 @@ def with_chosen_conditions(recording: Recording, wanted: str | Sequence[str]) ->
     if not conditions:
         raise ValueError(f"conditions: no annotation that {wanted!r} chooses has any samples.")
     for one, other in itertools.pairwise(conditions):
-        if one.segment == other.segment and first_sample(other.onset, rate) < _end_sample(
-            one, rate
-        ):
+        begins_early = first_sample(other.onset, rate) < _end_sample(one, rate)
+        if one.segment == other.segment and begins_early:
+            acquisition = AcquisitionFinder(recording).at(other.segment, other.onset)
+            time = acquisition.in_recording(other.onset)
             raise ValueError(
-                f"conditions: {other.description!r} begins at {_time(recording, other):g} s, "
+                f"conditions: {other.description!r} begins at {time:g} s, "
                 f"within {one.description!r}. Choose labels that do not overlap, such as those of "
                 "one tier."
             )
@@ -81,7 +81,8 @@ def _lasting(recording: Recording, chosen: list[tuple[int, Mark]]) -> Iterator[t
                 has_warned = True
                 recording.warn(
                     f"{mark.description!r} and {following.description!r} both begin at "
-                    f"{_time(recording, mark):g} s, so only the second begins a condition there."
+                    f"{acquisition.in_recording(mark.onset):g} s, so only the second begins a "
+                    "condition there."
                 )
         onset = max(mark.onset, acquisition.start)
         yield place, mark._replace(onset=onset, duration=round(stop - onset, 9), is_condition=True)
@@ -89,7 +90,3 @@ def _lasting(recording: Recording, chosen: list[tuple[int, Mark]]) -> Iterator[t
 
 def _end_sample(mark: Mark, rate: float) -> int:
     return first_sample(mark.onset + mark.duration, rate)
-
-
-def _time(recording: Recording, mark: Mark) -> float:
-    return segment_edges(recording)[recording.segments.index(mark.segment)] + mark.onset

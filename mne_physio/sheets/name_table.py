@@ -12,7 +12,7 @@ from ..bids.names import LABEL, Labels, is_entity, loosely
 from .cells import read_sheet
 from .file_column import FileColumn, OwnRows, no_row_message
 from .messages import warn
-from .workbook import NO_RESULT, kind_of
+from .workbook import require_result
 
 # The columns, with the keys of their entities.
 _KEYS = {"subject": "sub", "session": "ses", "task": "task", "run": "run", "recording": "recording"}
@@ -165,8 +165,8 @@ def read_name_table(path: StrPath) -> NameTable:
 
 def _named_file(where: str, names: list[str], row: Row) -> NamedFile:
     for name, cell in zip(names, row.cells, strict=True):
-        if name in ("file", *_KEYS) and kind_of(cell) == "formula":
-            raise ValueError(f"{where}: the formula under {name} {NO_RESULT}")
+        if name in ("file", *_KEYS):
+            require_result(cell, where, name)
     cells = {name: cell.removeprefix("'") for name, cell in zip(names, row.cells, strict=True)}
     entities = {}
     for column, key in _KEYS.items():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .._delimited import Row
 from .run_sheet import EMPTY, RunSheet
 from .typed_times import HOUR, time_of_day
-from .workbook import NO_RESULT, kind_of
+from .workbook import kind_of, require_result
 
 _WHOLE_MINUTES = re.compile(r"(\d{2,3}):(\d\d):00(?:\.0+)?")
 
@@ -81,9 +81,8 @@ def _times(table: RunSheet, row: Row, decimal_mark: str) -> dict[str, float]:
     if "stop" in cells:
         cells.pop("duration", None)
     for meaning in ("run", "file", *cells):
-        if kind_of(table.cell(row, meaning)) == "formula":
-            name = table.columns[meaning].name
-            raise ValueError(f"{table.where(row)}: the formula under {name} {NO_RESULT}")
+        if meaning in table.columns:
+            require_result(table.cell(row, meaning), table.where(row), table.columns[meaning].name)
     times = {}
     for meaning, cell in cells.items():
         if (seconds := table.seconds(row, meaning, decimal_mark)) is None:

@@ -18,8 +18,7 @@ MAX_WORKBOOK_CELLS = 200_000
 _MAX_VISITED_CELLS, _COST_OF_EMPTY_ROW = 50_000_000, 10
 _SECONDS_OR_HALF_DAYS = re.compile("s|AM/PM|A/P|上午/下午", re.IGNORECASE)
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
-
-NO_RESULT = "has no stored result. Have a spreadsheet recalculate and save it, or type the value."
+_NO_RESULT = "has no stored result. Have a spreadsheet recalculate and save it, or type the value."
 
 Table = list[list[str]]
 # A number's point is surely a decimal one. An "h:mm" is a time of whole minutes, which may have
@@ -42,6 +41,12 @@ class _Cell(str):
 def kind_of(cell: str) -> Kind:
     """Tell how a workbook stores a cell. Every cell of a text file is text."""
     return cell.kind if isinstance(cell, _Cell) else "text"
+
+
+def require_result(cell: str, where: str, column: str) -> None:
+    """Refuse a cell that is needed, if its formula was never worked out."""
+    if kind_of(cell) == "formula":
+        raise ValueError(f"{where}: the formula under {column} {_NO_RESULT}")
 
 
 def continues_merged(cell: str) -> bool:
@@ -156,11 +161,12 @@ def _check_formulas(path: Path, table: Table, formulas: Any, values: Any) -> Non
             if cell.data_type != "f":
                 continue
             if result.value is None and result.data_type == "n":
-                raise FormatError(f"{path}: the formula in {cell.coordinate} {NO_RESULT}")
+                raise FormatError(f"{path}: the formula in {cell.coordinate} {_NO_RESULT}")
             found.append(cell)
             are_zero &= result.value == 0 or _seconds(result.value) == 0
-    for cell in found if are_zero else ():
-        table[cell.row - 1][cell.column - 1] = _Cell("=formula", "formula")
+    if are_zero:
+        for cell in found:
+            table[cell.row - 1][cell.column - 1] = _Cell("=formula", "formula")
 
 
 def _seconds(value: object) -> float | None:

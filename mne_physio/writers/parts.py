@@ -39,7 +39,7 @@ def parts_of(request: Request) -> list[Request]:
             return [replace(request, recording=replace(recording, zero=next(zeros, None)))]
         labels = [f"run-{number:02}" for number in range(1, len(stretches) + 1)]
         if _is_named_by_conditions(recording, run_options.split):
-            labels = _condition_labels(recording, is_bids=is_bids)
+            labels = _condition_labels(recording, labels, is_bids=is_bids)
     # No file system and no BIDS name must confuse two labels.
     labels = numbered(labels, _bids_key, "_") if is_bids else numbered(labels, str.casefold)
     cutter, parts = Cutter(recording), []
@@ -88,11 +88,11 @@ def _is_named_by_conditions(recording: Recording, split: Split) -> bool:
     return split == "conditions"
 
 
-def _condition_labels(recording: Recording, *, is_bids: bool) -> list[str]:
+def _condition_labels(recording: Recording, numbers: list[str], *, is_bids: bool) -> list[str]:
     """Name parts by their conditions, or else by their numbers."""
     texts = (label for label, _ in labelled_stretches(recording))
     labels = (_safe_label(as_label(text) if is_bids else text.replace("_", " ")) for text in texts)
-    return [label or f"run-{number:02}" for number, label in enumerate(labels, 1)]
+    return [label or number for label, number in zip(labels, numbers, strict=True)]
 
 
 def _bids_key(label: str) -> str:

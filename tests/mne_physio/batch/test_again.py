@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import sys
 
 import numpy as np
 import pytest
@@ -11,9 +10,9 @@ from mne_physio import convert
 
 from ...builders.acq import Acq, Channel, Marker, noise
 from ...builders.sessions import beside, train, write_bold, write_session
+from ...support import needs_links
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
-needs_links = pytest.mark.skipif(sys.platform == "win32", reason="links need privileges")
 
 
 def said(*results):

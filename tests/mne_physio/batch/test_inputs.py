@@ -1,6 +1,5 @@
 """What a search passes over, and inputs whose labels are spelt in two ways."""
 
-import sys
 import warnings
 
 import pytest
@@ -8,10 +7,8 @@ import pytest
 from mne_physio import convert
 
 from ...builders.sessions import train, write_session
-from ...support import command
+from ...support import command, needs_links
 from .test_batch import small
-
-needs_links = pytest.mark.skipif(sys.platform == "win32", reason="links need privileges")
 
 
 def searched(*inputs):
